@@ -25,7 +25,7 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=Path("target/training"), help="for labels and checkpoints")
     parser.add_argument("--out", type=Path, default=Path("src/cost/learned"), help="for the weights")
     parser.add_argument("--design", choices=DESIGNS, default="tied", help="the network's shape")
-    parser.add_argument("--steps", type=int, default=6400, help="of four crops each")
+    parser.add_argument("--steps", type=int, default=15000, help="of four crops each")
     parser.add_argument("--seed", type=int, default=1, help="of the first weights and the crops")
     parser.add_argument("--threads", type=int, default=1, help="of PyTorch")
     options = parser.parse_args()

@@ -13,21 +13,18 @@ SPREAD_WINDOW = 41
 def photograph(random: Generator, light: Array, field: Array) -> tuple[Array, Mask]:
     """An 8-bit exposure of `light`, in 0..1, and its eroded field of view."""
     size = len(light)
-    if random.random() < 0.12:
+    if random.random() < 0.06:
         field = field * _aperture(random, size)
     light = light.clip(1e-3) / (np.median(light[field > 0.5]) + 1e-3 if field.max() > 0.5 else 1)
     light = light ** np.exp(random.uniform(-0.5, 0.6)) * np.exp(random.uniform(0, 0.15) * noise_field(random, size, 50))
-    if field.min() < 0.5 and random.random() < 0.6:
+    if field.min() < 0.5 and random.random() < 0.45:
         light = light * _rim_shading(random, field)
     light = (light * field).astype(np.float32)
-    if random.random() < 0.55:
+    if random.random() < 0.3:
         light = cv2.GaussianBlur(light, (0, 0), min(1.6, 0.35 + random.exponential(0.3)))
-    level = random.uniform(0.25, 0.6) if random.random() < 0.8 else random.uniform(0.08, 0.25)
-    grain = random.standard_normal(light.shape, np.float32)
-    if random.random() < 0.5:
-        grain = cv2.GaussianBlur(grain, (0, 0), random.uniform(0.4, 0.9)) * 1.8
-    light = level * (light + grain * min(0.035, random.exponential(0.006)))
-    if random.random() < 0.12:
+    level = random.uniform(0.25, 0.6) if random.random() < 0.88 else random.uniform(0.08, 0.25)
+    light = level * (light + _grain(random, size) * min(0.045, random.lognormal(np.log(0.012), 0.65)))
+    if random.random() < 0.25:
         light = light + random.uniform(0.3, 1.2) * (light - cv2.GaussianBlur(light, (0, 0), 1.5))
     exposure = (light * 255 + 0.5).clip(0, 255).astype(np.uint8)
     if level > 0.25 and random.random() < 0.2:
@@ -36,6 +33,16 @@ def photograph(random: Generator, light: Array, field: Array) -> tuple[Array, Ma
     margin = 2 * int(random.integers(1, 5)) + 1
     inside = cv2.erode((field > 0.5).astype(np.uint8), cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (margin, margin)))
     return exposure.astype(np.float32) / 255, inside > 0
+
+
+def _grain(random: Generator, size: int) -> Array:
+    """A sensor's noise, of unit variance: white, speckled, or smeared along the rows as a video signal's is."""
+    grain = random.standard_normal((size, size), np.float32)
+    if random.random() < 0.65:
+        sigma = random.uniform(0.3, 0.8)
+        across = sigma if random.random() < 0.5 else 0.2
+        grain = np.asarray(cv2.GaussianBlur(grain, (5, 5), sigmaX=sigma, sigmaY=across), np.float32)
+    return grain / grain.std()
 
 
 def _aperture(random: Generator, size: int) -> Array:

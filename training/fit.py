@@ -1,21 +1,25 @@
 """The training loop. A step's crops depend on the seed and the step alone, so a resumed run is the same run."""
 
 import time
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 import torch
 
-from .loss import losses
+from .loss import gradient, losses
 from .network import Network
 from .optimiser import Optimiser
 from .photographs import Photograph
-from .samples import Kind, make_batch
+from .samples import Batch, Kind, make_batch, mirrored
 
 KINDS = [Kind.REAL, Kind.REAL, Kind.MIXED, Kind.SYNTHETIC]
 WARM_UP_STEPS = 40
-CHECKPOINT_STEPS = 200
+CHECKPOINT_STEPS = 500
 COOLING_SHARE = 0.6
+ECHO_STEPS = 8
+"""Making crops takes nearly as long as learning from them, so each batch is shown again, mirrored, this much later."""
+REPORT_STEPS = 10
 
 
 def fit(network: Network, photographs: list[Photograph], steps: int, seed: int, checkpoint: Path) -> None:
@@ -23,17 +27,23 @@ def fit(network: Network, photographs: list[Photograph], steps: int, seed: int, 
     optimiser = Optimiser(network)
     done = _restore(checkpoint, network, optimiser) if checkpoint.exists() else 0
     recent = []
+
+    @lru_cache(2 * ECHO_STEPS)
+    def crops(step: int) -> Batch:
+        return make_batch(np.random.default_rng([seed, step]), photographs, KINDS)
+
     for step in range(done + 1, steps + 1):
-        batch = make_batch(np.random.default_rng([seed, step]), photographs, KINDS)
+        batch = mirrored(crops(step - ECHO_STEPS)) if step // ECHO_STEPS % 2 else crops(step)
         network.zero_grad()
-        parts = losses(network(batch.inputs), batch)
-        parts.sum().backward()
+        logits = network(batch.inputs)
+        logits.backward(gradient(logits, batch))
         if network.symmetric:
             for layer in network.layers():
                 layer.tie_gradients()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0, error_if_nonfinite=True)
         optimiser.step(min(step / WARM_UP_STEPS, 1, 0.01 + (1 - step / steps) / COOLING_SHARE))
-        recent.append(parts.detach().numpy())
+        if step % REPORT_STEPS == 0 or step == steps:
+            recent.append(losses(logits.detach(), batch).numpy())
         if step % CHECKPOINT_STEPS == 0 or step == steps:
             _save(checkpoint, network, optimiser, step)
             print(f"step {step}: losses {np.mean(recent, axis=0).round(4)}, {time.process_time():.0f} s of CPU")

@@ -16,7 +16,7 @@ def grow_trees(random: Generator, size: int, count: int, others: list[Array]) ->
     trees: list[Drawing] = []
     for _ in range(count):
         earlier = [curve for curve in others + [tree.curves[0] for tree in trees] if len(curve) > 25]
-        width = float(np.exp(random.uniform(np.log(1.5), np.log(8))))
+        width = float(np.exp(random.uniform(np.log(1.3), np.log(8))))
         through: Array = random.uniform(0.15, 0.85, 2) * size
         heading = random.uniform(0, 2 * np.pi)
         style = random.random() if earlier else 1
@@ -46,7 +46,7 @@ def _noise(random: Generator, length: int, sigma: float) -> Array:
 
 
 def _wander(random: Generator, start: Array, heading: float, width: float, length: int) -> Array:
-    wiggle = min(0.6, 0.2 * random.lognormal(0, 0.6))
+    wiggle = min(0.7, (0.16 + 0.2 / width) * random.lognormal(0, 0.55))
     turns = 0.3 * _noise(random, length, 25) + wiggle * _noise(random, length, random.uniform(1.5, 4) + 0.7 * width)
     headings = heading + turns - turns[0] * np.exp(-np.arange(length) / 30)
     steps = np.stack([np.cos(headings), np.sin(headings)], axis=1)

@@ -17,8 +17,8 @@ class Design:
     """Channels at each of the three levels."""
 
     half: int = 32
-    quarter: int = 48
-    eighth: int = 64
+    quarter: int = 64
+    eighth: int = 80
     symmetric: bool = True
     """Whether the weights are tied so that a quarter turn of the image turns the answer."""
 
@@ -26,6 +26,7 @@ class Design:
 DESIGNS = {
     "tied": Design(),
     "free": Design(symmetric=False),
+    "small": Design(quarter=48, eighth=64),
     "deep": Design(half=16, quarter=64, eighth=96),
 }
 

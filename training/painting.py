@@ -67,13 +67,13 @@ def overlaid(random: Generator, one: Array, other: Array) -> Array:
 def clutter(random: Generator, size: int, zoom: float) -> Array:
     """What is not a vessel: choroid, nerve fibres, haemorrhages and exudates. Negative is bright."""
     shade: Array = np.zeros((size, size), np.float32)
-    if random.random() < 0.25:
+    if random.random() < 0.15:
         bands = noise_field(random, size, zoom * random.uniform(7, 16), random.uniform(2, 5))
         shade -= cv2.GaussianBlur(np.exp(-4 * bands**2), (0, 0), 1.5 * zoom) * random.uniform(0.1, 0.6)
     if random.random() < 0.25:
         shade += noise_field(random, size, random.uniform(1.5, 4), random.uniform(1, 6)) * random.uniform(0.01, 0.07)
     for sign in (1, -1):
-        if random.random() < 0.2:
+        if random.random() < 0.12:
             spots = noise_field(random, size, zoom * random.uniform(3, 14)) + 0.25 * noise_field(random, size, 3)
             spots += 0.5 * noise_field(random, size, 40) - random.uniform(1.6, 2.4)
             shade += sign * (spots * random.uniform(1.5, 5)).clip(0, 1) * random.uniform(0.3, 1.2)

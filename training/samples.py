@@ -13,7 +13,7 @@ from . import camera, painting
 from .drawing import Array, Drawing
 from .growth import crossings, grow_trees
 from .photographs import STORED_ZOOM, Photograph
-from .targets import targets
+from .targets import ORIENTATIONS, OUTPUTS, targets
 
 CROP = 128
 
@@ -42,8 +42,15 @@ def make_batch(random: Generator, photographs: list[Photograph], kinds: list[Kin
     return Batch(*(torch.from_numpy(np.stack(part)).permute(0, 3, 1, 2) for part in zip(*samples, strict=True)))
 
 
+def mirrored(batch: Batch) -> Batch:
+    """The same crops upside down."""
+    order = [*(-k % ORIENTATIONS for k in range(ORIENTATIONS)), *range(ORIENTATIONS, OUTPUTS)]
+    inputs, wanted, weights = (planes.permute(0, 2, 3, 1).flip(1) for planes in batch)
+    return Batch(*(planes.permute(0, 3, 1, 2) for planes in (inputs, wanted @ torch.eye(OUTPUTS)[order], weights)))
+
+
 def _sample(random: Generator, photograph: Photograph, kind: Kind) -> tuple[Array, Array, Array]:
-    zoom = float(np.exp(np.clip(random.normal(0.08, 0.22), np.log(0.62), np.log(1.7))))
+    zoom = float(np.exp(np.clip(random.normal(0.04, 0.2), np.log(0.62), np.log(1.7))))
     affine = _random_view(random, photograph.drawing, zoom)
     green, red, passed, field = _crop(photograph, affine)
     shade = 1 - 2 * passed
@@ -65,7 +72,7 @@ def _sample(random: Generator, photograph: Photograph, kind: Kind) -> tuple[Arra
         added.crossings = crossings(added, drawing)
         drawing += added
     light = ground * (1 - shade).clip(0.05)
-    if kind is Kind.REAL and random.random() < 0.3:
+    if kind is Kind.REAL and random.random() < 0.2:
         light += random.uniform(0.15, 0.6) * red
     light *= np.exp(-strength * painting.clutter(random, CROP, zoom))
     exposure, inside = camera.photograph(random, light, field)
@@ -79,6 +86,9 @@ def _random_view(random: Generator, drawing: Drawing, zoom: float) -> Array:
     first, second = (cv2.getRotationMatrix2D((0, 0), random.uniform(0, 360), 1)[:, :2] for _ in range(2))
     linear = zoom * first @ np.diag([squeeze, random.choice([-1, 1]) / squeeze]) @ second
     centre = drawing.curves[random.integers(len(drawing.curves))][0, :2] + random.normal(0, 20, 2)
+    if random.random() < 0.6:
+        # Less of the crop is then spent outside the field of view.
+        centre = 0.8 * centre + 0.2 * drawing.curves[random.integers(len(drawing.curves))][0, :2]
     return np.column_stack([linear, CROP / 2 - linear @ centre])
 
 

@@ -38,10 +38,12 @@ class SymmetricConv(nn.Module):
 
     def __init__(self, source: Order, target: Order, size: int, gain: float = 1.0) -> None:
         super().__init__()
-        self.source, self.target = source, target
+        self.target = target
         weight = torch.randn(len(target), len(source), size, size) * gain * (2 / (len(source) * size**2)) ** 0.5
         self.weight = nn.Parameter(weight.contiguous(memory_format=torch.channels_last))
         self.bias = nn.Parameter(torch.zeros(len(target)))
+        places = torch.arange(weight.numel()).view(len(target), size, size, len(source)).permute(0, 3, 1, 2)
+        self.weight_order = places[target][:, source].rot90(1, (2, 3)).permute(0, 2, 3, 1).flatten()
 
     def forward(self, planes: Tensor) -> Tensor:
         return conv2d(planes, self.weight, self.bias, padding=self.weight.shape[2] // 2)
@@ -58,10 +60,13 @@ class SymmetricConv(nn.Module):
                 parameter.grad.copy_(self._averaged(parameter.grad))
 
     def _averaged(self, values: Tensor) -> Tensor:
-        # Summed as (0 + 2) + (1 + 3) turns, tied entries are equal to the bit and cannot drift apart.
-        values = values + self._turned(self._turned(values))
-        return (values + self._turned(values)) / 4
+        if values.dim() == 1:
+            return _mean_over_turns(values, self.target)
+        stored = values.permute(0, 2, 3, 1)
+        return _mean_over_turns(stored.flatten(), self.weight_order).view(stored.shape).permute(0, 3, 1, 2)
 
-    def _turned(self, values: Tensor) -> Tensor:
-        values = values[self.target]
-        return values if values.dim() == 1 else values[:, self.source].rot90(1, (2, 3))
+
+def _mean_over_turns(values: Tensor, order: Order) -> Tensor:
+    # Summed as (0 + 2) + (1 + 3) turns, tied entries are equal to the bit and cannot drift apart.
+    values = values + values.index_select(0, order).index_select(0, order)
+    return (values + values.index_select(0, order)) / 4

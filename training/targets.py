@@ -11,13 +11,13 @@ from .drawing import Array, Drawing, Mask, segments
 ORIENTATIONS = 16
 BIFURCATION, CROSSING, END, WIDTH = range(ORIENTATIONS, ORIENTATIONS + 4)
 OUTPUTS = ORIENTATIONS + 4
-RIDGE_WEIGHT, MARK_WEIGHT = range(2)
+RIDGE_WEIGHT, MARK_WEIGHT, WIDTH_WEIGHT = range(3)
 ORIENTATION_SIGMA = 0.85
 MARK_SIGMA = 2.0
 
 
 def targets(drawing: Drawing, inside: Mask, thoroughness: float) -> tuple[Array, Array]:
-    """The outputs, as [y][x][OUTPUTS] with the width as its logarithm, and the two weights, as [y][x][2].
+    """The outputs, as [y][x][OUTPUTS] with the width as its logarithm, and the three weights, as [y][x][3].
 
     Background counts by `thoroughness`, since a mask that omits twigs is wrong about some of it.
     """
@@ -38,7 +38,7 @@ def targets(drawing: Drawing, inside: Mask, thoroughness: float) -> tuple[Array,
     ridge *= (0.15 + 0.85 * trust) * (1 - 0.7 * blobs(drawing.ends, 4))
     rim = cv2.erode(inside.astype(np.uint8), np.ones((7, 7), np.uint8)) == 0
     ridge[rim & (nearness == 0)] = 3
-    weights = np.stack([ridge, trust * thoroughness], axis=2) * inside[..., None]
+    weights = np.stack([ridge, trust * thoroughness, trust * thoroughness * nearness], axis=2) * inside[..., None]
     return wanted, weights.astype(np.float32)
 
 

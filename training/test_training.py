@@ -10,8 +10,10 @@ import torch
 from . import fit as fitting
 from .drawing import Drawing
 from .junctions import interpret
+from .loss import gradient, losses
 from .network import DESIGNS, Network
 from .photographs import Photograph, load_all
+from .samples import Batch, make_batch, mirrored
 from .skeleton import skeleton_edges
 from .symmetry import output_order
 from .targets import targets
@@ -55,6 +57,20 @@ def photographs(tmp_path_factory: pytest.TempPathFactory) -> list[Photograph]:
         cv2.imwrite(str(folder / f"{name}-vessels.png"), mask)
         cv2.imwrite(str(folder / f"{name}.png"), 150 - mask // 6)
     return load_all(folder, folder / "cache")
+
+
+def test_the_gradient_is_that_of_the_loss(photographs: list[Photograph]) -> None:
+    batch = make_batch(np.random.default_rng(1), photographs, fitting.KINDS)
+    logits = torch.randn(batch.wanted.shape, generator=torch.Generator().manual_seed(1), requires_grad=True)
+    losses(logits, batch).sum().backward()
+    assert logits.grad is not None
+    assert torch.allclose(gradient(logits, batch), logits.grad, atol=1e-9)
+
+
+def test_a_mirrored_diagonal_runs_the_other_way() -> None:
+    wanted, weights = targets(Drawing([np.linspace([0, 0, 3], [31, 31, 3], 45)]), np.ones((32, 32), bool), 1)
+    batch = Batch(*(torch.from_numpy(planes).permute(2, 0, 1)[None] for planes in (weights, wanted, weights)))
+    assert mirrored(batch).wanted[0, :16, 21, 10].argmax() == 12
 
 
 def test_a_resumed_run_is_the_same_run_and_stays_symmetric(

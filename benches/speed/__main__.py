@@ -49,13 +49,15 @@ def threads(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
 
 def growth(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
     figures = []
-    for scale in (1, 10**0.5):
-        options = GRID | {"grid": {"scale": scale}}
+    for sized in (case.tiled(1), case.tiled(10)):
         with serving(binary) as service:
-            service.time_from_upload(case, "tracks", case.pairs[0])
+            service.time_from_upload(sized, "tracks", case.pairs[0])
             before = service.cached_mb()
-            figures.append((service.time("tracks", case.pairs[0] | options), service.cached_mb() - before))
-    for name, target, small, large in zip(("time to prepare", "memory cached"), ("13", "11"), *figures, strict=True):
+            prepared = service.time("tracks", case.pairs[0] | GRID), service.cached_mb() - before
+            click = statistics.median(service.time("tracks", pair | GRID) for pair in case.pairs)
+            figures.append((*prepared, click))
+    targets = {"time to prepare": "13", "memory cached": "11", "the same two clicks": "1.3"}
+    for (name, target), small, large in zip(targets.items(), *figures, strict=True):
         yield f"{name}, at ten times the pixels", target, f"{large / small:.1f}"
 
 

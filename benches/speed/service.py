@@ -1,5 +1,7 @@
 """A service on loopback, and the labelled cases that it is timed on."""
 
+import copy
+import io
 import json
 import subprocess
 import tempfile
@@ -9,6 +11,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from PIL import Image
 
 Json = dict[str, Any]
 
@@ -27,6 +32,15 @@ class Case:
         stretches = [path[-(20 + index * 7 % 30) :] for index, path in enumerate(long[:: max(1, len(long) // 20)][:20])]
         self.pairs: list[Json] = [{"seeds": [path[0]], "tips": [path[-1]]} for path in stretches]
         self.size: list[int] = labels["size"]
+
+    def tiled(self, times: int) -> "Case":
+        """The same points on the image's green, repeated to `times` its pixels."""
+        green = np.asarray(Image.open(io.BytesIO(self.image)).getchannel("G"))
+        larger = np.pad(green, [(0, round(side * (times**0.5 - 1))) for side in green.shape], mode="wrap")
+        tiled, file = copy.copy(self), io.BytesIO()
+        Image.fromarray(larger).save(file, "PNG")
+        tiled.image = file.getvalue()
+        return tiled
 
 
 class Service:

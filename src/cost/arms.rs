@@ -11,6 +11,8 @@ const RAYS: usize = 32;
 const NEAREST: usize = 4;
 /// It ends this many out.
 const FARTHEST: usize = 12;
+/// The most that a line bends in passing through a crossing, in radians.
+const MOST_BEND: f32 = 0.6;
 
 /// A line that leaves a point.
 #[derive(Clone, Copy, Debug)]
@@ -70,8 +72,8 @@ impl<'a> Star<'a> {
     }
 }
 
-/// The greater bend of the two lines, when the first four arms are paired off as straight as they can be.
-pub(super) fn crossing_bend(arms: &[Arm]) -> Option<f32> {
-    let &[a, b, c, d] = arms.first_chunk()?;
-    [[a, b, c, d], [a, c, b, d], [a, d, b, c]].map(|[a, b, c, d]| a.bend(b).max(c.bend(d))).into_iter().reduce(f32::min)
+/// Whether the first four arms pair off into two nearly straight lines.
+pub(super) fn cross(arms: &[Arm]) -> bool {
+    let straight = |[a, b, c, d]: [Arm; 4]| a.bend(b).max(c.bend(d)) < MOST_BEND;
+    arms.first_chunk().is_some_and(|&[a, b, c, d]| [[a, b, c, d], [a, c, b, d], [a, d, b, c]].into_iter().any(straight))
 }

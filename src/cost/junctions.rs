@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::LineMap;
-use super::arms::{Star, crossing_bend};
+use super::arms::{Star, cross};
 use crate::geometry::{GridPoint, Plane};
 use crate::{Control, Error};
 
@@ -15,8 +15,6 @@ const THIRD_ARM: f32 = 0.4;
 const UNAIDED_THIRD_ARM: f32 = 0.65;
 /// The strength that a crossing's fourth arm needs. It is less, since a false bifurcation does more harm.
 const FOURTH_ARM: f32 = 0.35;
-/// The most that a line bends in passing through a crossing, in radians.
-const MOST_BEND: f32 = 0.6;
 /// The probability of a junction of either kind that the network must give.
 const LEAST_OPINION: f32 = 0.15;
 /// The weight of its probability of a crossing against that of a bifurcation.
@@ -56,7 +54,7 @@ impl Junctions {
         let judge = |x: usize, y: usize| {
             let arms = star.arms(x, y, FOURTH_ARM);
             let strength = |count: usize| arms[..count].iter().map(|arm| arm.strength).sum::<f32>();
-            if crossing_bend(&arms).is_some_and(|bend| bend < MOST_BEND) && arms[2].strength >= third_arm {
+            if cross(&arms) && arms[2].strength >= third_arm {
                 return Some((true, strength(4), GridPoint::of_pixel(x, y)));
             }
             (arms.get(2)?.strength >= third_arm).then(|| (false, strength(3), GridPoint::of_pixel(x, y)))

@@ -12,8 +12,8 @@ const REACH: usize = 2;
 /// The same over direction, in radians.
 const TURN: f32 = 0.4;
 
-/// V' = V² / (m² + knee²), where m is the most of V nearby in position and direction.
-pub(super) fn levelled(lines: &LineMap, inside: &Plane<bool>, knee: f32) -> LineMap {
+/// V'² = (V² / (m² + knee²))² + (rest · V)², where m is the most of V nearby in position and direction.
+pub(super) fn levelled(lines: &LineMap, inside: &Plane<bool>, knee: f32, rest: f32) -> LineMap {
     let (grid, layers) = (lines.grid, lines.grid.layers());
     let turn = (TURN / grid.step()).round() as usize;
     LineMap::from_rows(grid, inside, |y, row| {
@@ -39,8 +39,9 @@ pub(super) fn levelled(lines: &LineMap, inside: &Plane<bool>, knee: f32) -> Line
                     }
                 }
                 for (out, &value) in row.iter_mut().zip(lines.row(y)) {
-                    let (value, most) = (f32::from(value), f32::from(*out));
-                    *out = (FULL * value * value / (most * most + (knee * FULL).powi(2))) as u16;
+                    let (value, most) = (f32::from(value) * FULL.recip(), f32::from(*out) * FULL.recip());
+                    let level = value / (most * most + knee * knee);
+                    *out = (FULL * value * (level * level + rest * rest).sqrt()) as u16;
                 }
             },
         );

@@ -1,23 +1,30 @@
 //! All that is worked out once for a picture and a kind of cost.
 
 use super::levelling::levelled;
+use super::parting::parted;
 use super::predicted::predicted;
 use super::ridge::ridge;
 use super::score::score;
 use super::vesselness::vesselness;
-use super::{Junctions, LineMap, Patches};
+use super::{Junctions, LineMap, Turning};
 use crate::geometry::{Grid, GridPoint};
 use crate::picture::Working;
 use crate::{Control, Error};
 
-/// The probability from which a line counts as a vessel.
-const LEARNED_THRESHOLD: f32 = 0.25;
-/// The probability at which a levelled crest is a half.
-const LEARNED_KNEE: f32 = 0.15;
-/// The ridge filter's V from which a line counts as a vessel.
-const RIDGE_THRESHOLD: f32 = 0.5;
-/// Its V at which a levelled crest is a half.
-const RIDGE_KNEE: f32 = 0.5;
+/// How the raw V of a cost that saturates is read.
+struct Calibration {
+    /// From this a line counts as a vessel.
+    threshold: f32,
+    /// From this it is worth reporting unasked.
+    convincing: f32,
+    /// At this a levelled crest is a half.
+    knee: f32,
+    /// The share of it that levelling leaves as it is.
+    rest: f32,
+}
+
+const LEARNED: Calibration = Calibration { threshold: 0.25, convincing: 0.52, knee: 0.18, rest: 0.15 };
+const RIDGE: Calibration = Calibration { threshold: 0.5, convincing: 0.5, knee: 0.55, rest: 0.3 };
 
 /// Where V comes from. Scales are in thousandths of a working pixel, so that this can be part of a key.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,13 +49,15 @@ pub(crate) struct CostMap {
     pub evidence: LineMap,
     /// The evidence from which a line counts as a vessel.
     pub threshold: f32,
-    /// V of the cost that was asked for, before junctions are taken into account.
+    /// The evidence from which a line is worth reporting unasked.
+    pub convincing: f32,
+    /// V of the cost that was asked for, before turning is made cheap at bifurcations.
     pub lines: LineMap,
     /// The paper's costs are left as the paper has them.
     heeds_junctions: bool,
     pub junctions: Junctions,
-    /// What the detected junctions change in V.
-    pub patches: Patches,
+    /// What likely bifurcations change in V.
+    pub turning: Turning,
 }
 
 impl CostMap {
@@ -59,39 +68,34 @@ impl CostMap {
             Source::Ridge(scales) => (ridge(&working, grid, &pixels(scales), control)?, None),
             _ => (ridge(&working, grid, &[1.0, 2.0], control)?, None),
         };
-        let (threshold, knee) =
-            if opinion.is_some() { (LEARNED_THRESHOLD, LEARNED_KNEE) } else { (RIDGE_THRESHOLD, RIDGE_KNEE) };
-        let level = levelled(&evidence, &working.inside, knee);
-        let junctions = Junctions::detect(&level, opinion.as_ref(), control)?;
+        let Calibration { threshold, convincing, knee, rest } = if opinion.is_some() { LEARNED } else { RIDGE };
+        let level = levelled(&evidence, &working.inside, knee, rest);
+        let (junctions, heeds_junctions) = (Junctions::detect(&level, opinion.as_ref(), control)?, source.saturates());
+        let turning =
+            if heeds_junctions { Turning::new(&level, opinion.as_ref(), control)? } else { Turning::nowhere(&level) };
         control.report(0.3);
         let lines = match source {
-            Source::Ridge(_) | Source::Learned => level,
+            Source::Ridge(_) | Source::Learned => {
+                opinion.map(|opinion| parted(&level, &opinion.crossing, &working.inside)).unwrap_or(level)
+            }
             Source::Vesselness(scales) => vesselness(&working, grid, &pixels(scales), control)?,
             Source::Score => score(&working, grid, control)?,
             Source::Uniform => LineMap::from_rows(grid, &working.inside, |_, _| ()),
         };
-        let mut map = Self {
-            working,
-            evidence,
-            threshold,
-            lines,
-            heeds_junctions: source.saturates(),
-            junctions,
-            patches: Patches::default(),
-        };
-        // One pixel is enough where it is known, and a wider patch also opens the turns that are wrong.
-        map.patches = map.patches_for(&map.junctions.bifurcations, 0.0);
-        Ok(map)
+        Ok(Self { working, evidence, threshold, convincing, lines, heeds_junctions, junctions, turning })
     }
 
-    /// What bifurcations change in V, if each is within `radius` of its point.
-    pub fn patches_for(&self, bifurcations: &[GridPoint], radius: f32) -> Patches {
-        if self.heeds_junctions { Patches::new(&self.lines, bifurcations, radius) } else { Patches::default() }
+    /// What bifurcations change in V, if a request marks junctions. Its bifurcations replace those that are likely.
+    pub fn turning_with(&self, bifurcations: Option<&[GridPoint]>, crossings: &[GridPoint]) -> Turning {
+        match bifurcations {
+            Some(marked) if self.heeds_junctions => Turning::nowhere(&self.lines).marked(marked, &[]),
+            _ => self.turning.clone().marked(&[], crossings),
+        }
     }
 
     pub fn bytes(&self) -> usize {
         let Working { brightness, contrast, inside } = &self.working;
         let planes = brightness.bytes() + contrast.bytes() + inside.bytes();
-        planes + self.evidence.bytes() + self.lines.bytes() + self.patches.bytes()
+        planes + self.evidence.bytes() + self.lines.bytes() + self.turning.0.bytes()
     }
 }

@@ -6,15 +6,16 @@ pub(crate) mod learned;
 mod levelling;
 mod line_map;
 mod map;
-mod patches;
+mod parting;
 mod predicted;
 mod pricing;
 mod ridge;
 mod score;
+mod turning;
 mod vesselness;
 
 pub(crate) use junctions::Junctions;
 pub(crate) use line_map::{Crest, LineMap};
 pub(crate) use map::{CostMap, Source};
-pub(crate) use patches::Patches;
 pub(crate) use pricing::Pricing;
+pub(crate) use turning::Turning;

@@ -1,14 +1,14 @@
 //! From V to the cost.
 
 use super::line_map::FULL;
-use super::{LineMap, Patches};
+use super::{LineMap, Turning};
 use crate::geometry::Node;
 
 /// C = 1 / (1 + contrast · V^power), worked out for a pixel when a front first touches it.
 #[derive(Clone, Copy)]
 pub(crate) struct Pricing<'a> {
     pub lines: &'a LineMap,
-    pub patches: &'a Patches,
+    pub turning: &'a Turning,
     pub contrast: f32,
     pub power: f32,
 }
@@ -27,12 +27,8 @@ impl Pricing<'_> {
     /// Writes `shape` of V, junctions included, for consecutive directions from a node's on.
     #[inline(always)]
     pub fn column(&self, first: Node, out: &mut [f32], shape: impl Fn(f32) -> f32) {
-        let values = self.patches.column(first.x, first.y).unwrap_or_else(|| self.lines.column(first.x, first.y));
-        let value = |k: usize| f32::from(values[k.min(k.wrapping_sub(values.len()))]) * FULL.recip();
-        match <&mut [f32; 4]>::try_from(&mut *out) {
-            // A front asks for four at a time, which fill a vector.
-            Ok(four) => *four = [0, 1, 2, 3].map(|offset| value(first.k + offset)).map(shape),
-            Err(_) => out.iter_mut().zip(first.k..).for_each(|(out, k)| *out = shape(value(k))),
-        }
+        let (values, least) = (self.lines.column(first.x, first.y), self.turning.0.at(first.x, first.y));
+        let value = |k: usize| f32::from(values[k.min(k.wrapping_sub(values.len()))].max(least)) * FULL.recip();
+        out.iter_mut().zip(first.k..).for_each(|(out, k)| *out = shape(value(k)));
     }
 }

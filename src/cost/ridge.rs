@@ -9,7 +9,7 @@ use crate::picture::Working;
 use crate::{Control, Error};
 
 /// The blur over θ, in radians.
-const ANGULAR_SIGMA: f32 = 0.15;
+const ANGULAR_SIGMA: f32 = 0.2;
 /// How much the slope across a line counts against it, which tells a line from an edge.
 const EDGE: f32 = 0.7;
 /// The least level of noise assumed, as a share of the strongest response. A drawing has none.
@@ -20,6 +20,8 @@ const RIM_DEPTH: f32 = 9.0;
 const ALONG_RIM: f32 = 0.5;
 /// The response, in typical ones, at which V is a half.
 const KNEE: f32 = 2.0;
+/// That response is at least this share of the pixel's strongest, or a clean crossing would be cheap all round.
+const OVERSHADOW: f32 = 0.15;
 
 /// V = r² / (r² + 4), with r the most over scales of (σ (A₂²U − |A₁²U|)₊ − 0.7 |A₂U|)₊ in units of its typical value.
 pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Control) -> Result<LineMap, Error> {
@@ -40,7 +42,7 @@ pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Con
         }
         response
     };
-    let responses = lift(&working.contrast, grid.orientations, ANGULAR_SIGMA, control, respond)?;
+    let mut responses = lift(&working.contrast, grid.orientations, ANGULAR_SIGMA, control, respond)?;
 
     let mut peak = Plane::filled(grid.width, grid.height, 0.0f32);
     peak.data.par_chunks_mut(grid.width).enumerate().for_each(|(y, row)| {
@@ -52,7 +54,11 @@ pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Con
     let strongest = peaks.iter().copied().fold(0.0, f32::max);
     let typical = quantile(&mut peaks, 0.5).max(NOISE_FLOOR * strongest).max(1e-7);
     let knee = (KNEE * typical).powi(2);
-    Ok(LineMap::from_layers(grid, &working.inside, &responses, |r| r * r / (r * r + knee)))
+    let knees = peak.map(|peak| knee.max((OVERSHADOW * peak).powi(2)));
+    responses.par_iter_mut().for_each(|layer| {
+        layer.data.iter_mut().zip(&knees.data).for_each(|(r, knee)| *r = *r * *r / (*r * *r + knee));
+    });
+    Ok(LineMap::from_layers(grid, &working.inside, &responses, |value| value))
 }
 
 /// The pixels near the edge of the field of view, each with the direction of that edge.

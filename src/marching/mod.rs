@@ -16,7 +16,7 @@ mod scheme;
 mod selling;
 mod stencil;
 
-pub(crate) use backtrack::descend;
+pub(crate) use backtrack::{Descent, descend};
 pub(crate) use field::Terrain;
 pub(crate) use focus::Leash;
 pub(crate) use front::{Front, Goal, Site};

@@ -48,17 +48,17 @@ impl Settings {
         let scales = cost.scales.clone().unwrap_or(vec![1.0, 2.0]);
         let twig_scales = cost.twig_scales.clone().unwrap_or(vec![1.0]);
         // The paper's costs come with the paper's values; ours with those that measure best.
-        let (contrast, power, stiffness) = match kind {
-            CostKind::Vesselness => (1000.0, 2.0, 0.1),
-            CostKind::Score | CostKind::Uniform => (200.0, 2.0, 0.1),
-            CostKind::Learned => (600.0, 2.0, 0.035),
-            CostKind::Ridge | CostKind::Auto => (100.0, 2.0, 0.035),
+        let (contrast, power, stiffness, reverse) = match kind {
+            CostKind::Vesselness => (1000.0, 2.0, 0.1, 0.1),
+            CostKind::Score | CostKind::Uniform => (200.0, 2.0, 0.1, 0.1),
+            CostKind::Learned => (600.0, 2.0, 0.045, 0.03),
+            CostKind::Ridge | CostKind::Auto => (150.0, 2.0, 0.06, 0.1),
         };
         let (contrast, power) = (cost.contrast.unwrap_or(contrast), cost.power.unwrap_or(power));
 
         let (model_kind, gear) = (model.kind.unwrap_or(ModelKind::LeftInvariant), model.gear.unwrap_or(Gear::Forward));
         let (stiffness, sideways) = (model.xi.unwrap_or(stiffness), model.zeta.unwrap_or(0.1));
-        let (reverse, data_weight) = (model.epsilon.unwrap_or(0.1), model.lambda.unwrap_or(20.0));
+        let (reverse, data_weight) = (model.epsilon.unwrap_or(reverse), model.lambda.unwrap_or(20.0));
         let fade = model.fade.unwrap_or(kind != CostKind::Uniform);
         let exact = options.exact.unwrap_or(false);
         Self {

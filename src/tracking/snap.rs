@@ -8,7 +8,7 @@ use crate::geometry::{GridPoint, line_angle_between};
 /// The faintest crest that draws a click, as a share of the threshold for a vessel.
 const FAINTEST: f32 = 0.6;
 /// The strength that a crest at the full radius loses.
-const NEARNESS: f32 = 0.8;
+const NEARNESS: f32 = 1.6;
 
 /// The middle of the best vessel within `radius` working pixels of a point, or the point itself if there is none.
 ///

@@ -2,21 +2,21 @@
 
 use std::f32::consts::PI;
 
+use rayon::prelude::*;
+
 use super::centring::centre_curve;
 use super::settings::Settings;
 use super::snap::snap;
 use super::{Prepared, Scene};
-use crate::cost::{CostMap, Patches, Pricing};
+use crate::cost::{CostMap, Pricing, Turning};
 use crate::geometry::polyline::{self, Pose};
 use crate::geometry::{GridPoint, ImagePoint, Node};
-use crate::marching::{Front, Goal, Leash, Scheme, Site, Terrain, descend};
+use crate::marching::{Descent, Front, Goal, Leash, Scheme, Site, Terrain, descend};
 use crate::options::Point;
 use crate::{Control, Error};
 
 /// The smoothing of a path, in working pixels.
 const SMOOTHING: f32 = 2.0;
-/// How far a bifurcation that a request marks may be from where the centrelines meet, in working pixels.
-const MARKED_RADIUS: f32 = 2.0;
 /// The V from which a node is on a vessel, as far as the leash is concerned.
 const CHEAP: f32 = 0.5;
 /// How far a front may stray from the vessels, in working pixels of bare background.
@@ -54,7 +54,7 @@ pub(super) struct Tracer<'a> {
     /// Stands in when the metric needed nothing prepared.
     plain_scheme: Scheme,
     /// If the request gave junctions, what they change and the bifurcations that then hold.
-    given: Option<(Patches, Vec<GridPoint>)>,
+    given: Option<(Turning, Vec<GridPoint>)>,
 }
 
 impl<'a> Tracer<'a> {
@@ -62,12 +62,12 @@ impl<'a> Tracer<'a> {
         let (map, options) = (&*prepared.map, &settings.parameters);
         let on_grid =
             |points: &[Point]| points.iter().map(|point| settings.frame.to_grid(point.position())).collect::<Vec<_>>();
-        let given = match (&options.bifurcations, &options.crossings) {
-            (Some(bifurcations), _) => Some((on_grid(bifurcations), MARKED_RADIUS)),
-            (None, Some(crossings)) => Some((map.junctions.bifurcations_apart_from(&on_grid(crossings)), 0.0)),
-            (None, None) => None,
-        };
-        let given = given.map(|(bifurcations, radius)| (map.patches_for(&bifurcations, radius), bifurcations));
+        let given = (options.bifurcations.is_some() || options.crossings.is_some()).then(|| {
+            let marked = options.bifurcations.as_deref().map(on_grid);
+            let crossings = options.crossings.as_deref().map(on_grid).unwrap_or_default();
+            let turning = map.turning_with(marked.as_deref(), &crossings);
+            (turning, marked.unwrap_or_else(|| map.junctions.bifurcations_apart_from(&crossings)))
+        });
         let plain_scheme = Scheme::left_invariant(settings.grid, settings.metric);
         Self { scene, settings, map, control, prepared, plain_scheme, given }
     }
@@ -81,8 +81,8 @@ impl<'a> Tracer<'a> {
     }
 
     pub fn pricing(&self) -> Pricing<'_> {
-        let patches = self.given.as_ref().map_or(&self.map.patches, |given| &given.0);
-        Pricing { lines: &self.map.lines, patches, contrast: self.settings.contrast, power: self.settings.power }
+        let turning = self.given.as_ref().map_or(&self.map.turning, |given| &given.0);
+        Pricing { lines: &self.map.lines, turning, contrast: self.settings.contrast, power: self.settings.power }
     }
 
     /// A leash as long as `pixels` of bare background.
@@ -122,17 +122,22 @@ impl<'a> Tracer<'a> {
             front
         });
         front.march(scheme, &pricing, Goal::Sites(&sites(goals)), self.control, progress)?;
-        let path = |goal| self.control.check().map(|()| self.path(&mut front, sources, goal));
-        let paths = goals.iter().map(path).collect();
+        let descent = |goal: &Anchor| {
+            let (arrival, distance) = front.arrival(goal.site)?;
+            Some((descend(&mut front, scheme, arrival, |_| false)?, distance))
+        };
+        let descents: Vec<_> = goals.iter().take_while(|_| self.control.check().is_ok()).map(descent).collect();
+        self.control.check()?;
         if let Some(key) = key {
             self.prepared.fronts.keep(key, front);
         }
-        paths
+        let path = |(descent, goal): (Option<_>, _)| {
+            self.control.check().map(|()| descent.and_then(|descent| self.path(descent, sources, goal)))
+        };
+        descents.into_par_iter().zip(goals).map(path).collect()
     }
 
-    fn path(&self, front: &mut Front, sources: &[Anchor], goal: &Anchor) -> Option<Path> {
-        let (arrival, distance) = front.arrival(goal.site)?;
-        let descent = descend(front, self.scheme(), arrival, |_| false)?;
+    fn path(&self, (descent, distance): (Descent, f32), sources: &[Anchor], goal: &Anchor) -> Option<Path> {
         let start = descent.source?;
         let source = sources.iter().position(|source| source.site.holds(start))?;
         let mut poses = tidy(descent.poses, sources[source].at, goal.at);

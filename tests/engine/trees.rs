@@ -78,6 +78,14 @@ fn auto_returns_each_stretch_once_rooted_at_the_widest_end() {
 }
 
 #[test]
+fn auto_keeps_a_vessel_that_crosses_a_tree_out_of_it() {
+    let answer = ask(&scene(), Task::Trees, &json!({"strategy": "auto"}));
+    let segments: Vec<&Value> = answer["trees"].as_array().unwrap().iter().map(|tree| &tree["segments"]).collect();
+    assert!([json!([3, 1]), json!([1, 3])].contains(&json!(segments)), "{segments:?}");
+    assert!(answer["features"].as_array().unwrap().iter().any(|feature| feature["properties"]["role"] == "crossing"));
+}
+
+#[test]
 fn csv_and_swc_hold_what_the_geojson_holds() {
     let (scene, body) = (scene(), json!({"seeds": [ROOT], "tips": [UPPER, LOWER]}));
     let found = features(&scene, Task::Tracks, &body);

@@ -21,8 +21,10 @@ pub(super) fn normalised(contrast: &Plane, inside: &Plane<bool>) -> Plane {
         if inside && value.is_finite() { value.clamp(-LARGEST_CONTRAST, LARGEST_CONTRAST) } else { 0.0 }
     };
     let mut data: Vec<f32> = contrast.data.iter().zip(&inside.data).map(usable).collect();
-    let magnitude = spread(data.iter().map(|value| value.abs()).collect(), width, height);
-    let coverage = spread(inside.data.iter().map(|&inside| f32::from(inside)).collect(), width, height);
+    let (magnitude, coverage) = rayon::join(
+        || spread(data.iter().map(|value| value.abs()).collect(), width, height),
+        || spread(inside.data.iter().map(|&inside| f32::from(inside)).collect(), width, height),
+    );
     for ((value, magnitude), coverage) in data.iter_mut().zip(magnitude).zip(coverage) {
         let ratio = *value / (magnitude.max(0.0) / (coverage.max(0.0) + 1e-6) + LEAST_SPREAD);
         *value = 0.8 * ratio / (1.0 + ratio.abs() / 8.0);

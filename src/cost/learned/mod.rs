@@ -7,7 +7,6 @@ mod features;
 mod input;
 mod network;
 mod prediction;
-mod rim;
 #[cfg(test)]
 mod tests;
 mod weights;
@@ -32,9 +31,7 @@ pub(crate) fn predict(
     inside: &Plane<bool>,
     keep_going: &(dyn Fn() -> bool + Sync),
 ) -> Option<Prediction> {
-    let mut prediction = predict_in_tiles(contrast, inside, TILE, keep_going)?;
-    rim::erase_along_rim(&mut prediction.centreline, inside);
-    Some(prediction)
+    predict_in_tiles(contrast, inside, TILE, keep_going)
 }
 
 /// An upper estimate of what [`predict`] allocates for a plane of this size, its result included.

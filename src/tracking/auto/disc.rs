@@ -17,15 +17,15 @@ const VOTERS: usize = 1000;
 /// One in this many crest points votes.
 const THINNING: f32 = 3.0;
 /// The distance at which a vote has fallen to a quarter, in pixels of the default grid.
-const REACH: f32 = 110.0;
-/// The weight of a patch brighter or darker than its surroundings, as an exponent.
-const SHADE_POWER: f32 = 0.5;
+const REACH: f32 = 180.0;
+/// The weight of a patch brighter or darker than its surroundings in red light, beside one in green.
+const RED_WEIGHT: f32 = 3.0;
 /// The weight of fine contrast, as an exponent.
-const TEXTURE_POWER: f32 = 1.0;
+const TEXTURE_POWER: f32 = 0.7;
 /// A disc scores this many times the median, at least.
 const PROMINENCE: f32 = 3.0;
 /// The radius of the ring where trees start, a little more than a disc's, in pixels of the default grid.
-const RING: f32 = 48.0;
+const RING: f32 = 51.0;
 
 /// The disc's centre, and the radius of the ring round it where trees start.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ pub(super) struct Disc {
     pub radius: f32,
 }
 
-pub(super) fn find(tracer: &Tracer, crests: &[Crest]) -> Option<Disc> {
+pub(super) fn find(tracer: &Tracer, crests: &[Crest], red: Option<&Plane>) -> Option<Disc> {
     let (working, grid) = (&tracer.map.working, tracer.settings.grid);
     let unit = (tracer.settings.scale / tracer.scene.survey.scale) as f32;
     let darkness = blur(&working.contrast, 2.0 * unit.clamp(0.3, 4.0));
@@ -75,12 +75,18 @@ pub(super) fn find(tracer: &Tracer, crests: &[Crest]) -> Option<Disc> {
         data: (0..size[0] * size[1]).into_par_iter().map(convergence).collect(),
     };
 
-    let brightness = coarse(&working.brightness);
-    let departure =
-        brightness.zip(&blur_inside(&brightness, &inside, 5.5), |here, around| (here - around).abs() / (around + 0.02));
     let smooth = |plane: &Plane, sigma| blur_inside(plane, &inside, sigma);
-    let score = smooth(&votes, 1.0)
-        .zip(&smooth(&departure, 2.0), |votes, departure| votes * departure.powf(SHADE_POWER))
+    let departure = |plane: &Plane| {
+        let plane = coarse(plane);
+        smooth(&plane.zip(&smooth(&plane, 5.5), |here, around| (here - around).abs() / (around + 0.02)), 2.0)
+    };
+    // Without red the disc stands out less surely, so its shade counts for less.
+    let shade = match red {
+        Some(red) => departure(&working.brightness).zip(&departure(red), |green, red| green + RED_WEIGHT * red),
+        None => departure(&working.brightness).map(f32::sqrt),
+    };
+    let score = smooth(&votes, 2.0)
+        .zip(&shade, |votes, shade| votes * shade)
         .zip(&smooth(&coarse(&working.contrast.map(f32::abs)), 2.0), |score, texture| {
             score * texture.powf(TEXTURE_POWER)
         })

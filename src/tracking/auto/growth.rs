@@ -16,14 +16,14 @@ use crate::tracking::width::widths;
 const LEASH: f32 = 1.5;
 /// The evidence above the threshold that a crest on the disc's ring needs to be a seed.
 const SEED_MARGIN: f32 = 0.2;
-/// The worth, which is evidence above the threshold summed along a line, that a tree from the disc needs.
+/// The worth, which is evidence above what is convincing summed along a line, that a tree from the disc needs.
 const TREE_WORTH: f32 = 6.0;
 /// The evidence above the threshold that a crest needs to start a tree away from the disc.
 const ENTRY_MARGIN: f32 = 0.35;
 /// The worth that a tree needs if there is a disc and it does not come from there.
 const LOOSE_WORTH: f32 = 15.0;
 /// The worth that a branch needs.
-const BRANCH_WORTH: f32 = 3.0;
+const BRANCH_WORTH: f32 = 4.0;
 
 /// The cost with no vessels inside the disc, where they are too tangled to follow and would join every tree to every other.
 struct OutsideDisc<'a> {
@@ -143,7 +143,7 @@ impl Growth<'_> {
         let mut curve = tidy(descent.poses, start, first.at);
         curve.truncate(before_doubling_back(&curve).unwrap_or(curve.len()));
 
-        let level = tracer.map.threshold;
+        let level = tracer.map.convincing;
         let (mut worth, mut best, mut kept) = (0.0, 0.0, 0);
         for (index, (pose, strength)) in curve.iter().zip(tracer.map.evidence.along(&curve)).enumerate() {
             if network.covering(pose.at).next().is_none() {

@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::crossings::crossings;
 use super::disc::Disc;
-use super::network::Network;
+use super::network::{Network, Segment};
 use crate::Error;
+use crate::geometry::angle_between;
 use crate::geometry::polyline::Pose;
-use crate::geometry::{GridPoint, angle_between};
 use crate::tracking::answer::{TreeTotals, rounded};
 use crate::tracking::measure::describe;
 use crate::tracking::tracer::Tracer;
@@ -15,40 +16,13 @@ use crate::tracking::{Feature, Measurements, Properties, Role};
 /// The vertices along each branch over which its direction is taken for the branching angle.
 const BRANCH_REACH: usize = 12;
 
-/// A stretch from a root or a bifurcation to the next bifurcation or a tip.
-struct Segment {
-    vertices: Vec<usize>,
-    tree: usize,
-    parent: Option<usize>,
-}
-
-/// Every parent comes before its children, and a tree's segments are together.
-fn split(network: &Network, children: &[Vec<usize>]) -> Vec<Segment> {
-    let mut segments = Vec::new();
-    let roots = (0..children.len()).filter(|&id| network.vertices[id].parent.is_none() && !children[id].is_empty());
-    for (tree, root) in roots.enumerate() {
-        let mut open: Vec<(usize, usize, Option<usize>)> =
-            children[root].iter().map(|&child| (root, child, None)).collect();
-        while let Some((from, mut last, parent)) = open.pop() {
-            let mut vertices = vec![from, last];
-            while let [only] = children[last][..] {
-                last = only;
-                vertices.push(only);
-            }
-            open.extend(children[last].iter().rev().map(|&child| (last, child, Some(segments.len()))));
-            segments.push(Segment { vertices, tree, parent });
-        }
-    }
-    segments
-}
-
 pub(super) fn describe_all(
     tracer: &Tracer,
     network: &Network,
     disc: Option<Disc>,
 ) -> Result<(Vec<Feature>, Vec<TreeTotals>), Error> {
     let children = network.children();
-    let segments = split(network, &children);
+    let segments = network.segments();
     let line = |(index, segment): (usize, &Segment)| {
         let curve: Vec<Pose> = segment.vertices.iter().map(|&id| network.vertices[id].pose).collect();
         let label = Properties {
@@ -89,7 +63,7 @@ pub(super) fn describe_all(
             mark(Role::Tip, at(last), tree, None);
         }
     }
-    crossings(network, &children).into_iter().for_each(|at| mark(Role::Crossing, at, None, None));
+    crossings(network, &network.nearby()).into_iter().for_each(|it| mark(Role::Crossing, it.at, None, None));
 
     let trees = segments.last().map_or(0, |segment| segment.tree + 1);
     let mut members = vec![Vec::new(); trees];
@@ -99,29 +73,6 @@ pub(super) fn describe_all(
         .for_each(|(tree, it)| members[tree].push(it));
     let totals = members.iter().enumerate().map(|(tree, members)| totals(tree, members)).collect();
     Ok((features, totals))
-}
-
-/// Where two stretches of the network intersect without being joined.
-fn crossings(network: &Network, children: &[Vec<usize>]) -> Vec<GridPoint> {
-    /// Two stretches that part within this many vertices upstream are a bifurcation's branches.
-    const KIN: usize = 15;
-    let line = |id| std::iter::successors(Some(id), |&id: &usize| network.vertices[id].parent).take(KIN);
-    let mut found: Vec<GridPoint> = Vec::new();
-    for (id, vertex) in network.vertices.iter().enumerate() {
-        let Some(&next) = children[id].first() else { continue };
-        for other in network.covering(vertex.pose.at).filter(|&other| other < id && !children[other].is_empty()) {
-            let (pose, next) = (network.vertices[other].pose, network.vertices[next].pose.at);
-            let side = |at: GridPoint| (at - pose.at).dot(GridPoint::heading(pose.theta).across());
-            let (before, after) = (side(vertex.pose.at), side(next));
-            if (before < 0.0) != (after < 0.0) && !line(id).any(|one| line(other).any(|two| one == two)) {
-                let at = vertex.pose.at + (next - vertex.pose.at) * (before / (before - after));
-                if found.iter().all(|known| known.distance(at) > 3.0) {
-                    found.push(at);
-                }
-            }
-        }
-    }
-    found
 }
 
 fn totals(tree: usize, members: &[&Properties]) -> TreeTotals {
