@@ -18,7 +18,7 @@ def against_peer(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
     for model, targets in {"left-invariant": (5, 6), "data-driven": (200, 25)}.items():
         options = GRID | {"model": {"kind": model}}
         with serving(binary) as service:
-            first = statistics.median(service.time_from_upload(case, "tracks", case.pairs[0]) for _ in range(3))
+            first = statistics.median(service.time_from_upload(case, "tracks", pair) for pair in case.pairs[:7])
             default_mb = service.cached_mb()
             service.ask("tracks", case.pairs[0] | options)
             cached_mb = service.cached_mb() - default_mb
@@ -41,9 +41,9 @@ def threads(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
     times = []
     for count in ("1", "2"):
         with serving(binary, "--threads", count) as service:
-            first = min(service.time_from_upload(case, "tracks", case.pairs[0]) for _ in range(3))
-            times.append((first, min(service.time("trees", {"groups": case.groups}) for _ in range(2))))
-    for name, one, two in zip(("upload to first track", "per-seed trees"), *times, strict=True):
+            first = min(service.time_from_upload(case, "tracks", case.no_way) for _ in range(5))
+            times.append((first, min(service.time("trees", {"groups": case.groups}) for _ in range(3))))
+    for name, one, two in zip(("upload and preparation", "per-seed trees"), *times, strict=True):
         yield f"{name}, 2 threads over 1", "1.7", f"{one / two:.2f}"
 
 
@@ -53,7 +53,7 @@ def growth(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
         with serving(binary) as service:
             service.time_from_upload(sized, "tracks", case.pairs[0])
             before = service.cached_mb()
-            prepared = service.time("tracks", case.pairs[0] | GRID), service.cached_mb() - before
+            prepared = service.time("tracks", case.no_way | GRID), service.cached_mb() - before
             click = statistics.median(service.time("tracks", pair | GRID) for pair in case.pairs)
             figures.append((*prepared, click))
     targets = {"time to prepare": "13", "memory cached": "11", "the same two clicks": "1.3"}

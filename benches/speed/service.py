@@ -16,6 +16,8 @@ import numpy as np
 from PIL import Image
 
 Json = dict[str, Any]
+#: Made once, as it loads the certificates, which takes longer than a click.
+OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class Case:
@@ -31,6 +33,8 @@ class Case:
         long = [path for path in self.paths if len(path) > 24]
         stretches = [path[-(20 + index * 7 % 30) :] for index, path in enumerate(long[:: max(1, len(long) // 20)][:20])]
         self.pairs: list[Json] = [{"seeds": [path[0]], "tips": [path[-1]]} for path in stretches]
+        #: A request that needs the image prepared, and no marching.
+        self.no_way: Json = {"seeds": self.paths[0][:1], "tips": self.paths[0][:1]}
         self.size: list[int] = labels["size"]
 
     def tiled(self, times: int) -> "Case":
@@ -49,7 +53,7 @@ class Service:
 
     def send(self, path: str, body: bytes | None = None, method: str | None = None) -> bytes:
         request = urllib.request.Request(self.url + path, body, method=method)
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=600) as reply:
+        with OPENER.open(request, timeout=600) as reply:
             return bytes(reply.read())
 
     def ask(self, route: str, body: Json) -> bytes:

@@ -23,8 +23,11 @@ struct Calibration {
     rest: f32,
 }
 
-const LEARNED: Calibration = Calibration { threshold: 0.25, convincing: 0.52, knee: 0.18, rest: 0.15 };
-const RIDGE: Calibration = Calibration { threshold: 0.5, convincing: 0.5, knee: 0.55, rest: 0.3 };
+const LEARNED: Calibration = Calibration { threshold: 0.25, convincing: 0.53, knee: 0.18, rest: 0.15 };
+const RIDGE: Calibration = Calibration { threshold: 0.5, convincing: 0.555, knee: 0.55, rest: 0.3 };
+
+/// How far a bifurcation that a request marks may be from where the centrelines meet, in working pixels.
+const MARKED_RADIUS: f32 = 2.0;
 
 /// Where V comes from. Scales are in thousandths of a working pixel, so that this can be part of a key.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -71,8 +74,14 @@ impl CostMap {
         let Calibration { threshold, convincing, knee, rest } = if opinion.is_some() { LEARNED } else { RIDGE };
         let level = levelled(&evidence, &working.inside, knee, rest);
         let (junctions, heeds_junctions) = (Junctions::detect(&level, opinion.as_ref(), control)?, source.saturates());
-        let turning =
-            if heeds_junctions { Turning::new(&level, opinion.as_ref(), control)? } else { Turning::nowhere(&level) };
+        let turning = match source {
+            Source::Learned => Turning::new(&level, opinion.as_ref(), control)?,
+            // Unaided, a pixel beside a crossing sees three arms.
+            Source::Ridge(_) => {
+                Turning::new(&level, None, control)?.knowing(&junctions.bifurcations, 0.0, &junctions.crossings)
+            }
+            _ => Turning::nowhere(&level),
+        };
         control.report(0.3);
         let lines = match source {
             Source::Ridge(_) | Source::Learned => {
@@ -88,8 +97,8 @@ impl CostMap {
     /// What bifurcations change in V, if a request marks junctions. Its bifurcations replace those that are likely.
     pub fn turning_with(&self, bifurcations: Option<&[GridPoint]>, crossings: &[GridPoint]) -> Turning {
         match bifurcations {
-            Some(marked) if self.heeds_junctions => Turning::nowhere(&self.lines).marked(marked, &[]),
-            _ => self.turning.clone().marked(&[], crossings),
+            Some(marked) if self.heeds_junctions => Turning::nowhere(&self.lines).knowing(marked, MARKED_RADIUS, &[]),
+            _ => self.turning.clone().knowing(&[], 0.0, crossings),
         }
     }
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::LineMap;
-use crate::geometry::{Grid, GridPoint, Plane, distance_to, line_angle_between, quantile};
+use crate::geometry::{Grid, GridPoint, Plane, dilated, distance_to, line_angle_between, quantile};
 use crate::lift::{Derivatives, lift};
 use crate::picture::Working;
 use crate::{Control, Error};
@@ -20,8 +20,10 @@ const RIM_DEPTH: f32 = 9.0;
 const ALONG_RIM: f32 = 0.5;
 /// The response, in typical ones, at which V is a half.
 const KNEE: f32 = 2.0;
-/// That response is at least this share of the pixel's strongest, or a clean crossing would be cheap all round.
-const OVERSHADOW: f32 = 0.15;
+/// That response is at least this share of the strongest within `SHADOW_REACH` pixels. A wavelet sees a faint chord
+/// across each corner of a crossing, and in a clean picture that would be a cheap way onto the other line.
+const OVERSHADOW: f32 = 0.2;
+const SHADOW_REACH: usize = 3;
 
 /// V = r² / (r² + 4), with r the most over scales of (σ (A₂²U − |A₁²U|)₊ − 0.7 |A₂U|)₊ in units of its typical value.
 pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Control) -> Result<LineMap, Error> {
@@ -54,7 +56,7 @@ pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Con
     let strongest = peaks.iter().copied().fold(0.0, f32::max);
     let typical = quantile(&mut peaks, 0.5).max(NOISE_FLOOR * strongest).max(1e-7);
     let knee = (KNEE * typical).powi(2);
-    let knees = peak.map(|peak| knee.max((OVERSHADOW * peak).powi(2)));
+    let knees = dilated(&peak, SHADOW_REACH).map(|peak| knee.max((OVERSHADOW * peak).powi(2)));
     responses.par_iter_mut().for_each(|layer| {
         layer.data.iter_mut().zip(&knees.data).for_each(|(r, knee)| *r = *r * *r / (*r * *r + knee));
     });

@@ -11,11 +11,10 @@ use super::line_map::FULL;
 use crate::geometry::{GridPoint, Plane};
 use crate::{Control, Error};
 
-/// V in every direction at a bifurcation that a request marks, and how far from the mark, in working pixels.
-const MARKED: f32 = 0.9;
-const MARKED_RADIUS: f32 = 2.0;
-/// How far from a crossing that a request marks there is no help to turn.
-const CLOSED_RADIUS: f32 = 5.0;
+/// V in every direction at a bifurcation that is known.
+const KNOWN: f32 = 0.9;
+/// How far from a crossing that is known there is no help to turn, in working pixels.
+const CLOSED_RADIUS: f32 = 6.0;
 /// The V that a pixel needs for its arms to be looked at, and the least strength of an arm.
 const ON_LINE: f32 = 0.4;
 const FAINTEST_ARM: f32 = 0.1;
@@ -59,10 +58,10 @@ impl Turning {
         Ok(turning)
     }
 
-    /// The same, corrected by the junctions that a request marks.
-    pub(super) fn marked(mut self, bifurcations: &[GridPoint], crossings: &[GridPoint]) -> Self {
+    /// The same, corrected by known junctions. Each bifurcation is within `radius` of its point.
+    pub(super) fn knowing(mut self, bifurcations: &[GridPoint], radius: f32, crossings: &[GridPoint]) -> Self {
         let (width, height) = (self.0.width, self.0.height);
-        for (points, radius, least) in [(crossings, CLOSED_RADIUS, 0.0), (bifurcations, MARKED_RADIUS, MARKED)] {
+        for (points, radius, least) in [(crossings, CLOSED_RADIUS, 0.0), (bifurcations, radius, KNOWN)] {
             for (x, y) in points.iter().flat_map(|at| at.pixels_within(radius, width, height)) {
                 self.0.data[y * width + x] = (least * FULL) as u16;
             }

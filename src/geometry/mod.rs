@@ -14,7 +14,7 @@ pub(crate) use filter::{Kernel, blur, filter_column, filter_rows};
 pub(crate) use frame::{Frame, ImagePoint};
 pub(crate) use grid::{Grid, Node, angle_between, line_angle_between};
 pub(crate) use matrix::{Symmetric, Vector, dot};
-pub(crate) use morphology::{distance_to, largest_component, spread};
+pub(crate) use morphology::{dilated, distance_to, largest_component, spread};
 pub(crate) use plane::Plane;
 pub(crate) use point::GridPoint;
 pub(crate) use simd::vectorised;

@@ -29,6 +29,24 @@ pub(crate) fn distance_to(mask: &Plane<bool>, wanted: bool) -> Plane {
     distance
 }
 
+/// The greatest value within a square that reaches `reach` pixels to each side.
+pub(crate) fn dilated(plane: &Plane, reach: usize) -> Plane {
+    let (width, mut tall) = (plane.width, plane.clone());
+    let raise = |most: &mut [f32], values: &[f32]| most.iter_mut().zip(values).for_each(|(a, b)| *a = a.max(*b));
+    for shift in (1..=reach.min(plane.height - 1)).map(|rows| rows * width) {
+        raise(&mut tall.data[shift..], &plane.data);
+        raise(&mut tall.data, &plane.data[shift..]);
+    }
+    let mut wide = tall.clone();
+    for (most, row) in wide.data.chunks_mut(width).zip(tall.data.chunks(width)) {
+        for shift in 1..=reach.min(width - 1) {
+            raise(&mut most[shift..], row);
+            raise(most, &row[shift..]);
+        }
+    }
+    wide
+}
+
 /// The largest four-connected part of a set.
 pub(crate) fn largest_component(mask: &Plane<bool>) -> Plane<bool> {
     let width = mask.width;

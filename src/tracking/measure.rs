@@ -10,7 +10,7 @@ use crate::geometry::{ImagePoint, angle_between};
 
 /// A track with less of its length than this on a vessel is weak.
 const WEAK: f32 = 0.7;
-/// So is one with this many vertices in a row on no vessel, however long the rest is.
+/// So is one with this many vertices in a row that are on no vessel on average, however long the rest is.
 const WEAK_GAP: usize = 25;
 /// The vertices to each side over which V is averaged, so that a grain of noise is no vessel and a speck is no gap.
 const SUPPORT_REACH: usize = 4;
@@ -29,13 +29,14 @@ pub(super) fn describe(
     if let (Some([start, end]), [first, .., last]) = (ends, points.as_mut_slice()) {
         (*first, *last) = (start, end);
     }
-    let on_vessel = on_vessel(&tracer.map.evidence.along(curve), tracer.map.threshold);
+    let (strengths, least) = (tracer.map.evidence.along(curve), tracer.map.threshold);
+    let on_vessel = on_vessel(&strengths, least);
     let support = on_vessel.iter().filter(|&&on| on).count() as f32 / curve.len().max(1) as f32;
-    let longest_gap = on_vessel.split(|&on| on).map(<[bool]>::len).max().unwrap_or(0);
+    let has_gap = strengths.windows(WEAK_GAP).any(|row| row.iter().sum::<f32>() < least * WEAK_GAP as f32);
     let widths: Vec<Option<f32>> =
         widths(tracer, curve).into_iter().zip(on_vessel).map(|(width, on)| width.filter(|_| on)).collect();
     let properties = Properties {
-        status: Some(if support < WEAK || longest_gap >= WEAK_GAP { Status::Weak } else { Status::Ok }),
+        status: Some(if support < WEAK || has_gap { Status::Weak } else { Status::Ok }),
         support: Some(rounded(support, 3)),
         theta: Some(
             curve

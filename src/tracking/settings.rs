@@ -52,7 +52,7 @@ impl Settings {
             CostKind::Vesselness => (1000.0, 2.0, 0.1, 0.1),
             CostKind::Score | CostKind::Uniform => (200.0, 2.0, 0.1, 0.1),
             CostKind::Learned => (600.0, 2.0, 0.045, 0.03),
-            CostKind::Ridge | CostKind::Auto => (150.0, 2.0, 0.06, 0.1),
+            CostKind::Ridge | CostKind::Auto => (300.0, 2.0, 0.05, 0.1),
         };
         let (contrast, power) = (cost.contrast.unwrap_or(contrast), cost.power.unwrap_or(power));
 

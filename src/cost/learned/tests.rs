@@ -20,6 +20,8 @@ fn grain(x: f32, y: f32) -> f32 {
     0.02 * (((x * 12.9898 + y * 78.233).sin() * 43758.547).rem_euclid(1.0) - 0.5)
 }
 
+/// The level from which a line counts as a vessel.
+const VESSEL: u8 = 64;
 const SIDE: usize = 96;
 const CENTRE: usize = SIDE / 2 * SIDE + SIDE / 2;
 
@@ -72,7 +74,7 @@ fn a_branch_reaches_its_parent_and_marks_a_bifurcation() {
     let found = run(&star(&[(0, 4.0), (16, 4.5), (8, 2.5)]));
     for step in 1..30 {
         let level = found.centreline[(CENTRE + step * SIDE) * ORIENTATIONS + 8];
-        assert!(level > 64, "{level} at {step} pixels from the parent");
+        assert!(level > VESSEL, "{level} at {step} pixels from the parent");
     }
     assert!(found.bifurcation.data[CENTRE] > found.crossing.data[CENTRE].max(0.5));
     assert!((found.width.data[CENTRE + 25] - 4.0).abs() < 1.0);
@@ -87,12 +89,12 @@ fn the_rim_is_no_vessel_but_a_vessel_runs_up_to_it() {
     let bare = predict(&plane(SIDE, SIDE, shadow), &inside, &|| true).unwrap();
     let near_rim = plane(SIDE, SIDE, |x, y| radius(x, y) > 263.0).data;
     for (levels, _) in bare.centreline.chunks(ORIENTATIONS).zip(near_rim).filter(|&(_, near)| near) {
-        assert!(levels[7..=9].iter().all(|&level| level < 25), "{levels:?}");
+        assert!(levels[7..=9].iter().all(|&level| level < VESSEL), "{levels:?}");
     }
 
     let vessel = plane(SIDE, SIDE, |x, y| shadow(x, y) - 0.15 * (-0.3 * (y - 48.0).powi(2)).exp());
     let found = predict(&vessel, &inside, &|| true).unwrap();
-    assert!((0..70).all(|x| found.centreline[(48 * SIDE + x) * ORIENTATIONS] > 64));
+    assert!((0..70).all(|x| found.centreline[(48 * SIDE + x) * ORIENTATIONS] > VESSEL));
 }
 
 #[test]

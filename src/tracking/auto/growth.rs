@@ -13,7 +13,7 @@ use crate::tracking::tracer::{Tracer, tidy};
 use crate::tracking::width::widths;
 
 /// The gap that a front can cross, in working pixels of bare background.
-const LEASH: f32 = 1.5;
+const LEASH: f32 = 2.5;
 /// The evidence above the threshold that a crest on the disc's ring needs to be a seed.
 const SEED_MARGIN: f32 = 0.2;
 /// The worth, which is evidence above what is convincing summed along a line, that a tree from the disc needs.
