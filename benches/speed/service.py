@@ -38,8 +38,12 @@ class Case:
         self.size: list[int] = labels["size"]
 
     def tiled(self, times: int) -> "Case":
-        """The same points on the image's green, repeated to `times` its pixels."""
-        green = np.asarray(Image.open(io.BytesIO(self.image)).getchannel("G"))
+        """The same points on the image's green, repeated to `times` its pixels.
+
+        The black surround is made grey, or one tile would have a field of view and many would not, and so another cost.
+        """
+        colour = np.asarray(Image.open(io.BytesIO(self.image)))
+        green = np.where(colour[..., 0] > 40, colour[..., 1], np.median(colour[..., 1]).astype(np.uint8))
         larger = np.pad(green, [(0, round(side * (times**0.5 - 1))) for side in green.shape], mode="wrap")
         tiled, file = copy.copy(self), io.BytesIO()
         Image.fromarray(larger).save(file, "PNG")

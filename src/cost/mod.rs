@@ -10,6 +10,7 @@ mod parting;
 mod predicted;
 mod pricing;
 mod ridge;
+mod rim;
 mod score;
 mod turning;
 mod vesselness;

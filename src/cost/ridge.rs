@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::LineMap;
-use crate::geometry::{Grid, GridPoint, Plane, dilated, distance_to, line_angle_between, quantile};
+use super::rim::Rim;
+use crate::geometry::{Grid, Plane, dilated, quantile};
 use crate::lift::{Derivatives, lift};
 use crate::picture::Working;
 use crate::{Control, Error};
@@ -14,10 +15,9 @@ const ANGULAR_SIGMA: f32 = 0.2;
 const EDGE: f32 = 0.7;
 /// The least level of noise assumed, as a share of the strongest response. A drawing has none.
 const NOISE_FLOOR: f32 = 0.02;
-/// A camera leaves a ring of glare or shade this deep inside its field, in working pixels.
+/// Lines that follow the rim are damped this deep inside the field, in working pixels, to no less than this share.
 const RIM_DEPTH: f32 = 9.0;
-/// Lines there that are within this angle of the rim's direction are damped, in radians.
-const ALONG_RIM: f32 = 0.5;
+const RIM_SHARE: f32 = 0.04;
 /// The response, in typical ones, at which V is a half.
 const KNEE: f32 = 2.0;
 /// That response is at least this share of the strongest within `SHADOW_REACH` pixels. A wavelet sees a faint chord
@@ -27,7 +27,7 @@ const SHADOW_REACH: usize = 3;
 
 /// V = r² / (r² + 4), with r the most over scales of (σ (A₂²U − |A₁²U|)₊ − 0.7 |A₂U|)₊ in units of its typical value.
 pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Control) -> Result<LineMap, Error> {
-    let rim = rim(&working.inside);
+    let rim = Rim::new(&working.inside, RIM_DEPTH);
     let respond = |k: usize, layer: Plane| {
         let mut response = Plane::filled(grid.width, grid.height, 0.0f32);
         for &sigma in scales {
@@ -38,10 +38,7 @@ pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Con
                 });
             }
         }
-        for &(pixel, tangent) in &rim {
-            response.data[pixel] *=
-                (line_angle_between(tangent, grid.theta(k)).abs() / ALONG_RIM).clamp(0.45, 1.0).powi(4);
-        }
+        rim.shares(grid.theta(k), RIM_SHARE).for_each(|(pixel, share)| response.data[pixel] *= share);
         response
     };
     let mut responses = lift(&working.contrast, grid.orientations, ANGULAR_SIGMA, control, respond)?;
@@ -61,15 +58,4 @@ pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Con
         layer.data.iter_mut().zip(&knees.data).for_each(|(r, knee)| *r = *r * *r / (*r * *r + knee));
     });
     Ok(LineMap::from_layers(grid, &working.inside, &responses, |value| value))
-}
-
-/// The pixels near the edge of the field of view, each with the direction of that edge.
-fn rim(inside: &Plane<bool>) -> Vec<(usize, f32)> {
-    let depth = distance_to(inside, false);
-    let tangent = |pixel: usize| {
-        let centre = GridPoint::of_pixel(pixel % depth.width, pixel / depth.width);
-        let uphill = |sum, (x, y)| sum + (GridPoint::of_pixel(x, y) - centre) * (depth.at(x, y) - depth.data[pixel]);
-        (pixel, depth.disc(centre, 3.0).fold(GridPoint::default(), uphill).across().angle())
-    };
-    (0..depth.data.len()).filter(|&pixel| inside.data[pixel] && depth.data[pixel] <= RIM_DEPTH).map(tangent).collect()
 }

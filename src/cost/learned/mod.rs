@@ -11,8 +11,10 @@ mod prediction;
 mod tests;
 mod weights;
 
+use std::f32::consts::PI;
 use std::ops::Range;
 
+use super::rim::Rim;
 use crate::geometry::Plane;
 use network::{NETWORK, REACH, STRIDE};
 pub(crate) use prediction::{ORIENTATIONS, Prediction};
@@ -22,6 +24,10 @@ type KeepGoing<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// The longest side of a tile. A whole fundus at the usual scale fits in one, and so pays for no overlap.
 const TILE: usize = 768;
+/// Lines that follow the rim are damped this deep inside the field, in pixels, to no less than this share. Real vessels
+/// do follow it, and can still be tracked there.
+const RIM_DEPTH: f32 = 5.0;
+const RIM_SHARE: f32 = 0.4;
 
 /// Runs the network on `contrast`, in which vessels are negative. Every output is 0 where `inside` is false.
 ///
@@ -31,7 +37,19 @@ pub(crate) fn predict(
     inside: &Plane<bool>,
     keep_going: &(dyn Fn() -> bool + Sync),
 ) -> Option<Prediction> {
-    predict_in_tiles(contrast, inside, TILE, keep_going)
+    if contrast.data.is_empty() {
+        return Some(Prediction::empty(contrast.width, contrast.height));
+    }
+    let (prediction, rim) =
+        rayon::join(|| predict_in_tiles(contrast, inside, TILE, keep_going), || Rim::new(inside, RIM_DEPTH));
+    let mut prediction = prediction?;
+    for k in 0..ORIENTATIONS {
+        for (pixel, share) in rim.shares(k as f32 * PI / ORIENTATIONS as f32, RIM_SHARE) {
+            let level = &mut prediction.centreline[pixel * ORIENTATIONS + k];
+            *level = (f32::from(*level) * share) as u8;
+        }
+    }
+    Some(prediction)
 }
 
 /// An upper estimate of what [`predict`] allocates for a plane of this size, its result included.
@@ -43,9 +61,6 @@ pub(crate) fn peak_bytes(width: usize, height: usize) -> usize {
 
 fn predict_in_tiles(contrast: &Plane, inside: &Plane<bool>, tile: usize, keep_going: KeepGoing) -> Option<Prediction> {
     let mut prediction = Prediction::empty(contrast.width, contrast.height);
-    if contrast.data.is_empty() {
-        return Some(prediction);
-    }
     let normalised = input::normalised(contrast, inside);
     for rows in spans(contrast.height, tile) {
         for columns in spans(contrast.width, tile) {

@@ -14,6 +14,8 @@ use crate::tracking::width::widths;
 
 /// The gap that a front can cross, in working pixels of bare background.
 const LEASH: f32 = 2.5;
+/// The same with no disc. Any line may then start a tree, so a front need not force its way onto one.
+const LOOSE_LEASH: f32 = 1.0;
 /// The evidence above the threshold that a crest on the disc's ring needs to be a seed.
 const SEED_MARGIN: f32 = 0.2;
 /// The worth, which is evidence above what is convincing summed along a line, that a tree from the disc needs.
@@ -66,7 +68,7 @@ pub(super) fn grow(tracer: &Tracer, crests: &[Crest], disc: Option<Disc>) -> Res
     let mut growth = Growth {
         tracer,
         terrain: OutsideDisc { pricing, disc },
-        front: Front::new(tracer.scheme(), Some(tracer.leash(LEASH))),
+        front: Front::new(tracer.scheme(), Some(tracer.leash(if disc.is_some() { LEASH } else { LOOSE_LEASH }))),
         network: Network::new(grid),
         tried: Plane::filled(grid.width, grid.height, false),
     };

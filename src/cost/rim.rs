@@ -1,0 +1,31 @@
+//! Keeps the edge of the field of view from passing for a vessel.
+//!
+//! A camera leaves a ring of glare or shade there, and a line along it would join every vessel that reaches it.
+
+use crate::geometry::{GridPoint, Plane, distance_to, line_angle_between};
+
+/// Lines within this angle of the rim's direction are damped, in radians. Vessels that meet it more steeply are not.
+const ALONG: f32 = 0.5;
+
+/// The pixels near the edge of the field of view, each with the direction of that edge.
+pub(super) struct Rim(Vec<(usize, f32)>);
+
+impl Rim {
+    pub fn new(inside: &Plane<bool>, deepest: f32) -> Self {
+        let depth = distance_to(inside, false);
+        let tangent = |pixel: usize| {
+            let centre = GridPoint::of_pixel(pixel % depth.width, pixel / depth.width);
+            let uphill =
+                |sum, (x, y)| sum + (GridPoint::of_pixel(x, y) - centre) * (depth.at(x, y) - depth.data[pixel]);
+            (pixel, depth.disc(centre, 3.0).fold(GridPoint::default(), uphill).across().angle())
+        };
+        let pixels = (0..depth.data.len()).filter(|&pixel| inside.data[pixel] && depth.data[pixel] <= deepest);
+        Self(pixels.map(tangent).collect())
+    }
+
+    /// Each of its pixels, and the share that a line in direction `theta` keeps there, which is `least` or more.
+    pub fn shares(&self, theta: f32, least: f32) -> impl Iterator<Item = (usize, f32)> {
+        let share = move |tangent| (line_angle_between(tangent, theta) / ALONG).powi(4).clamp(least, 1.0);
+        self.0.iter().map(move |&(pixel, tangent)| (pixel, share(tangent)))
+    }
+}
