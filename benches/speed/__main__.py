@@ -48,13 +48,14 @@ def threads(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
 
 
 def growth(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
-    figures = []
+    # No upload prepares these scales unasked.
+    figures, options = [], GRID | {"cost": {"kind": "ridge", "scales": [1, 2.1]}}
     for sized in (case.tiled(1), case.tiled(10)):
         with serving(binary) as service:
             service.time_from_upload(sized, "tracks", case.pairs[0])
             before = service.cached_mb()
-            prepared = service.time("tracks", case.no_way | GRID), service.cached_mb() - before
-            click = statistics.median(service.time("tracks", pair | GRID) for pair in case.pairs)
+            prepared = service.time("tracks", case.no_way | options), service.cached_mb() - before
+            click = statistics.median(service.time("tracks", pair | options) for pair in case.pairs)
             figures.append((*prepared, click))
     targets = {"time to prepare": "13", "memory cached": "11", "the same two clicks": "1.3"}
     for (name, target), small, large in zip(targets.items(), *figures, strict=True):
