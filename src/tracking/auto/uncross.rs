@@ -49,12 +49,11 @@ pub(super) fn uncross(network: &mut Network) {
 /// The stretch of the vessel that `end` runs into, as far as a fork, and the branch there that continues `end`.
 fn continuation(network: &Network, children: &[Vec<usize>], end: usize, width: f32) -> Option<(Vec<usize>, usize)> {
     let at = |id: usize| network.vertices[id].pose.at;
-    let lineage = |id: usize| std::iter::successors(Some(id), |&id| network.vertices[id].parent);
     let behind = at(network.upstream(end, STRETCH));
     let heading = (at(end) - behind).unit();
     let probes = (1..=PROBE)
         .flat_map(|ahead| [0.0, -2.0, 2.0].map(|side| at(end) + heading * ahead as f32 + heading.across() * side));
-    let foreign = |&id: &usize| !lineage(end).take(2 * STRETCH).any(|own| own == id);
+    let foreign = |&id: &usize| !network.lineage(end).take(2 * STRETCH).any(|own| own == id);
     let met = network.upstream(probes.flat_map(|probe| network.covering(probe)).find(foreign)?, 4);
     let along = GridPoint::heading(network.vertices[met].pose.theta);
     let came_from = along.across().dot(behind - at(met));
@@ -77,7 +76,7 @@ fn continuation(network: &Network, children: &[Vec<usize>], end: usize, width: f
                 && alike(network.vertices[near].width, network.vertices[network.upstream(met, STRETCH)].width);
             if both_go_on
                 && (at(far) - at(here)).unit().dot(heading) > STRAIGHT
-                && !lineage(end).any(|own| own == branch)
+                && !network.lineage(end).any(|own| own == branch)
             {
                 return Some((shared, branch));
             }
