@@ -2,8 +2,11 @@
 
 use std::f32::consts::{PI, TAU};
 
+use rayon::prelude::*;
+
 use super::LineMap;
 use crate::geometry::{GridPoint, angle_between};
+use crate::{Control, Error};
 
 /// The directions that are looked in.
 const RAYS: usize = 32;
@@ -12,7 +15,44 @@ const NEAREST: usize = 4;
 /// It ends this many out.
 const FARTHEST: usize = 12;
 /// The most that a line bends in passing through a crossing, in radians.
-const MOST_BEND: f32 = 0.6;
+const MOST_BEND: f32 = 0.8;
+
+/// The V that a pixel needs for its arms to be looked at, and the least strength of an arm.
+const ON_LINE: f32 = 0.4;
+const FAINTEST: f32 = 0.1;
+
+/// A pixel that three lines or more leave.
+pub(super) struct Meeting {
+    pub x: usize,
+    pub y: usize,
+    /// Strongest first.
+    pub arms: Vec<Arm>,
+}
+
+impl Meeting {
+    /// The meetings among the pixels that are `wanted`, in row order.
+    pub fn all(
+        lines: &LineMap,
+        wanted: impl Fn(usize, usize) -> bool + Sync,
+        control: &Control,
+    ) -> Result<Vec<Self>, Error> {
+        let star = Star::new(lines);
+        let row = |y| {
+            let looked_at = (0..lines.grid.width).filter(|&x| lines.peak.at(x, y) > ON_LINE && wanted(x, y));
+            let meetings = looked_at.map(|x| Self { x, y, arms: star.arms(x, y) }).filter(|it| it.arms.len() >= 3);
+            control.check().map(|()| meetings.collect())
+        };
+        let rows: Vec<Vec<Self>> = (0..lines.grid.height).into_par_iter().map(row).collect::<Result<_, _>>()?;
+        Ok(rows.into_iter().flatten().collect())
+    }
+
+    /// The strength of the fourth arm, if the first four pair off into two nearly straight lines, or else 0.
+    pub fn crossing(&self) -> f32 {
+        let Some(&[a, b, c, d]) = self.arms.first_chunk() else { return 0.0 };
+        let straight = |[a, b, c, d]: [Arm; 4]| a.bend(b).max(c.bend(d)) < MOST_BEND;
+        if [[a, b, c, d], [a, c, b, d], [a, d, b, c]].into_iter().any(straight) { d.strength } else { 0.0 }
+    }
+}
 
 /// A line that leaves a point.
 #[derive(Clone, Copy, Debug)]
@@ -24,13 +64,13 @@ pub(super) struct Arm {
 
 impl Arm {
     /// How far the way in by one arm and out by the other is from straight, in radians.
-    pub fn bend(self, other: Self) -> f32 {
+    fn bend(self, other: Self) -> f32 {
         PI - angle_between(self.angle, other.angle).abs()
     }
 }
 
 /// Looks outward from points along fixed rays.
-pub(super) struct Star<'a> {
+struct Star<'a> {
     lines: &'a LineMap,
     /// Each ray's layer and the offsets of its pixels.
     rays: Vec<(usize, Vec<[isize; 2]>)>,
@@ -38,7 +78,7 @@ pub(super) struct Star<'a> {
 
 impl<'a> Star<'a> {
     /// The rays start a little way out, since a thick vessel hides a thin one close to it.
-    pub fn new(lines: &'a LineMap) -> Self {
+    fn new(lines: &'a LineMap) -> Self {
         let ray = |index: usize| {
             let angle = index as f32 * TAU / RAYS as f32;
             let pixel = |radius: usize| GridPoint::heading(angle) * radius as f32;
@@ -48,8 +88,8 @@ impl<'a> Star<'a> {
         Self { lines, rays: (0..RAYS).map(ray).collect() }
     }
 
-    /// The arms at a pixel with a strength of `least` or more, strongest first.
-    pub fn arms(&self, x: usize, y: usize, least: f32) -> Vec<Arm> {
+    /// The arms at a pixel, strongest first.
+    fn arms(&self, x: usize, y: usize) -> Vec<Arm> {
         let grid = self.lines.grid;
         let strengths: [f32; RAYS] = std::array::from_fn(|ray| {
             let (layer, offsets) = &self.rays[ray];
@@ -63,17 +103,11 @@ impl<'a> Star<'a> {
             let [far_left, left, here, right, far_right] =
                 [RAYS - 2, RAYS - 1, 0, 1, 2].map(|turn| strengths[(ray + turn) % RAYS]);
             let angle = (ray as f32 + 0.5 * (right - left) / (2.0 * here - left - right)) * TAU / RAYS as f32;
-            (here >= least && here > left.max(far_left) && here >= right.max(far_right))
+            (here >= FAINTEST && here > left.max(far_left) && here >= right.max(far_right))
                 .then_some(Arm { angle, strength: here })
         };
         let mut arms: Vec<Arm> = (0..RAYS).filter_map(arm).collect();
         arms.sort_by(|a, b| b.strength.total_cmp(&a.strength));
         arms
     }
-}
-
-/// Whether the first four arms pair off into two nearly straight lines.
-pub(super) fn cross(arms: &[Arm]) -> bool {
-    let straight = |[a, b, c, d]: [Arm; 4]| a.bend(b).max(c.bend(d)) < MOST_BEND;
-    arms.first_chunk().is_some_and(|&[a, b, c, d]| [[a, b, c, d], [a, c, b, d], [a, d, b, c]].into_iter().any(straight))
 }

@@ -1,11 +1,8 @@
 //! Finding bifurcations and crossings.
 
-use rayon::prelude::*;
-
 use super::LineMap;
-use super::arms::{Star, cross};
+use super::arms::Meeting;
 use crate::geometry::{GridPoint, Plane};
-use crate::{Control, Error};
 
 /// The V that a junction's own pixel needs.
 const ON_LINE: f32 = 0.6;
@@ -17,6 +14,8 @@ const UNAIDED_THIRD_ARM: f32 = 0.65;
 const FOURTH_ARM: f32 = 0.35;
 /// The probability of a junction of either kind that the network must give.
 const LEAST_OPINION: f32 = 0.15;
+/// Below this probability a pixel's arms are not looked at.
+const SOME_OPINION: f32 = 0.05;
 /// The weight of its probability of a crossing against that of a bifurcation.
 const CROSSING_WEIGHT: f32 = 0.7;
 /// No weaker junction is within this many working pixels of a crossing.
@@ -39,6 +38,13 @@ pub(super) struct Opinion {
     pub crossing: Plane,
 }
 
+impl Opinion {
+    /// Whether a pixel may be a junction of either kind.
+    pub fn allows(&self, x: usize, y: usize) -> bool {
+        self.bifurcation.at(x, y) + self.crossing.at(x, y) > SOME_OPINION
+    }
+}
+
 impl Junctions {
     /// The bifurcations that are not one of these crossings, mistaken.
     pub fn bifurcations_apart_from(&self, crossings: &[GridPoint]) -> Vec<GridPoint> {
@@ -47,30 +53,24 @@ impl Junctions {
     }
 
     /// A bifurcation has three arms. A crossing has four, which pair off into two nearly straight lines.
-    pub(super) fn detect(lines: &LineMap, opinion: Option<&Opinion>, control: &Control) -> Result<Self, Error> {
-        let (grid, star) = (lines.grid, Star::new(lines));
+    pub(super) fn detect(lines: &LineMap, meetings: &[Meeting], opinion: Option<&Opinion>) -> Self {
+        let grid = lines.grid;
         let (third_arm, crossing_apart) =
             if opinion.is_some() { (THIRD_ARM, CROSSING_APART) } else { (UNAIDED_THIRD_ARM, UNAIDED_CROSSING_APART) };
-        let judge = |x: usize, y: usize| {
-            let arms = star.arms(x, y, FOURTH_ARM);
-            let strength = |count: usize| arms[..count].iter().map(|arm| arm.strength).sum::<f32>();
-            if cross(&arms) && arms[2].strength >= third_arm {
-                return Some((true, strength(4), GridPoint::of_pixel(x, y)));
-            }
-            (arms.get(2)?.strength >= third_arm).then(|| (false, strength(3), GridPoint::of_pixel(x, y)))
+        let judge = |meeting: &Meeting| {
+            let (&Meeting { x, y, ref arms }, four_arms) = (meeting, meeting.crossing() >= FOURTH_ARM);
+            let (divides, crosses) = opinion.map_or((0.0, 0.0), |it| (it.bifurcation.at(x, y), it.crossing.at(x, y)));
+            let strength: f32 = arms[..3 + usize::from(four_arms)].iter().map(|arm| arm.strength).sum();
+            let likely = opinion.is_none() || divides + crosses >= LEAST_OPINION;
+            (likely && lines.peak.at(x, y) >= ON_LINE && arms[2].strength >= third_arm).then(|| {
+                (
+                    four_arms || CROSSING_WEIGHT * crosses > divides,
+                    strength + divides + crosses,
+                    GridPoint::of_pixel(x, y),
+                )
+            })
         };
-        let judge = |x: usize, y: usize| {
-            let Some(opinion) = opinion else { return judge(x, y) };
-            let (divides, crosses) = (opinion.bifurcation.at(x, y), opinion.crossing.at(x, y));
-            let (four_arms, strength, at) = (divides + crosses >= LEAST_OPINION).then(|| judge(x, y))??;
-            Some((four_arms || CROSSING_WEIGHT * crosses > divides, strength + divides + crosses, at))
-        };
-        let row = |y| {
-            control.check()?;
-            Ok((0..grid.width).filter(|&x| lines.peak.at(x, y) >= ON_LINE).filter_map(|x| judge(x, y)).collect())
-        };
-        let rows: Vec<Vec<_>> = (0..grid.height).into_par_iter().map(row).collect::<Result<_, Error>>()?;
-        let mut candidates = rows.concat();
+        let mut candidates: Vec<_> = meetings.iter().filter_map(judge).collect();
         candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
 
         let (mut found, mut taken) = (Self::default(), Plane::filled(grid.width, grid.height, false));
@@ -81,6 +81,6 @@ impl Junctions {
                 taken.disc(at, apart).for_each(|(x, y)| taken.data[y * grid.width + x] = true);
             }
         }
-        Ok(found)
+        found
     }
 }

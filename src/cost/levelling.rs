@@ -8,9 +8,9 @@ use super::line_map::FULL;
 use crate::geometry::{Plane, vectorised};
 
 /// How far a crest overshadows its flanks, in working pixels.
-const REACH: usize = 2;
+const REACH: usize = 3;
 /// The same over direction, in radians.
-const TURN: f32 = 0.4;
+const TURN: f32 = 0.6;
 
 /// V'² = (V² / (m² + knee²))² + (rest · V)², where m is the most of V nearby in position and direction.
 pub(super) fn levelled(lines: &LineMap, inside: &Plane<bool>, knee: f32, rest: f32) -> LineMap {

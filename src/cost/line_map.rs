@@ -28,19 +28,27 @@ impl LineMap {
                 if !inside {
                     column.fill(0);
                 }
-                *peak = f32::from(column.iter().fold(0, |most, &value| value.max(most))) / FULL;
+                *peak = peak_of(column);
             }
         });
         Self { grid, values, peak }
     }
 
-    /// V is `shape` of each layer's value.
-    pub fn from_layers(grid: Grid, inside: &Plane<bool>, layers: &[Plane], shape: impl Fn(f32) -> f32 + Sync) -> Self {
+    /// `shape(layer, y, row)` turns a row of a layer into V.
+    pub fn from_layers(
+        grid: Grid,
+        inside: &Plane<bool>,
+        layers: &[Plane],
+        shape: impl Fn(usize, usize, &mut [f32]) + Sync,
+    ) -> Self {
         Self::from_rows(grid, inside, |y, row| {
             let mut shaped = vec![0.0; grid.width];
             for (k, layer) in layers.iter().enumerate() {
-                shaped.iter_mut().zip(layer.row(y)).for_each(|(out, &value)| *out = shape(value) * FULL + 0.5);
-                row.chunks_exact_mut(layers.len()).zip(&shaped).for_each(|(column, &value)| column[k] = value as u16);
+                shaped.copy_from_slice(layer.row(y));
+                shape(k, y, &mut shaped);
+                row.chunks_exact_mut(layers.len())
+                    .zip(&shaped)
+                    .for_each(|(column, &value)| column[k] = (value * FULL + 0.5) as u16);
             }
         })
     }
@@ -49,7 +57,15 @@ impl LineMap {
     pub fn normalised(grid: Grid, inside: &Plane<bool>, layers: &[Plane]) -> Self {
         let most = |layer: &Plane| inside.select(layer).into_iter().fold(f32::MIN_POSITIVE, f32::max);
         let most = layers.par_iter().map(most).reduce(|| 0.0, f32::max);
-        Self::from_layers(grid, inside, layers, |value| value / most)
+        Self::from_layers(grid, inside, layers, |_, _, row| row.iter_mut().for_each(|value| *value /= most))
+    }
+
+    /// Gives each layer of a pixel the value `new(old values, layer)`.
+    pub(super) fn change(&mut self, pixel: usize, new: impl Fn(&[u16], usize) -> u16) {
+        let column = &mut self.values[pixel * self.grid.layers()..][..self.grid.layers()];
+        let old = column.to_vec();
+        column.iter_mut().enumerate().for_each(|(k, value)| *value = new(&old, k));
+        self.peak.data[pixel] = peak_of(column);
     }
 
     #[inline(always)]
@@ -70,14 +86,7 @@ impl LineMap {
     /// V between pixels, by bilinear interpolation.
     #[inline(always)]
     pub fn sample(&self, point: GridPoint, layer: usize) -> f32 {
-        let sides = |at: f32, size: usize| {
-            let below = (at as usize).min(size - 1);
-            (below, (below + 1).min(size - 1), (at - below as f32).clamp(0.0, 1.0))
-        };
-        let ((left, right, across), (top, bottom, down)) =
-            (sides(point.x, self.grid.width), sides(point.y, self.grid.height));
-        let row = |y| self.at(left, y, layer) * (1.0 - across) + self.at(right, y, layer) * across;
-        row(top) * (1.0 - down) + row(bottom) * down
+        point.interpolate(self.grid.width, self.grid.height, |x, y| self.at(x, y, layer))
     }
 
     /// The most of V within a pixel to either side of each vertex, in about the curve's direction.
@@ -129,6 +138,10 @@ impl LineMap {
     pub fn bytes(&self) -> usize {
         2 * self.values.len() + self.peak.bytes()
     }
+}
+
+fn peak_of(column: &[u16]) -> f32 {
+    f32::from(column.iter().fold(0, |most, &value| value.max(most))) / FULL
 }
 
 /// A point on the middle of a line.

@@ -1,9 +1,10 @@
 //! All that is worked out once for a picture and a kind of cost.
 
+use super::arms::Meeting;
 use super::levelling::levelled;
 use super::parting::parted;
 use super::predicted::predicted;
-use super::ridge::ridge;
+use super::ridge::{RIDGE_SCALES, ridge};
 use super::score::score;
 use super::vesselness::vesselness;
 use super::{Junctions, LineMap, Turning};
@@ -23,11 +24,11 @@ struct Calibration {
     rest: f32,
 }
 
-const LEARNED: Calibration = Calibration { threshold: 0.25, convincing: 0.53, knee: 0.18, rest: 0.15 };
-const RIDGE: Calibration = Calibration { threshold: 0.5, convincing: 0.555, knee: 0.55, rest: 0.3 };
+const LEARNED: Calibration = Calibration { threshold: 0.25, convincing: 0.53, knee: 0.22, rest: 0.42 };
+const RIDGE: Calibration = Calibration { threshold: 0.5, convincing: 0.49, knee: 0.52, rest: 0.55 };
 
 /// How far a bifurcation that a request marks may be from where the centrelines meet, in working pixels.
-const MARKED_RADIUS: f32 = 2.0;
+const MARKED_RADIUS: f32 = 3.0;
 
 /// Where V comes from. Scales are in thousandths of a working pixel, so that this can be part of a key.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -69,24 +70,26 @@ impl CostMap {
         let (evidence, opinion) = match source {
             Source::Learned => predicted(&working, grid, control).map(|(lines, opinion)| (lines, Some(opinion)))?,
             Source::Ridge(scales) => (ridge(&working, grid, &pixels(scales), control)?, None),
-            _ => (ridge(&working, grid, &[1.0, 2.0], control)?, None),
+            _ => (ridge(&working, grid, &RIDGE_SCALES.map(|scale| scale as f32), control)?, None),
         };
         let Calibration { threshold, convincing, knee, rest } = if opinion.is_some() { LEARNED } else { RIDGE };
         let level = levelled(&evidence, &working.inside, knee, rest);
-        let (junctions, heeds_junctions) = (Junctions::detect(&level, opinion.as_ref(), control)?, source.saturates());
-        let turning = match source {
-            Source::Learned => Turning::new(&level, opinion.as_ref(), control)?,
+        let meetings = Meeting::all(&level, |x, y| opinion.as_ref().is_none_or(|it| it.allows(x, y)), control)?;
+        let (junctions, heeds_junctions) = (Junctions::detect(&level, &meetings, opinion.as_ref()), source.saturates());
+        let turning = match &opinion {
+            Some(opinion) => Turning::aided(&level, &meetings, opinion),
             // Unaided, a pixel beside a crossing sees three arms.
-            Source::Ridge(_) => {
-                Turning::new(&level, None, control)?.knowing(&junctions.bifurcations, 0.0, &junctions.crossings)
+            None if heeds_junctions => {
+                Turning::unaided(&level, &meetings).knowing(&junctions.bifurcations, 0.0, &junctions.crossings)
             }
-            _ => Turning::nowhere(&level),
+            None => Turning::nowhere(&level),
         };
         control.report(0.3);
         let lines = match source {
-            Source::Ridge(_) | Source::Learned => {
-                opinion.map(|opinion| parted(&level, &opinion.crossing, &working.inside)).unwrap_or(level)
-            }
+            Source::Ridge(_) | Source::Learned => match opinion {
+                Some(opinion) => parted(level, &opinion.crossing),
+                None => level,
+            },
             Source::Vesselness(scales) => vesselness(&working, grid, &pixels(scales), control)?,
             Source::Score => score(&working, grid, control)?,
             Source::Uniform => LineMap::from_rows(grid, &working.inside, |_, _| ()),

@@ -19,4 +19,5 @@ pub(crate) use junctions::Junctions;
 pub(crate) use line_map::{Crest, LineMap};
 pub(crate) use map::{CostMap, Source};
 pub(crate) use pricing::Pricing;
+pub(crate) use ridge::RIDGE_SCALES;
 pub(crate) use turning::Turning;

@@ -10,17 +10,14 @@ const SHARPENING: f32 = 4.0;
 /// And it loses this share, which makes all turning there dearer.
 const DIMMING: f32 = 0.7;
 
-pub(super) fn parted(lines: &LineMap, crossing: &Plane, inside: &Plane<bool>) -> LineMap {
+pub(super) fn parted(mut lines: LineMap, crossing: &Plane) -> LineMap {
     let layers = lines.grid.layers();
-    LineMap::from_rows(lines.grid, inside, |y, row| {
-        row.copy_from_slice(lines.row(y));
-        for (x, &chance) in crossing.row(y).iter().enumerate().filter(|(_, chance)| **chance > UNLIKELY) {
-            let before = lines.column(x, y);
-            for (k, value) in row[x * layers..][..layers].iter_mut().enumerate() {
-                let most = before[k].max(before[(k + 1) % layers]).max(before[(k + layers - 1) % layers]).max(1);
-                let ratio = f32::from(*value) / f32::from(most);
-                *value = (f32::from(*value) * ratio.powf(SHARPENING * chance) * (1.0 - DIMMING * chance)) as u16;
-            }
-        }
-    })
+    for (pixel, &chance) in crossing.data.iter().enumerate().filter(|(_, chance)| **chance > UNLIKELY) {
+        lines.change(pixel, |before, k| {
+            let most = before[k].max(before[(k + 1) % layers]).max(before[(k + layers - 1) % layers]).max(1);
+            let ratio = f32::from(before[k]) / f32::from(most);
+            (f32::from(before[k]) * ratio.powf(SHARPENING * chance) * (1.0 - DIMMING * chance)) as u16
+        });
+    }
+    lines
 }

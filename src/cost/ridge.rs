@@ -9,53 +9,94 @@ use crate::lift::{Derivatives, lift};
 use crate::picture::Working;
 use crate::{Control, Error};
 
+/// The default scales, in working pixels. The first is that of thin vessels.
+pub(crate) const RIDGE_SCALES: [f64; 2] = [0.85, 2.0];
+
 /// The blur over θ, in radians.
-const ANGULAR_SIGMA: f32 = 0.2;
+const ANGULAR_SIGMA: f32 = 0.24;
+/// How much the bend along a line counts against it, which tells a line from a spot.
+const SPOT: f32 = 1.5;
 /// How much the slope across a line counts against it, which tells a line from an edge.
-const EDGE: f32 = 0.7;
+const EDGE: f32 = 0.3;
+/// A response is weighed by this power of its scale, so that a wide artery is one line and not its two walls.
+const WIDE: f32 = 0.3;
 /// The least level of noise assumed, as a share of the strongest response. A drawing has none.
 const NOISE_FLOOR: f32 = 0.02;
+/// The same, in evening out the noise over the directions.
+const GRAIN_FLOOR: f32 = 0.002;
 /// Lines that follow the rim are damped this deep inside the field, in working pixels, to no less than this share.
 const RIM_DEPTH: f32 = 9.0;
-const RIM_SHARE: f32 = 0.04;
+const RIM_SHARE: f32 = 0.4;
 /// The response, in typical ones, at which V is a half.
-const KNEE: f32 = 2.0;
+const KNEE: f32 = 2.1;
 /// That response is at least this share of the strongest within `SHADOW_REACH` pixels. A wavelet sees a faint chord
 /// across each corner of a crossing, and in a clean picture that would be a cheap way onto the other line.
 const OVERSHADOW: f32 = 0.2;
 const SHADOW_REACH: usize = 3;
 
-/// V = r² / (r² + 4), with r the most over scales of (σ (A₂²U − |A₁²U|)₊ − 0.7 |A₂U|)₊ in units of its typical value.
+/// V = r² / (r² + knee²), with r the most over scales of σ^0.3 (σ (A₂²U − 1.5 |A₁²U|) − 0.3 |A₂U|)₊.
 pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Control) -> Result<LineMap, Error> {
     let rim = Rim::new(&working.inside, RIM_DEPTH);
     let respond = |k: usize, layer: Plane| {
         let mut response = Plane::filled(grid.width, grid.height, 0.0f32);
         for &sigma in scales {
             let mut derivatives = Derivatives::new(grid.width, grid.theta(k), sigma);
+            let [by_across, by_along, by_slope] = [sigma, sigma * SPOT, EDGE].map(|weight| weight * sigma.powf(WIDE));
             for (y, row) in response.data.chunks_mut(grid.width).enumerate() {
                 derivatives.row(&layer, y, row, |most, slope, along, across| {
-                    *most = most.max(sigma * (across - along.abs()) - EDGE * slope.abs());
+                    *most = most.max(by_across * across - by_along * along.abs() - by_slope * slope.abs());
                 });
             }
         }
         rim.shares(grid.theta(k), RIM_SHARE).for_each(|(pixel, share)| response.data[pixel] *= share);
-        response
+        (Grain::of(&response), response)
     };
-    let mut responses = lift(&working.contrast, grid.orientations, ANGULAR_SIGMA, control, respond)?;
+    let layers = lift(&working.contrast, grid.orientations, ANGULAR_SIGMA, control, respond)?;
+    let (grains, responses): (Vec<_>, Vec<_>) = layers.into_iter().unzip();
+    let gains = Grain::gains(&grains);
 
     let mut peak = Plane::filled(grid.width, grid.height, 0.0f32);
     peak.data.par_chunks_mut(grid.width).enumerate().for_each(|(y, row)| {
-        for layer in responses.iter() {
-            row.iter_mut().zip(layer.row(y)).for_each(|(most, &value)| *most = most.max(value));
+        for (layer, gain) in responses.iter().zip(&gains) {
+            row.iter_mut().zip(layer.row(y)).for_each(|(most, &value)| *most = most.max(gain * value));
         }
     });
-    let mut peaks = working.inside.select(&peak);
-    let strongest = peaks.iter().copied().fold(0.0, f32::max);
-    let typical = quantile(&mut peaks, 0.5).max(NOISE_FLOOR * strongest).max(1e-7);
-    let knee = (KNEE * typical).powi(2);
-    let knees = dilated(&peak, SHADOW_REACH).map(|peak| knee.max((OVERSHADOW * peak).powi(2)));
-    responses.par_iter_mut().for_each(|layer| {
-        layer.data.iter_mut().zip(&knees.data).for_each(|(r, knee)| *r = *r * *r / (*r * *r + knee));
-    });
-    Ok(LineMap::from_layers(grid, &working.inside, &responses, |value| value))
+    let typical = || {
+        let mut peaks = working.inside.select(&peak);
+        let strongest = peaks.iter().copied().fold(0.0, f32::max);
+        quantile(&mut peaks, 0.5).max(NOISE_FLOOR * strongest).max(1e-7)
+    };
+    let (typical, nearby) = rayon::join(typical, || dilated(&peak, SHADOW_REACH));
+    Ok(LineMap::from_layers(grid, &working.inside, &responses, |k, y, row| {
+        for (value, nearby) in row.iter_mut().zip(nearby.row(y)) {
+            let (square, knee) = ((gains[k] * *value).powi(2), (KNEE * typical).max(OVERSHADOW * nearby));
+            *value = square / (square + knee * knee);
+        }
+    }))
+}
+
+/// How much one direction responds. Scan lines and compression make more noise in some directions than in others.
+struct Grain {
+    /// The square of the mean root, which the few strong lines hardly move.
+    usual: f32,
+    strongest: f32,
+}
+
+impl Grain {
+    fn of(response: &Plane) -> Self {
+        let (mut roots, mut most) = (vec![0.0f32; response.width], vec![0.0f32; response.width]);
+        for row in response.data.chunks(response.width) {
+            roots.iter_mut().zip(row).for_each(|(sum, value)| *sum += value.sqrt());
+            most.iter_mut().zip(row).for_each(|(most, value)| *most = most.max(*value));
+        }
+        let mean = roots.iter().sum::<f32>() / response.data.len() as f32;
+        Self { usual: mean * mean, strongest: most.into_iter().fold(0.0, f32::max) }
+    }
+
+    /// What each direction is multiplied by to even the noise out.
+    fn gains(all: &[Self]) -> Vec<f32> {
+        let floor = all.iter().map(|grain| GRAIN_FLOOR * grain.strongest).fold(1e-12, f32::max);
+        let mean = all.iter().map(|grain| grain.usual).sum::<f32>() / all.len() as f32;
+        all.iter().map(|grain| ((mean + floor) / (grain.usual + floor)).clamp(0.5, 2.0)).collect()
+    }
 }

@@ -2,29 +2,22 @@
 //!
 //! A yes or no for each would not do. One that is missed would close its branch, and send the track a long way round.
 
-use rayon::prelude::*;
-
 use super::LineMap;
-use super::arms::{Star, cross};
+use super::arms::Meeting;
 use super::junctions::Opinion;
 use super::line_map::FULL;
 use crate::geometry::{GridPoint, Plane};
-use crate::{Control, Error};
 
 /// V in every direction at a bifurcation that is known.
 const KNOWN: f32 = 0.9;
 /// How far from a crossing that is known there is no help to turn, in working pixels.
 const CLOSED_RADIUS: f32 = 6.0;
-/// The V that a pixel needs for its arms to be looked at, and the least strength of an arm.
-const ON_LINE: f32 = 0.4;
-const FAINTEST_ARM: f32 = 0.1;
-/// The probability of a junction of either kind that the network must give for that.
-const SOME_OPINION: f32 = 0.05;
 /// The weights of the network's probability of a bifurcation, and of that times the strength of the branch.
 const BY_OPINION: f32 = 0.28;
 const BY_BOTH: f32 = 0.42;
-/// The weight of the strength of the branch without the network.
-const BY_BRANCH: f32 = 0.8;
+/// Without the network, the weight of this power of the strength of the branch.
+const BY_BRANCH: f32 = 0.9;
+const BRANCH_POWER: f32 = 0.75;
 
 /// For each pixel, the least that V is in any direction.
 #[derive(Clone)]
@@ -35,27 +28,24 @@ impl Turning {
         Self(lines.peak.map(|_| 0))
     }
 
-    pub(super) fn new(lines: &LineMap, opinion: Option<&Opinion>, control: &Control) -> Result<Self, Error> {
-        let (mut turning, star) = (Self::nowhere(lines), Star::new(lines));
-        // A third arm is a branch as far as no fourth carries it on.
-        let branch = |x: usize, y: usize| {
-            let arms = if lines.peak.at(x, y) > ON_LINE { star.arms(x, y, FAINTEST_ARM) } else { Vec::new() };
-            arms.get(2).map_or(0.0, |third| third.strength - if cross(&arms) { arms[3].strength } else { 0.0 })
-        };
-        let likelihood = |x: usize, y: usize| match opinion.map(|it| (it.bifurcation.at(x, y), it.crossing.at(x, y))) {
-            Some((divides, crosses)) if divides + crosses > SOME_OPINION => {
-                divides * (BY_OPINION + BY_BOTH * branch(x, y))
-            }
-            Some((divides, _)) => divides * BY_OPINION,
-            None => BY_BRANCH * branch(x, y),
-        };
-        turning.0.data.par_chunks_mut(lines.grid.width).enumerate().try_for_each(|(y, row)| {
-            for (x, least) in row.iter_mut().enumerate() {
-                *least = (FULL * lines.peak.at(x, y) * likelihood(x, y)) as u16;
-            }
-            control.check()
-        })?;
-        Ok(turning)
+    /// With the network's opinion.
+    pub(super) fn aided(lines: &LineMap, meetings: &[Meeting], opinion: &Opinion) -> Self {
+        let sure = lines.peak.zip(&opinion.bifurcation, |peak, divides| FULL * peak * divides);
+        let mut least = sure.map(|sure| (sure * BY_OPINION) as u16);
+        for meeting @ &Meeting { x, y, .. } in meetings {
+            least.data[y * sure.width + x] = (sure.at(x, y) * (BY_OPINION + BY_BOTH * branch(meeting))) as u16;
+        }
+        Self(least)
+    }
+
+    /// By arms alone.
+    pub(super) fn unaided(lines: &LineMap, meetings: &[Meeting]) -> Self {
+        let Self(mut least) = Self::nowhere(lines);
+        for meeting @ &Meeting { x, y, .. } in meetings {
+            let likelihood = BY_BRANCH * branch(meeting).powf(BRANCH_POWER);
+            least.data[y * lines.grid.width + x] = (FULL * lines.peak.at(x, y) * likelihood) as u16;
+        }
+        Self(least)
     }
 
     /// The same, corrected by known junctions. Each bifurcation is within `radius` of its point.
@@ -70,6 +60,11 @@ impl Turning {
     }
 }
 
+/// A third arm is a branch as far as no fourth carries it on.
+fn branch(meeting: &Meeting) -> f32 {
+    meeting.arms[2].strength - meeting.crossing()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -82,7 +77,8 @@ mod tests {
             row.iter_mut().step_by(16).for_each(|value| *value = if y == 20 { u16::MAX } else { 0 });
             row[20 * 16 + 8] = if y <= end { u16::MAX } else { 0 };
         });
-        f32::from(Turning::new(&lines, None, &Control::default()).unwrap().0.at(20, 20)) / FULL
+        let meetings = Meeting::all(&lines, |_, _| true, &crate::Control::default()).unwrap();
+        f32::from(Turning::unaided(&lines, &meetings).0.at(20, 20)) / FULL
     }
 
     #[test]

@@ -11,9 +11,13 @@ pub(crate) fn spread(plane: &mut Plane) {
     for _ in 0..2 {
         let mut above = vec![f32::INFINITY; width + 2];
         for row in plane.data.chunks_mut(width) {
-            let mut left = f32::INFINITY;
             for (value, above) in row.iter_mut().zip(above.windows(3)) {
-                left = value.min(above[1] + 1.0).min(above[0].min(above[2]) + SQRT_2).min(left + 1.0);
+                *value = value.min(above[1] + 1.0).min(above[0].min(above[2]) + SQRT_2);
+            }
+            // Only this part waits for the pixel before.
+            let mut left = f32::INFINITY;
+            for value in row.iter_mut() {
+                left = if left + 1.0 < *value { left + 1.0 } else { *value };
                 *value = left;
             }
             above[1..=width].copy_from_slice(row);

@@ -67,12 +67,7 @@ impl<T: Copy> Plane<T> {
 impl Plane {
     /// The value between pixels, by bilinear interpolation.
     pub fn between(&self, point: GridPoint) -> f32 {
-        let (left, top) = (point.x.floor(), point.y.floor());
-        let row = |y: isize| {
-            let [here, next] = [0, 1].map(|step| self.clamped(left as isize + step, y));
-            here + (next - here) * (point.x - left)
-        };
-        row(top as isize) * (1.0 - (point.y - top)) + row(top as isize + 1) * (point.y - top)
+        point.interpolate(self.width, self.height, |x, y| self.at(x, y))
     }
 }
 

@@ -51,6 +51,19 @@ impl GridPoint {
         if length > 1e-6 { self * length.recip() } else { Self::new(1.0, 0.0) }
     }
 
+    /// The bilinear blend of `value` at the four pixels round it. Beyond an edge, that edge's pixels stand in.
+    #[inline(always)]
+    pub fn interpolate(self, width: usize, height: usize, value: impl Fn(usize, usize) -> f32) -> f32 {
+        let sides = |at: f32, size: usize| {
+            let below = (at as u32 as usize).min(size - 1);
+            (below, (below + 1).min(size - 1), (at - below as u32 as f32).clamp(0.0, 1.0))
+        };
+        let ((left, right, across), (top, bottom, down)) = (sides(self.x, width), sides(self.y, height));
+        let blend = |from: f32, to: f32, share: f32| from + share * (to - from);
+        let row = |y| blend(value(left, y), value(right, y), across);
+        blend(row(top), row(bottom), down)
+    }
+
     /// The column and row of each pixel of a `width` by `height` plane that is within `radius` of this point.
     pub fn pixels_within(self, radius: f32, width: usize, height: usize) -> impl Iterator<Item = (usize, usize)> {
         let span = move |centre: f32, size: usize| {

@@ -117,6 +117,12 @@ impl Field {
         self.is_accepted(cell).then(|| self.cells[cell].mean)
     }
 
+    /// The accepted nodes of the bricks whose corner is `wanted`.
+    pub fn accepted_nodes(&self, wanted: impl Fn(Node) -> bool) -> impl Iterator<Item = Node> {
+        let firsts = (0..self.cells.len()).step_by(64).filter(move |&first| wanted(self.node(first)));
+        firsts.flat_map(|first| first..first + 64).filter(|&cell| self.is_accepted(cell)).map(|cell| self.node(cell))
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(self.cells.as_slice()) + size_of_val(self.bricks.as_slice()) + 4 * self.places.len()
     }

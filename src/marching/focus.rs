@@ -21,7 +21,9 @@ pub(crate) struct Leash {
 }
 
 pub(super) struct Focus {
-    visited: Plane<bool>,
+    pub visited: Plane<bool>,
+    /// The blocks that the front must keep to, if any.
+    pub bounds: Option<Plane<bool>>,
     /// At most 0 in the blocks where the front is free.
     zones: Plane,
 }
@@ -30,7 +32,7 @@ impl Focus {
     /// The front is free everywhere until it is first aimed.
     pub fn new(grid: Grid) -> Self {
         let (width, height) = (grid.width.div_ceil(BLOCK), grid.height.div_ceil(BLOCK));
-        Self { visited: Plane::filled(width, height, false), zones: Plane::filled(width, height, 0.0) }
+        Self { visited: Plane::filled(width, height, false), bounds: None, zones: Plane::filled(width, height, 0.0) }
     }
 
     #[inline(always)]
@@ -42,6 +44,15 @@ impl Focus {
     pub fn visit(&mut self, node: Node) {
         let block = self.block(node.x, node.y);
         self.visited.data[block] = true;
+    }
+
+    pub fn has_visited(&self, node: Node) -> bool {
+        self.visited.data[self.block(node.x, node.y)]
+    }
+
+    #[inline(always)]
+    pub fn is_out_of_bounds(&self, node: Node) -> bool {
+        self.bounds.as_ref().is_some_and(|bounds| !bounds.data[self.block(node.x, node.y)])
     }
 
     #[inline(always)]

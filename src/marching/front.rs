@@ -7,6 +7,7 @@ use super::field::{Field, Terrain, bit};
 use super::flow::Flows;
 use super::focus::{Focus, Leash};
 use super::queue::Queue;
+use super::scouts::Scouts;
 use crate::geometry::Node;
 use crate::{Control, Error};
 
@@ -50,6 +51,8 @@ impl Site {
 pub(crate) enum Goal<'a> {
     /// When the last of these sites is reached.
     Sites(&'a [Site]),
+    /// The same, by a leashed front that will not be marched on, and so may leave out what they do not need.
+    Only(&'a [Site]),
     /// When nothing is left within the leash.
     Everything,
 }
@@ -59,7 +62,7 @@ pub(crate) struct Front {
     pub(super) field: Field,
     pub(super) flows: Flows,
     queue: Queue,
-    focus: Focus,
+    pub(super) focus: Focus,
     leash: Option<Leash>,
     accepted: usize,
     /// Until it has, there is nothing to tie the leash to.
@@ -97,9 +100,9 @@ impl Front {
         control: &Control,
         progress: &dyn Fn(f32),
     ) -> Result<(), Error> {
-        let Goal::Sites(sites) = goal else {
+        let (Goal::Sites(sites) | Goal::Only(sites)) = goal else {
             self.focus.aim(std::iter::empty(), 1.0);
-            while self.accept_batch(scheme, terrain, None) {
+            while self.accept(BATCH, scheme, terrain, None) {
                 control.check()?;
             }
             return Ok(());
@@ -110,18 +113,25 @@ impl Front {
             self.field.cells[cell].tag |= Cell::WATCHED;
         }
         let (mut widening, mut reopen) = (1.0, true);
+        let mut scouts = (matches!(goal, Goal::Only(_)) && self.leash.is_some()).then(Scouts::default);
         while !waiting.is_empty() {
+            if self.accepted >= FREE_RUN
+                && let Some(ground) = scouts.as_mut().and_then(|it| it.advance(self, &waiting, scheme, terrain))
+            {
+                (self.focus.bounds, scouts) = (Some(ground), None);
+            }
             if self.leash.is_some() && self.met_cheap_ground && self.accepted >= FREE_RUN {
                 self.focus.aim(waiting.iter().map(|site| (site.x, site.y)), widening);
             }
             if std::mem::take(&mut reopen) {
                 self.release();
             }
-            if !self.accept_batch(scheme, terrain, Some(&mut waiting)) {
+            if !self.accept(BATCH, scheme, terrain, Some(&mut waiting)) {
                 if self.field.bricks.iter().all(|brick| brick.held & !brick.accepted == 0) {
                     break;
                 }
                 (widening, reopen) = (2.0 * widening, true);
+                self.focus.bounds.take_if(|_| widening > 2.0);
             }
             progress(1.0 - waiting.len() as f32 / sites.len() as f32);
             control.check()?;
@@ -152,17 +162,25 @@ impl Front {
         held
     }
 
-    /// Accepts a batch of nodes, or fewer if that reaches the last waiting site. False if the queue ran dry.
-    fn accept_batch(&mut self, scheme: &Scheme, terrain: &dyn Terrain, mut waiting: Option<&mut Vec<Site>>) -> bool {
+    /// Accepts so many nodes, or fewer if that reaches the last waiting site. False if the queue ran dry.
+    pub(super) fn accept(
+        &mut self,
+        nodes: usize,
+        scheme: &Scheme,
+        terrain: &dyn Terrain,
+        mut waiting: Option<&mut Vec<Site>>,
+    ) -> bool {
         let mut updates = [Update::default(); UPDATES];
-        for _ in 0..BATCH {
+        for _ in 0..nodes {
             let field = &self.field;
             let next = self.queue.pop(|cell| !field.is_accepted(cell as usize), |cell| field.cells[cell as usize].tag);
             let Some((distance, index)) = next.map(|(distance, cell)| (distance, cell as usize)) else { return false };
-            if self.holds_back(index, distance) {
+            let node = self.field.node(index);
+            if self.holds_back(index, distance) || self.focus.is_out_of_bounds(node) {
+                self.field.bricks[index / 64].held |= bit(index);
                 continue;
             }
-            let (node, cell) = (self.field.node(index), &mut self.field.cells[index]);
+            let cell = &mut self.field.cells[index];
             cell.mean = distance;
             let since = if cell.is(Cell::CHEAP) { distance.to_bits() } else { cell.tag } & Cell::SINCE;
             self.met_cheap_ground |= cell.is(Cell::CHEAP);

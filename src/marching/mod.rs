@@ -13,6 +13,7 @@ mod queue;
 #[cfg(test)]
 mod reference;
 mod scheme;
+mod scouts;
 mod selling;
 mod stencil;
 

@@ -31,7 +31,8 @@ impl FieldOfView {
         let (across, down) = (self.inside.width as f32 / width as f32, self.inside.height as f32 / height as f32);
         let source =
             |x, y| self.inside.clamped(((x as f32 + 0.5) * across) as isize, ((y as f32 + 0.5) * down) as isize);
-        distance_to(&Plane::from_fn(width, height, source), false).map(|distance| distance > margin / across.min(1.0))
+        let whole = Plane::from_fn(width, height, source);
+        if margin > 0.0 { distance_to(&whole, false).map(|depth| depth > margin / across.min(1.0)) } else { whole }
     }
 }
 
@@ -48,8 +49,10 @@ fn within_surround(channels: &[Plane]) -> Option<Plane<bool>> {
     for (plane, level) in channels.iter().zip(surround) {
         difference.data.iter_mut().zip(&plane.data).for_each(|(most, value)| *most = most.max((value - level).abs()));
     }
-    let (subject, noise) =
-        (quantile(&mut difference.data.clone(), 0.75), quantile(&mut corners.select(&difference), 0.7));
+    let (subject, noise) = rayon::join(
+        || quantile(&mut difference.data.clone(), 0.75),
+        || quantile(&mut corners.select(&difference), 0.7),
+    );
     if subject < 0.04 + 6.0 * noise {
         return None;
     }

@@ -1,5 +1,7 @@
 //! Whether a picture's lines are dark or bright, and how wide the strongest are.
 
+use rayon::prelude::*;
+
 use super::reduce::resize;
 use crate::geometry::{Plane, blur, distance_to, quantile};
 
@@ -20,15 +22,19 @@ pub(super) fn survey(plane: &Plane, inside: &Plane<bool>, octaves: u32) -> Vec<R
     let (mut level, mut depth) = (plane.clone(), distance_to(inside, false).map(|distance| distance.min(1e6)));
     let mut responses = Vec::new();
     for stride in (0..octaves).map(|octave| (1 << octave) as f32) {
+        if stride > 1.0 {
+            (level, depth) = rayon::join(|| halved(&level), || halved(&depth));
+        }
         if level.width.min(level.height) < 12 {
             break;
         }
-        responses.extend(SIGMAS.map(|sigma| respond(&level, &depth, sigma, stride)));
-        let halve =
-            |plane: &Plane| resize(&plane.data, plane.width, 1, 1.0, [plane.width / 2, plane.height / 2]).remove(0);
-        (level, depth) = (halve(&level), halve(&depth));
+        responses.par_extend(SIGMAS.into_par_iter().map(|sigma| respond(&level, &depth, sigma, stride)));
     }
     responses
+}
+
+fn halved(plane: &Plane) -> Plane {
+    resize(&plane.data, plane.width, 1, 1.0, [plane.width / 2, plane.height / 2]).remove(0)
 }
 
 fn respond(level: &Plane, depth: &Plane, sigma: f32, stride: f32) -> Response {

@@ -1,5 +1,7 @@
 //! What can be told about a picture before it is tracked: field of view, channel, polarity and working scale.
 
+use rayon::prelude::*;
+
 use super::field_of_view::FieldOfView;
 use super::reduce::{reduce, resize};
 use super::{Picture, lines};
@@ -51,7 +53,7 @@ impl Survey {
         let field = FieldOfView::find(&planes, opacity.as_ref());
         let diameter = field.diameter.map(|across| f64::from(across) / surveyed).filter(|&across| across > FIELD / 2.0);
 
-        let means: Vec<f32> = planes.iter().map(|plane| mean(&field.inside.select(plane))).collect();
+        let means: Vec<f32> = planes.par_iter().map(|plane| mean(&field.inside.select(plane))).collect();
         let orange = |means: &[f32]| matches!(*means, [red, green, blue] if red > 1.3 * green && green > 1.15 * blue);
         let (positive, negative) = (orange(&means), orange(&means.iter().map(|mean| 1.0 - mean).collect::<Vec<_>>()));
         let is_retina = diameter.is_some() || positive || negative;

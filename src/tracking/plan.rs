@@ -47,10 +47,11 @@ impl Plan {
     }
 
     fn with(body: Body, settings: Settings) -> Self {
-        let mut recipes = vec![Recipe::new(&settings, &settings.source)];
+        let mut recipes = vec![Recipe::new(&settings)];
         match body {
-            Body::TwoStep { .. } if settings.twig_source != settings.source => {
-                recipes.push(Recipe::new(&settings, &settings.twig_source));
+            Body::TwoStep { .. } => {
+                recipes.push(Recipe::new(&settings.for_twigs()));
+                recipes.dedup();
             }
             Body::Field { name: FieldName::Score | FieldName::Vesselness | FieldName::Cost, .. } => {
                 recipes[0].data = None
@@ -120,13 +121,13 @@ impl Plan {
 
     /// Runs it on the current rayon pool. `prepared` holds what was prepared from `scene` for each of its recipes.
     pub fn run(&self, scene: &Scene, prepared: &[Arc<Prepared>], control: &Control) -> Result<Output, Error> {
-        let tracer = |recipe: &Recipe| match prepared.iter().find(|prepared| prepared.recipe == *recipe) {
-            Some(prepared) => Ok(Tracer::new(scene, &self.settings, prepared, control)),
+        let tracer = |settings, recipe: &Recipe| match prepared.iter().find(|prepared| prepared.recipe == *recipe) {
+            Some(prepared) => Ok(Tracer::new(scene, settings, prepared, control)),
             None => Err(Error::internal("a plan was run without what its recipes ask for")),
         };
         control.check()?;
         control.report(0.4);
-        let main = tracer(&self.recipes[0])?;
+        let main = tracer(&self.settings, &self.recipes[0])?;
         let answer = |features, trees| Output::Answer(Answer::new(self.settings.parameters.clone(), features, trees));
         let output = match &self.body {
             Body::Tracks { seeds, tips, via, resume } => {
@@ -134,8 +135,9 @@ impl Plan {
             }
             Body::PerSeed(groups) => answer(strategies::per_seed(&main, groups)?, None),
             Body::TwoStep { seeds, tips } => {
-                let twigs = self.recipes.get(1).map(tracer).transpose()?;
-                answer(strategies::two_step(twigs.as_ref().unwrap_or(&main), &main, seeds, tips)?, None)
+                let thin = self.settings.for_twigs();
+                let twigs = tracer(&thin, &self.recipes[self.recipes.len() - 1])?;
+                answer(strategies::two_step(&twigs, &main, seeds, tips)?, None)
             }
             Body::Auto => auto::trees(&main).map(|(features, totals)| answer(features, Some(totals)))?,
             Body::Field { name, seeds } => Output::Npy(fields::field(&main, *name, seeds)?),

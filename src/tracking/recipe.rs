@@ -56,7 +56,7 @@ impl Prepared {
 }
 
 impl Recipe {
-    pub(super) fn new(settings: &Settings, source: &Source) -> Self {
+    pub(super) fn new(settings: &Settings) -> Self {
         let Settings { frame, grid, channel, polarity, metric, data_weight, fade, exact, .. } = *settings;
         let crossings = match &settings.parameters.crossings {
             _ if settings.model != ModelKind::Mixed => Some(Vec::new()),
@@ -65,7 +65,7 @@ impl Recipe {
         };
         let weights = [metric.stiffness, metric.sideways, metric.reverse, data_weight].map(f64::to_bits);
         Self {
-            cost: CostRecipe { frame, grid, channel, polarity, source: source.clone() },
+            cost: CostRecipe { frame, grid, channel, polarity, source: settings.source.clone() },
             data: (data_weight > 0.0).then_some(DataRecipe { weights, fade, exact, crossings }),
         }
     }

@@ -1,6 +1,6 @@
 //! A request's options with every default filled in.
 
-use crate::cost::Source;
+use crate::cost::{RIDGE_SCALES, Source};
 use crate::geometry::{Frame, Grid};
 use crate::metric::LeftInvariant;
 use crate::options::{Channel, CostKind, CostOptions, Gear, GridOptions, ModelKind, ModelOptions, Options, Polarity};
@@ -8,6 +8,54 @@ use crate::picture::{Picture, Survey};
 
 /// The default radius of snapping, in working pixels.
 const SNAP: f64 = 4.0;
+
+/// The defaults that depend on the kind of cost.
+struct Defaults {
+    scales: [f64; 2],
+    contrast: f64,
+    power: f64,
+    stiffness: f64,
+    reverse: f64,
+    /// The shares of the contrast and of the power in step 1 of `two-step`. A twig is faint and winds, and on a steep
+    /// cost its tip would sooner be reached by a long way round on strong vessels.
+    twig_contrast: f64,
+    twig_power: f64,
+}
+
+impl Defaults {
+    /// The paper's costs come with the paper's values; ours with those that measure best.
+    fn of(kind: CostKind) -> Self {
+        let paper = Self {
+            scales: [1.0, 2.0],
+            contrast: 200.0,
+            power: 2.0,
+            stiffness: 0.1,
+            reverse: 0.1,
+            twig_contrast: 1.0,
+            twig_power: 1.0,
+        };
+        match kind {
+            CostKind::Score | CostKind::Uniform => paper,
+            CostKind::Vesselness => Self { contrast: 1000.0, ..paper },
+            CostKind::Learned => Self {
+                contrast: 600.0,
+                stiffness: 0.055,
+                reverse: 0.03,
+                twig_contrast: 0.11,
+                twig_power: 0.55,
+                ..paper
+            },
+            CostKind::Ridge | CostKind::Auto => Self {
+                scales: RIDGE_SCALES,
+                contrast: 100.0,
+                stiffness: 0.055,
+                twig_contrast: 0.5,
+                twig_power: 0.85,
+                ..paper
+            },
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
@@ -19,10 +67,10 @@ pub(super) struct Settings {
     pub channel: Channel,
     pub polarity: Polarity,
     pub source: Source,
-    /// The source in step 1 of `two-step`.
-    pub twig_source: Source,
     pub contrast: f32,
     pub power: f32,
+    /// The source, contrast and power in step 1 of `two-step`.
+    twigs: (Source, f32, f32),
     pub model: ModelKind,
     pub metric: LeftInvariant,
     /// λ; 0 in the left-invariant model.
@@ -45,20 +93,14 @@ impl Settings {
         let kind = cost.kind.filter(|&kind| kind != CostKind::Auto).unwrap_or(automatic);
         let channel = cost.channel.filter(|&channel| channel != Channel::Auto).unwrap_or(survey.channel);
         let polarity = cost.polarity.filter(|&polarity| polarity != Polarity::Auto).unwrap_or(survey.polarity);
-        let scales = cost.scales.clone().unwrap_or(vec![1.0, 2.0]);
-        let twig_scales = cost.twig_scales.clone().unwrap_or(vec![1.0]);
-        // The paper's costs come with the paper's values; ours with those that measure best.
-        let (contrast, power, stiffness, reverse) = match kind {
-            CostKind::Vesselness => (1000.0, 2.0, 0.1, 0.1),
-            CostKind::Score | CostKind::Uniform => (200.0, 2.0, 0.1, 0.1),
-            CostKind::Learned => (600.0, 2.0, 0.045, 0.03),
-            CostKind::Ridge | CostKind::Auto => (300.0, 2.0, 0.05, 0.1),
-        };
-        let (contrast, power) = (cost.contrast.unwrap_or(contrast), cost.power.unwrap_or(power));
+        let usual = Defaults::of(kind);
+        let scales = cost.scales.clone().unwrap_or(usual.scales.to_vec());
+        let twig_scales = cost.twig_scales.clone().unwrap_or(usual.scales[..1].to_vec());
+        let (contrast, power) = (cost.contrast.unwrap_or(usual.contrast), cost.power.unwrap_or(usual.power));
 
         let (model_kind, gear) = (model.kind.unwrap_or(ModelKind::LeftInvariant), model.gear.unwrap_or(Gear::Forward));
-        let (stiffness, sideways) = (model.xi.unwrap_or(stiffness), model.zeta.unwrap_or(0.1));
-        let (reverse, data_weight) = (model.epsilon.unwrap_or(reverse), model.lambda.unwrap_or(20.0));
+        let (stiffness, sideways) = (model.xi.unwrap_or(usual.stiffness), model.zeta.unwrap_or(0.1));
+        let (reverse, data_weight) = (model.epsilon.unwrap_or(usual.reverse), model.lambda.unwrap_or(20.0));
         let fade = model.fade.unwrap_or(kind != CostKind::Uniform);
         let exact = options.exact.unwrap_or(false);
         Self {
@@ -69,7 +111,11 @@ impl Settings {
             channel,
             polarity,
             source: source(kind, &scales),
-            twig_source: source(kind, &twig_scales),
+            twigs: (
+                source(kind, &twig_scales),
+                (usual.twig_contrast * contrast) as f32,
+                (usual.twig_power * power) as f32,
+            ),
             contrast: contrast as f32,
             power: power as f32,
             model: model_kind,
@@ -103,6 +149,12 @@ impl Settings {
                 exact: Some(exact),
             },
         }
+    }
+
+    /// The same with the thin-vessel cost, for step 1 of `two-step`.
+    pub fn for_twigs(&self) -> Self {
+        let (source, contrast, power) = self.twigs.clone();
+        Self { source, contrast, power, ..self.clone() }
     }
 
     /// The same with another size of grid, for estimates of memory.

@@ -1,12 +1,13 @@
 //! One prepared image, one set of options, and the shortest paths on them.
 
 use std::f32::consts::PI;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
 use super::centring::centre_curve;
 use super::settings::Settings;
-use super::snap::snap;
+use super::snap::{Snapped, snap};
 use super::{Prepared, Scene};
 use crate::cost::{CostMap, Pricing, Turning};
 use crate::geometry::polyline::{self, Pose};
@@ -20,7 +21,7 @@ const SMOOTHING: f32 = 2.0;
 /// The V from which a node is on a vessel, as far as the leash is concerned.
 const CHEAP: f32 = 0.5;
 /// How far a front may stray from the vessels, in working pixels of bare background.
-const LEASH: f32 = 2.0;
+const LEASH: f32 = 4.5;
 
 impl Terrain for Pricing<'_> {
     fn costs(&self, first: Node, costs: &mut [f32]) {
@@ -52,7 +53,7 @@ pub(super) struct Tracer<'a> {
     pub control: &'a Control,
     prepared: &'a Prepared,
     /// Stands in when the metric needed nothing prepared.
-    plain_scheme: Scheme,
+    plain_scheme: OnceLock<Scheme>,
     /// If the request gave junctions, what they change and the bifurcations that then hold.
     given: Option<(Turning, Vec<GridPoint>)>,
 }
@@ -68,12 +69,12 @@ impl<'a> Tracer<'a> {
             let turning = map.turning_with(marked.as_deref(), &crossings);
             (turning, marked.unwrap_or_else(|| map.junctions.bifurcations_apart_from(&crossings)))
         });
-        let plain_scheme = Scheme::left_invariant(settings.grid, settings.metric);
-        Self { scene, settings, map, control, prepared, plain_scheme, given }
+        Self { scene, settings, map, control, prepared, plain_scheme: OnceLock::new(), given }
     }
 
     pub fn scheme(&self) -> &Scheme {
-        self.prepared.scheme.as_ref().unwrap_or(&self.plain_scheme)
+        let plain = || Scheme::left_invariant(self.settings.grid, self.settings.metric);
+        self.prepared.scheme.as_ref().unwrap_or_else(|| self.plain_scheme.get_or_init(plain))
     }
 
     pub fn bifurcations(&self) -> &[GridPoint] {
@@ -94,8 +95,9 @@ impl<'a> Tracer<'a> {
         let Settings { frame, grid, .. } = *self.settings;
         let (given, radius) = (frame.to_grid(point.position()), self.settings.snap as f32 / frame.pixel_size());
         // Farther than this is another vessel, whatever was asked for, and the search grows with the square.
-        let at = if radius > 0.0 { snap(self, given, point.theta(), radius.min(64.0)) } else { given };
-        let (x, y) = grid.pixel(at);
+        let snapped = (radius > 0.0).then(|| snap(self, given, point.theta(), radius.min(64.0))).flatten();
+        let Snapped { crest, middle: at } = snapped.unwrap_or(Snapped { crest: given, middle: given });
+        let (x, y) = grid.pixel(crest);
         let image = if at == given { point.position() } else { frame.to_image(at) };
         Anchor { image, at, site: Site { x, y, k: point.theta().map(|theta| grid.direction(theta)) } }
     }
@@ -121,7 +123,8 @@ impl<'a> Tracer<'a> {
             front.start(scheme, &pricing, &sites(sources));
             front
         });
-        front.march(scheme, &pricing, Goal::Sites(&sites(goals)), self.control, progress)?;
+        let goal = if resume { Goal::Sites } else { Goal::Only };
+        front.march(scheme, &pricing, goal(&sites(goals)), self.control, progress)?;
         let descent = |goal: &Anchor| {
             let (arrival, distance) = front.arrival(goal.site)?;
             Some((descend(&mut front, scheme, arrival, |_| false)?, distance))

@@ -93,18 +93,10 @@ fn add<T: Copy + Into<f32>>(
     centre: GridPoint,
     step: GridPoint,
 ) {
-    let sides = |at: f32, size: usize| {
-        let at = at.clamp(0.0, (size - 1) as f32);
-        let below = (at as u32 as usize).min(size - 1);
-        (below, (below + 1).min(size - 1), at - below as u32 as f32)
-    };
+    let value = |x: usize, y: usize| values[(y * picture.width + x) * picture.channels].into();
     for (index, sum) in profile.iter_mut().enumerate() {
-        let at = centre + step * (index as f32 - SIDE as f32);
-        let ((left, right, across), (top, bottom, down)) = (sides(at.x, picture.width), sides(at.y, picture.height));
-        let value = |x: usize, y: usize| -> f32 { values[(y * picture.width + x) * picture.channels].into() };
-        let row = |y| value(left, y) + across * (value(right, y) - value(left, y));
-        let upper = row(top);
-        *sum += weight * (upper + down * (row(bottom) - upper));
+        *sum +=
+            weight * (centre + step * (index as f32 - SIDE as f32)).interpolate(picture.width, picture.height, value);
     }
 }
 

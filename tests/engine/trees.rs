@@ -79,10 +79,16 @@ fn auto_returns_each_stretch_once_rooted_at_the_widest_end() {
 
 #[test]
 fn auto_keeps_a_vessel_that_crosses_a_tree_out_of_it() {
-    let answer = ask(&scene(), Task::Trees, &json!({"strategy": "auto"}));
-    let segments: Vec<&Value> = answer["trees"].as_array().unwrap().iter().map(|tree| &tree["segments"]).collect();
-    assert!([json!([3, 1]), json!([1, 3])].contains(&json!(segments)), "{segments:?}");
-    assert!(answer["features"].as_array().unwrap().iter().any(|feature| feature["properties"]["role"] == "crossing"));
+    for degrees in [40.0, 55.0, 70.0, 88.0, 110.0, 130.0] {
+        let (sin, cos) = (0.5f64.atan() + f64::to_radians(degrees)).sin_cos();
+        let stranger = [-28.0, 52.0].map(|along| [125.0 + along * cos, 97.5 + along * sin]);
+        let answer = ask(&fork_and(&[stranger.to_vec()]), Task::Trees, &json!({"strategy": "auto"}));
+        let segments: Vec<&Value> = answer["trees"].as_array().unwrap().iter().map(|tree| &tree["segments"]).collect();
+        assert!([json!([3, 1]), json!([1, 3])].contains(&json!(segments)), "{degrees}: {segments:?}");
+        assert!(
+            answer["features"].as_array().unwrap().iter().any(|feature| feature["properties"]["role"] == "crossing")
+        );
+    }
 }
 
 #[test]

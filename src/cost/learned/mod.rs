@@ -55,7 +55,7 @@ pub(crate) fn predict(
 /// An upper estimate of what [`predict`] allocates for a plane of this size, its result included.
 pub(crate) fn peak_bytes(width: usize, height: usize) -> usize {
     let window = |side: usize| side.min(TILE + 2 * REACH) + 4 * STRIDE;
-    let per_pixel = ORIENTATIONS + 5 * size_of::<f32>();
+    let per_pixel = ORIENTATIONS + 3 * size_of::<f32>();
     width.saturating_mul(height).saturating_mul(per_pixel).saturating_add(window(width) * window(height) * 128)
 }
 

@@ -7,7 +7,7 @@ use crate::geometry::Plane;
 
 /// Orientations in half a turn. Orientation `k` is at `k * π / 16` from +x toward +y.
 pub(crate) const ORIENTATIONS: usize = 16;
-/// The orientations, then bifurcation, crossing, end and the logarithm of the width.
+/// The orientations, then bifurcation, crossing, end and the logarithm of the width. The last two serve in training.
 const OUTPUTS: usize = ORIENTATIONS + 4;
 /// Below this logit a probability rounds to 0 of 255. Most are, which saves their exponentials.
 const NEGLIGIBLE_LOGIT: f32 = -6.3;
@@ -21,17 +21,13 @@ pub(crate) struct Prediction {
     pub bifurcation: Plane,
     /// Peaks where two centrelines cross.
     pub crossing: Plane,
-    /// Peaks where a vessel fades out.
-    pub end: Plane,
-    /// The vessel's full width in pixels. It has a meaning on centrelines only.
-    pub width: Plane,
 }
 
 impl Prediction {
     pub(super) fn empty(width: usize, height: usize) -> Self {
         let zeros = || Plane { width, height, data: vec![0.0; width * height] };
         let centreline = vec![0; width * height * ORIENTATIONS];
-        Self { centreline, bifurcation: zeros(), crossing: zeros(), end: zeros(), width: zeros() }
+        Self { centreline, bifurcation: zeros(), crossing: zeros() }
     }
 
     /// Writes one tile. `logits` gives the tile's `n`th pair of rows as `[x / 2][dy][dx][output]`, or gives up.
@@ -45,25 +41,23 @@ impl Prediction {
         let stride = inside.width;
         let band = rows.kept.start * stride..rows.kept.end * stride;
         let centreline = &mut self.centreline.as_chunks_mut::<ORIENTATIONS>().0[band.clone()];
-        let [bifurcation, crossing, end, width] =
-            [&mut self.bifurcation, &mut self.crossing, &mut self.end, &mut self.width]
-                .map(|plane| plane.data[band.clone()].par_chunks_mut(2 * stride));
+        let [bifurcation, crossing] = [&mut self.bifurcation, &mut self.crossing]
+            .map(|plane| plane.data[band.clone()].par_chunks_mut(2 * stride));
         let inside = inside.data[band].par_chunks(2 * stride);
-        let pairs = (centreline.par_chunks_mut(2 * stride), bifurcation, crossing, end, width, inside).into_par_iter();
-        pairs.enumerate().try_for_each(|(pair, (centreline, bifurcation, crossing, end, width, inside))| {
+        let pairs = (centreline.par_chunks_mut(2 * stride), bifurcation, crossing, inside).into_par_iter();
+        pairs.enumerate().try_for_each(|(pair, (centreline, bifurcation, crossing, inside))| {
             let logits = logits((rows.kept.start - rows.read.start) / 2 + pair)?;
             let (logits, _) = logits.as_chunks::<OUTPUTS>();
             for dy in 0..inside.len() / stride {
                 for x in columns.kept.clone().filter(|x| inside[dy * stride + x]) {
                     let (at, x) = (dy * stride + x, x - columns.read.start);
-                    let [ridges @ .., fork, cross, tip, log_width] = &logits[x / 2 * 4 + dy * 2 + x % 2];
+                    let [ridges @ .., fork, cross, _, _] = &logits[x / 2 * 4 + dy * 2 + x % 2];
                     for (level, &logit) in centreline[at].iter_mut().zip(ridges) {
                         if logit > NEGLIGIBLE_LOGIT {
                             *level = (255.0 * sigmoid(logit) + 0.5) as u8;
                         }
                     }
-                    (bifurcation[at], crossing[at], end[at]) = (sigmoid(*fork), sigmoid(*cross), sigmoid(*tip));
-                    width[at] = log_width.clamp(-1.0, 4.0).exp();
+                    (bifurcation[at], crossing[at]) = (sigmoid(*fork), sigmoid(*cross));
                 }
             }
             Some(())

@@ -53,7 +53,7 @@ fn matches_pytorch() {
         for (&level, expected) in found.centreline[at * ORIENTATIONS..][..ORIENTATIONS].iter().zip(expected) {
             assert!((f32::from(level) - 255.0 * expected).abs() < 0.55, "pixel {at}: {level} for {expected}");
         }
-        let planes = [&found.bifurcation, &found.crossing, &found.end, &found.width];
+        let planes = [&found.bifurcation, &found.crossing];
         for (plane, expected) in planes.iter().zip(&expected[ORIENTATIONS..]) {
             assert!((plane.data[at] - expected).abs() < 1e-3, "pixel {at}: {} for {expected}", plane.data[at]);
         }
@@ -77,8 +77,6 @@ fn a_branch_reaches_its_parent_and_marks_a_bifurcation() {
         assert!(level > VESSEL, "{level} at {step} pixels from the parent");
     }
     assert!(found.bifurcation.data[CENTRE] > found.crossing.data[CENTRE].max(0.5));
-    assert!((found.width.data[CENTRE + 25] - 4.0).abs() < 1.0);
-    assert!((found.width.data[CENTRE + 25 * SIDE] - 2.5).abs() < 1.0);
 }
 
 #[test]
@@ -128,7 +126,7 @@ fn any_size_and_any_values_give_finite_answers() {
     for (width, height) in [(0, 0), (0, 3), (1, 1), (1, 50), (50, 1), (9, 7)] {
         let found = run(&plane(width, height, |x, y| wild[(x + 2.0 * y) as usize % wild.len()]));
         assert_eq!(found.centreline.len(), width * height * ORIENTATIONS);
-        let planes = [found.bifurcation, found.crossing, found.end, found.width];
+        let planes = [found.bifurcation, found.crossing];
         assert!(planes.iter().flat_map(|plane| &plane.data).all(|value| value.is_finite()));
     }
 }

@@ -13,9 +13,7 @@ use crate::tracking::tracer::{Tracer, tidy};
 use crate::tracking::width::widths;
 
 /// The gap that a front can cross, in working pixels of bare background.
-const LEASH: f32 = 2.5;
-/// The same with no disc. Any line may then start a tree, so a front need not force its way onto one.
-const LOOSE_LEASH: f32 = 1.0;
+const LEASH: f32 = 4.0;
 /// The evidence above the threshold that a crest on the disc's ring needs to be a seed.
 const SEED_MARGIN: f32 = 0.2;
 /// The worth, which is evidence above what is convincing summed along a line, that a tree from the disc needs.
@@ -68,7 +66,7 @@ pub(super) fn grow(tracer: &Tracer, crests: &[Crest], disc: Option<Disc>) -> Res
     let mut growth = Growth {
         tracer,
         terrain: OutsideDisc { pricing, disc },
-        front: Front::new(tracer.scheme(), Some(tracer.leash(if disc.is_some() { LEASH } else { LOOSE_LEASH }))),
+        front: Front::new(tracer.scheme(), Some(tracer.leash(LEASH))),
         network: Network::new(grid),
         tried: Plane::filled(grid.width, grid.height, false),
     };
@@ -98,7 +96,7 @@ pub(super) fn grow(tracer: &Tracer, crests: &[Crest], disc: Option<Disc>) -> Res
     }
     growth.harvest(&crests, if disc.is_some() { LOOSE_WORTH } else { TREE_WORTH })?;
     growth.network.prune_stubs();
-    root_at_widest_ends(&mut growth.network, attached);
+    super::loose::settle(&mut growth.network, attached);
     Ok(growth.network)
 }
 
@@ -182,28 +180,4 @@ fn calibre(tracer: &Tracer, curve: &[Pose]) -> Vec<f32> {
         (quantile(&mut near, 0.4) / tracer.settings.frame.pixel_size()).max(2.0)
     };
     (0..curve.len()).map(steady).collect()
-}
-
-/// Turns each tree whose vertices are from `first` on, so that it starts at its widest end.
-fn root_at_widest_ends(network: &mut Network, first: usize) {
-    const END: usize = 20;
-    let children = network.children();
-    let mut root_of: Vec<usize> = Vec::with_capacity(children.len());
-    let mut widest = std::collections::BTreeMap::new();
-    for (id, vertex) in network.vertices.iter().enumerate() {
-        // A parent always comes before its child.
-        root_of.push(vertex.parent.map_or(id, |parent| root_of[parent]));
-        if root_of[id] >= first && children[id].len() + usize::from(vertex.parent.is_some()) == 1 {
-            let inward = |&at: &usize| {
-                if vertex.parent.is_some() { network.vertices[at].parent } else { children[at].first().copied() }
-            };
-            let width: f32 =
-                std::iter::successors(Some(id), inward).take(END).map(|at| network.vertices[at].width).sum();
-            let best = widest.entry(root_of[id]).or_insert((id, width));
-            if width > best.1 {
-                *best = (id, width);
-            }
-        }
-    }
-    widest.into_iter().filter(|(root, end)| *root != end.0).for_each(|(_, end)| network.reroot(end.0));
 }

@@ -10,6 +10,7 @@ mod disc;
 mod graft;
 mod growth;
 mod kinds;
+mod loose;
 mod network;
 mod pieces;
 mod segments;
