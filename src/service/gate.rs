@@ -29,11 +29,13 @@ pub(super) struct Gate {
 #[derive(Default)]
 struct Line {
     waiting: usize,
-    front: Arc<tokio::sync::Mutex<()>>,
+    front: LineFront,
 }
 
+type LineFront = Arc<tokio::sync::Mutex<()>>;
+
 /// Counts a request as waiting for as long as it lives.
-struct Place<'a>(&'a Gate, &'a str);
+pub(super) struct Place<'a>(&'a Gate, &'a str);
 
 impl Drop for Place<'_> {
     fn drop(&mut self) {
@@ -65,15 +67,7 @@ impl Gate {
         if let Ok(slot) = self.free.clone().try_acquire_owned() {
             return Ok(slot);
         }
-        let (front, _place) = {
-            let mut lines = locked(&self.lines);
-            if !elsewhere.plus(&count(&lines)).admits(tenant, bound) {
-                return Err(self.refusal());
-            }
-            let line = lines.entry(tenant.to_owned()).or_default();
-            line.waiting += 1;
-            (line.front.clone(), Place(self, tenant))
-        };
+        let (front, _place) = self.take_place(tenant, elsewhere, bound)?;
         let _front = front.lock().await;
         self.enter_admitted().await
     }
@@ -83,9 +77,19 @@ impl Gate {
         self.free.clone().acquire_owned().await.map_err(|_| ServiceError::Stopping)
     }
 
-    /// Refuses now what `enter` would refuse.
-    pub(super) fn check_room(&self, tenant: &str) -> Result<()> {
-        if self.waiting().admits(tenant, self.bound) { Ok(()) } else { Err(self.refusal()) }
+    /// Refuses now what `enter` would refuse, or else keeps a place in the line until that is dropped.
+    pub(super) fn keep_place<'a>(&'a self, tenant: &'a str) -> Result<Place<'a>> {
+        Ok(self.take_place(tenant, Waiting::default(), self.bound + self.free.available_permits())?.1)
+    }
+
+    fn take_place<'a>(&'a self, tenant: &'a str, elsewhere: Waiting, bound: usize) -> Result<(LineFront, Place<'a>)> {
+        let mut lines = locked(&self.lines);
+        if !elsewhere.plus(&count(&lines)).admits(tenant, bound) {
+            return Err(self.refusal());
+        }
+        let line = lines.entry(tenant.to_owned()).or_default();
+        line.waiting += 1;
+        Ok((line.front.clone(), Place(self, tenant)))
     }
 
     pub(super) fn refusal(&self) -> ServiceError {
@@ -140,5 +144,12 @@ mod tests {
         assert!(gate.enter("b").now_or_never().is_none());
         drop(line);
         assert_eq!(gate.waiting().total(), 0);
+    }
+
+    #[test]
+    fn a_burst_is_refused_before_any_of_it_has_entered() {
+        let gate = Gate::new("lane", 1, 2);
+        let burst = [(); 4].map(|()| gate.keep_place("a"));
+        assert_eq!(burst.each_ref().map(Result::is_ok), [true, true, true, false]);
     }
 }

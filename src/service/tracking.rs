@@ -46,11 +46,10 @@ impl Service {
         trace: &Trace,
     ) -> Result<Bytes> {
         // Under overload most requests end here, so this comes before the database is asked.
-        if request.body.is_short() {
-            self.lanes.clicks.check_room(tenant)?;
-        }
+        let place = request.body.is_short().then(|| self.lanes.clicks.keep_place(tenant)).transpose()?;
         let notices = self.store.notices();
         let image = self.image(tenant, id).await?;
+        drop(place);
         let work = async {
             let order = self.order(&image, request, format, trace).await?;
             if order.plan.is_short() {

@@ -1,12 +1,11 @@
 """Clicks on a prepared image: how many are served, how fast beside jobs, and what happens to too many."""
 
-import asyncio
 import itertools
 import json
 import resource
 import subprocess
 import time
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
 from harness.client import ASYNC
@@ -28,16 +27,14 @@ def prepared(bench: Bench) -> Iterator[tuple[Service, str]]:
         yield service, image
 
 
-async def click(bench: Bench, service: Service, image: str, clients: int, seconds: float) -> tuple[Record, float]:
+def click(bench: Bench, service: Service, image: str, clients: int, seconds: float) -> tuple[Record, float]:
     """Each client sends its next click when it has its answer. Gives the record and the rate."""
     record, requests, start = Record(), itertools.cycle(bench.clicks), time.monotonic()
-
-    async def client() -> None:
-        while time.monotonic() < start + seconds:
-            await pool.send(record, f"POST {image}/tracks", next(requests))
-
     with closing(Pool(service.address)) as pool:
-        await asyncio.gather(*(client() for _ in range(clients)))
+        while time.monotonic() < start + seconds:
+            for _ in range(clients - len(pool.busy)):
+                pool.send(record, f"POST {image}/tracks", next(requests))
+            pool.receive(0.1)
     return record, record.rate(start, seconds)
 
 
@@ -45,7 +42,7 @@ def throughput(bench: Bench, seconds: float) -> Iterator[Row]:
     command = [str(bench.build / "examples/engine_rate"), str(RETINA), "2", str(seconds)]
     engine = float(subprocess.check_output(command, input=b"\n".join(bench.clicks)))
     with prepared(bench) as (service, image):
-        record, rate = asyncio.run(click(bench, service, image, CLIENTS, seconds))
+        record, rate = click(bench, service, image, CLIENTS, seconds)
     faults = record.statuses.total() - record.statuses[200]
     yield Row(
         f"{CLIENTS} clients, new two-click tracks on a prepared image",
@@ -57,11 +54,11 @@ def throughput(bench: Bench, seconds: float) -> Iterator[Row]:
 
 def latency(bench: Bench, seconds: float) -> Iterator[Row]:
     with prepared(bench) as (service, image):
-        idle = asyncio.run(click(bench, service, image, 1, seconds))[0].milliseconds()
+        idle = click(bench, service, image, 1, seconds)[0].milliseconds()
         for _ in range(1000):
             if service.send("POST", f"{image}/trees", AUTO, ASYNC).expect(202, 429).status == 429:
                 break
-        record = asyncio.run(click(bench, service, image, 1, seconds))[0]
+        record = click(bench, service, image, 1, seconds)[0]
         busy, waiting = record.milliseconds(), service.metrics()['vesseltrack_jobs_queued{lane="long"}']
         # The same clicks on both sides, though the busy side got through fewer.
         count = min(len(idle), len(busy))
@@ -98,14 +95,17 @@ def cancelling_ms(service: Service, image: str, after: float) -> float:
     return 1000 * (time.monotonic() - started)
 
 
-async def at_rate(rate: float, seconds: float, send: Callable[[], Awaitable[None]]) -> int:
-    """Starts requests on schedule, whether or not earlier ones have ended, and says how many."""
-    start, sent = time.monotonic(), list[asyncio.Future[None]]()
+def at_rates(pool: Pool, seconds: float, senders: list[tuple[float, Callable[[], None]]]) -> list[int]:
+    """Starts each kind of request at its rate, whether or not earlier ones have ended, and says how many."""
+    start, sent = time.monotonic(), [0] * len(senders)
     while (elapsed := time.monotonic() - start) < seconds:
-        sent += [asyncio.ensure_future(send()) for _ in range(int(rate * elapsed) - len(sent))]
-        await asyncio.sleep(0.01)
-    await asyncio.gather(*sent)
-    return len(sent)
+        for kind, (rate, send) in enumerate(senders):
+            while sent[kind] < int(rate * elapsed):
+                send()
+                sent[kind] += 1
+        time.sleep(0.005)
+        pool.receive(0)
+    return sent
 
 
 def overload(bench: Bench, seconds: float) -> Iterator[Row]:
@@ -113,21 +113,16 @@ def overload(bench: Bench, seconds: float) -> Iterator[Row]:
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     record, probes, requests, auto = Record(), Record(), itertools.cycle(bench.clicks), json.dumps(AUTO).encode()
 
-    async def flood() -> tuple[float, int]:
-        with closing(Pool(service.address)) as pool:
-            start = time.monotonic()
-            offered, _, _ = await asyncio.gather(
-                at_rate(10 * capacity, seconds, lambda: pool.send(record, f"POST {image}/tracks", next(requests))),
-                at_rate(
-                    10, seconds, lambda: pool.send(record, f"POST {image}/trees", auto, "Prefer: respond-async\r\n")
-                ),
-                at_rate(20, seconds, lambda: pool.send(probes, "GET /healthz")),
-            )
-        return record.rate(start, seconds), offered
-
-    with prepared(bench) as (service, image):
-        capacity = asyncio.run(click(bench, service, image, CLIENTS, seconds / 2))[1]
-        rate, offered = asyncio.run(flood())
+    with prepared(bench) as (service, image), closing(Pool(service.address)) as pool:
+        capacity = click(bench, service, image, CLIENTS, seconds / 2)[1]
+        senders = [
+            (10 * capacity, lambda: pool.send(record, f"POST {image}/tracks", next(requests))),
+            (10, lambda: pool.send(record, f"POST {image}/trees", auto, "Prefer: respond-async\r\n")),
+            (20, lambda: pool.send(probes, "GET /healthz")),
+        ]
+        start = time.monotonic()
+        offered = at_rates(pool, seconds, senders)[0]
+    rate = record.rate(start, seconds)
     slowest = max(probes.milliseconds(), default=float("inf"))
     statuses = set(record.statuses | probes.statuses)
     yield Row(
