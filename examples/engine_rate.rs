@@ -3,6 +3,11 @@
 //! Usage: `engine_rate IMAGE THREADS SECONDS`, with one `tracks` request on each line of standard input. All must have
 //! the same options, because one preparation serves them all.
 
+// The service's allocator, so that the two are compared alike.
+#[cfg(target_os = "linux")]
+#[path = "../src/huge_pages.rs"]
+mod huge_pages;
+
 use std::{
     error::Error,
     sync::{
