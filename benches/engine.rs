@@ -3,14 +3,24 @@
 //! Run with `cargo bench --no-default-features`. docs/performance.md says which pairs to divide.
 #![expect(clippy::unwrap_used, reason = "a benchmark stops at its first fault")]
 
+// Lifting is private to the library, so its source is compiled in here too.
+#[allow(unused)]
+#[path = "../src"]
+mod private {
+    pub mod control;
+    pub mod geometry;
+    pub mod lift;
+}
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use criterion::{Criterion, criterion_group, criterion_main};
+use private::{control::Control, geometry, lift::lift};
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex32;
 use serde_json::{Value, json};
-use vesseltrack::{Control, DecodeOptions, Output, Picture, Request, Scene, Task};
+use vesseltrack::{DecodeOptions, Error, Output, Picture, Request, Scene, Task};
 
 const RETINA: &[u8] = include_bytes!("../assets/retina.jpg");
 const MODELS: [&str; 2] = ["left-invariant", "data-driven"];
@@ -26,13 +36,13 @@ fn click(model: &str) -> Request {
 
 fn upload_to_first_track(criterion: &mut Criterion) {
     for model in MODELS {
-        let first = || scene().answer(&click(model), &Control::default()).unwrap();
+        let first = || scene().answer(&click(model), &Default::default()).unwrap();
         criterion.bench_function(&format!("upload to first track/{model}"), |bencher| bencher.iter(first));
     }
 }
 
 fn later_track(criterion: &mut Criterion) {
-    let (scene, control) = (scene(), Control::default());
+    let (scene, control) = (scene(), vesseltrack::Control::default());
     for model in MODELS {
         let plan = scene.plan(&click(model)).unwrap();
         let prepared = [Arc::new(scene.prepare(&plan.recipes()[0], &control).unwrap())];
@@ -45,8 +55,9 @@ fn later_track(criterion: &mut Criterion) {
 /// and 8 pairs of layers. The bare ones are the row transforms of both passes, with no transposing.
 fn lifting(criterion: &mut Criterion) {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    let image: Vec<f32> = (0..565 * 584).map(|index| (index % 13) as f32).collect();
-    let lift = || one_thread.install(|| vesseltrack::lift_for_benchmark(&image, 565, 32).unwrap());
+    let image = geometry::Plane::from_fn(565, 584, |x, y| ((x + 565 * y) % 13) as f32);
+    let finish = |_, layer: geometry::Plane| std::hint::black_box(layer).height;
+    let lift = || one_thread.install(|| lift(&image, 32, 0.0, &Control::default(), finish).unwrap());
     criterion.bench_function("lifting/whole", |bencher| bencher.iter(lift));
 
     let transform = FftPlanner::new().plan_fft_forward(640);

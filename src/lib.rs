@@ -51,7 +51,6 @@ pub use cli::run_command_line;
 pub use control::Control;
 pub use error::Error;
 pub use export::render;
-pub use lift::lift_for_benchmark;
 pub use options::{FieldName, Format, Request, Task};
 pub use picture::{DecodeOptions, DicomIdentity, FileFormat, Picture, PictureError, Probe, Spacing};
 pub use tracking::{Answer, Output, Plan, Prepared, Recipe, Scene};

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from . import peer
-from .service import Case, Json, serving
+from .service import Case, Json, Service, serving
 
 #: What is measured, its target, and the result.
 Row = tuple[str, str, str]
@@ -38,13 +38,18 @@ def against_peer(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
 
 
 def threads(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
-    times = []
-    for count in ("1", "2"):
-        with serving(binary, "--threads", count) as service:
-            first = min(service.time_from_upload(case, "tracks", case.no_way) for _ in range(5))
-            times.append((first, min(service.time("trees", {"groups": case.groups}) for _ in range(3))))
-    for name, one, two in zip(("upload and preparation", "per-seed trees"), *times, strict=True):
-        yield f"{name}, 2 threads over 1", "1.7", f"{one / two:.2f}"
+    """The two services take turns, so that a slow spell of the machine falls on both."""
+    # No upload prepares this channel unasked.
+    unprepared = case.no_way | {"cost": {"channel": "grey"}}
+    trials: dict[str, Callable[[Service], float]] = {
+        "upload and preparation": lambda service: service.time_from_upload(case, "tracks", case.no_way),
+        "preparation": lambda service: service.time("tracks", unprepared),
+        "per-seed trees": lambda service: service.time("trees", {"groups": case.groups}),
+    }
+    with serving(binary, "--threads", "1") as one, serving(binary, "--threads", "2") as two:
+        rounds = [{name: trial(one) / trial(two) for name, trial in trials.items()} for _ in range(9)]
+    for name, target in zip(trials, ("", "1.7", "1.7"), strict=True):
+        yield f"{name}, 2 threads over 1", target, f"{statistics.median(ratios[name] for ratios in rounds):.2f}"
 
 
 def growth(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
@@ -59,7 +64,7 @@ def growth(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
             figures.append((*prepared, click))
     targets = {"time to prepare": "13", "memory cached": "11", "the same two clicks": "1.3"}
     for (name, target), small, large in zip(targets.items(), *figures, strict=True):
-        yield f"{name}, at ten times the pixels", target, f"{large / small:.1f}"
+        yield f"{name}, at ten times the pixels", target, f"{large / small:.2f}"
 
 
 def waits(binary: Path, case: Case, others: list[Path]) -> Iterator[Row]:

@@ -16,6 +16,9 @@ const BATCH: usize = 8192;
 /// A front is let run free for this many nodes, which is as many as most clicks need.
 const FREE_RUN: usize = 2 * BATCH;
 
+/// The open zones are drawn again after this many nodes, since that costs more the larger the grid is.
+const AIMING: usize = 4 * BATCH;
+
 /// The updates that are gathered at once.
 const UPDATES: usize = 128;
 
@@ -112,7 +115,7 @@ impl Front {
             let cell = self.field.touch(node, scheme, terrain);
             self.field.cells[cell].tag |= Cell::WATCHED;
         }
-        let (mut widening, mut reopen) = (1.0, true);
+        let (mut widening, mut reopen, mut next_aim) = (1.0, true, FREE_RUN);
         let mut scouts = (matches!(goal, Goal::Only(_)) && self.leash.is_some()).then(Scouts::default);
         while !waiting.is_empty() {
             if self.accepted >= FREE_RUN
@@ -120,7 +123,8 @@ impl Front {
             {
                 (self.focus.bounds, scouts) = (Some(ground), None);
             }
-            if self.leash.is_some() && self.met_cheap_ground && self.accepted >= FREE_RUN {
+            if self.leash.is_some() && self.met_cheap_ground && self.accepted >= next_aim {
+                next_aim = self.accepted + AIMING;
                 self.focus.aim(waiting.iter().map(|site| (site.x, site.y)), widening);
             }
             if std::mem::take(&mut reopen) {
@@ -130,7 +134,8 @@ impl Front {
                 if self.field.bricks.iter().all(|brick| brick.held & !brick.accepted == 0) {
                     break;
                 }
-                (widening, reopen) = (2.0 * widening, true);
+                (widening, reopen, next_aim) = (2.0 * widening, true, FREE_RUN);
+                // The way there and the way back differ a little, so the scouts' ground may not suffice.
                 self.focus.bounds.take_if(|_| widening > 2.0);
             }
             progress(1.0 - waiting.len() as f32 / sites.len() as f32);

@@ -128,7 +128,8 @@ impl Request {
     }
 
     /// The number of points that it holds.
-    pub fn point_count(&self) -> usize {
+    #[cfg(feature = "server")]
+    pub(crate) fn point_count(&self) -> usize {
         self.points().iter().map(|(_, points)| points.len()).sum()
     }
 

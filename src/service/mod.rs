@@ -87,7 +87,8 @@ impl Service {
         let Config { threads, queue, click_queue, .. } = config;
         let memory = Memory::new(config.memory);
         let lanes = Lanes {
-            clicks: Gate::new("the lane for clicks", threads, click_queue),
+            // The extra clicks fill the time between one's end and the next one's start.
+            clicks: Gate::new("the lane for clicks", threads + threads / 2, click_queue),
             long: Gate::new("the queue of long jobs", threads, queue),
             decoding: Gate::new("the lane for decoding", threads, 4 * click_queue),
             preparation: Gate::new("the lane for cost maps", threads, click_queue),
