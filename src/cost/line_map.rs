@@ -60,12 +60,13 @@ impl LineMap {
         Self::from_layers(grid, inside, layers, |_, _, row| row.iter_mut().for_each(|value| *value /= most))
     }
 
-    /// Gives each layer of a pixel the value `new(old values, layer)`.
-    pub(super) fn change(&mut self, pixel: usize, new: impl Fn(&[u16], usize) -> u16) {
-        let column = &mut self.values[pixel * self.grid.layers()..][..self.grid.layers()];
-        let old = column.to_vec();
-        column.iter_mut().enumerate().for_each(|(k, value)| *value = new(&old, k));
-        self.peak.data[pixel] = peak_of(column);
+    /// Lets `change` rewrite the layers of each pixel whose value in `by` is above `least`.
+    pub(super) fn change(&mut self, by: &Plane, least: f32, change: impl Fn(&mut [u16], f32) + Sync) {
+        let pixels = (self.values.par_chunks_mut(self.grid.layers()), &mut self.peak.data, &by.data).into_par_iter();
+        pixels.filter(|pixel| *pixel.2 > least).for_each(|(column, peak, &value)| {
+            change(column, value);
+            *peak = peak_of(column);
+        });
     }
 
     #[inline(always)]

@@ -12,12 +12,13 @@ const DIMMING: f32 = 0.7;
 
 pub(super) fn parted(mut lines: LineMap, crossing: &Plane) -> LineMap {
     let layers = lines.grid.layers();
-    for (pixel, &chance) in crossing.data.iter().enumerate().filter(|(_, chance)| **chance > UNLIKELY) {
-        lines.change(pixel, |before, k| {
+    lines.change(crossing, UNLIKELY, |column, chance| {
+        let before = column.to_vec();
+        for (k, value) in column.iter_mut().enumerate() {
             let most = before[k].max(before[(k + 1) % layers]).max(before[(k + layers - 1) % layers]).max(1);
-            let ratio = f32::from(before[k]) / f32::from(most);
-            (f32::from(before[k]) * ratio.powf(SHARPENING * chance) * (1.0 - DIMMING * chance)) as u16
-        });
-    }
+            let ratio = f32::from(*value) / f32::from(most);
+            *value = (f32::from(*value) * ratio.powf(SHARPENING * chance) * (1.0 - DIMMING * chance)) as u16;
+        }
+    });
     lines
 }

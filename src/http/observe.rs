@@ -38,7 +38,8 @@ impl Drop for Report {
             .increment(1);
         metrics::histogram!("vesseltrack_http_request_seconds", "route" => route.clone()).record(time);
         let ms = time.as_micros() as f64 / 1000.0;
-        if super::probes::is_probe(route) && *status == 200 {
+        // Under overload, a line for each refusal would take time from what can be served.
+        if *status == 429 || super::probes::is_probe(route) && *status == 200 {
             tracing::debug!(request_id = id, method, route, status, ms, "request");
         } else {
             tracing::info!(request_id = id, method, route, status, ms, tenant, "request");

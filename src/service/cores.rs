@@ -36,7 +36,7 @@ pub(super) enum Priority {
 impl Priority {
     /// The longest pause after working for so long. No work stops altogether, and a cancel is seen soon.
     fn pause(self, worked: Duration) -> Duration {
-        (worked * [0, 3, 12][self as usize]).min(Duration::from_millis(50))
+        (worked * [0, 3, 40][self as usize]).min(Duration::from_millis(70))
     }
 }
 
