@@ -15,18 +15,25 @@ struct Shared {
     cancelled: AtomicBool,
     /// The bits of a non-negative `f32`, which order as the numbers do.
     progress: AtomicU32,
-    checkpoint: Option<Box<dyn Fn() + Send + Sync>>,
+    checkpoint: Option<Checkpoint>,
 }
+
+type Checkpoint = Box<dyn Fn(&Control) + Send + Sync>;
 
 impl Control {
     /// A handle whose computation calls `checkpoint` every few milliseconds. It may block, to give way to other work.
-    pub fn with_checkpoint(checkpoint: impl Fn() + Send + Sync + 'static) -> Self {
+    #[cfg(feature = "server")]
+    pub(crate) fn with_checkpoint(checkpoint: impl Fn(&Self) + Send + Sync + 'static) -> Self {
         Self(Arc::new(Shared { checkpoint: Some(Box::new(checkpoint)), ..Shared::default() }))
     }
 
     /// Makes the computation end with [`Error::Cancelled`].
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Relaxed);
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
     }
 
     /// How far the computation has come, from 0 to 1. It never falls.
@@ -40,9 +47,9 @@ impl Control {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         if let Some(checkpoint) = &self.0.checkpoint {
-            checkpoint();
+            checkpoint(self);
         }
-        if self.0.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
 }
 

@@ -19,6 +19,9 @@ use super::{
 };
 use crate::Control;
 
+/// How often paused work looks whether it has been cancelled.
+const GLANCE: Duration = Duration::from_millis(25);
+
 thread_local! {
     /// When this thread left its last checkpoint.
     static RESUMED: Cell<Instant> = Cell::new(Instant::now());
@@ -34,9 +37,10 @@ pub(super) enum Priority {
 }
 
 impl Priority {
-    /// The longest pause after working for so long. No work stops altogether, and a cancel is seen soon.
+    /// The longest pause after working for so long. No work stops altogether.
     fn pause(self, worked: Duration) -> Duration {
-        (worked * [0, 3, 40][self as usize]).min(Duration::from_millis(70))
+        let (times, most_ms) = [(0, 0), (3, 50), (30, 1000)][self as usize];
+        (worked * times).min(Duration::from_millis(most_ms))
     }
 }
 
@@ -65,8 +69,8 @@ impl Cores {
         let cores = self.clone();
         match priority {
             Priority::Click => Control::default(),
-            _ => Control::with_checkpoint(move || {
-                cores.give_way(priority, RESUMED.get().elapsed());
+            _ => Control::with_checkpoint(move |control| {
+                cores.give_way(priority, RESUMED.get().elapsed(), control);
                 RESUMED.set(Instant::now());
             }),
         }
@@ -90,7 +94,7 @@ impl Cores {
         receiver.await.unwrap_or(Err(ServiceError::Fault))
     }
 
-    fn give_way(&self, priority: Priority, worked: Duration) {
+    fn give_way(&self, priority: Priority, worked: Duration, control: &Control) {
         let level = priority as usize;
         let urgent = |load: &[Load; 3]| load[..level].iter().map(|load| load.threads).sum::<usize>();
         let mut load = locked(&self.load);
@@ -98,8 +102,15 @@ impl Cores {
             return;
         }
         load[level].paused += 1;
-        let woken = self.eased.wait_timeout_while(load, priority.pause(worked), |load| urgent(load) > 0);
-        woken.unwrap_or_else(std::sync::PoisonError::into_inner).0[level].paused -= 1;
+        let until = Instant::now() + priority.pause(worked);
+        while let Some(left) = until.checked_duration_since(Instant::now())
+            && urgent(&load) > 0
+            && !control.is_cancelled()
+        {
+            let woken = self.eased.wait_timeout_while(load, left.min(GLANCE), |load| urgent(load) > 0);
+            load = woken.unwrap_or_else(std::sync::PoisonError::into_inner).0;
+        }
+        load[level].paused -= 1;
     }
 
     fn pool(&self, width: usize) -> Result<Arc<ThreadPool>> {
@@ -153,7 +164,9 @@ impl Drop for Task {
         let load = &mut locked(&cores.load)[self.priority as usize];
         load.tasks -= 1;
         load.threads -= self.threads;
-        cores.eased.notify_all();
+        if load.threads == 0 {
+            cores.eased.notify_all();
+        }
     }
 }
 
