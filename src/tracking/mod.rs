@@ -3,6 +3,7 @@
 mod answer;
 mod auto;
 mod centring;
+mod detour;
 mod fields;
 mod kept;
 mod measure;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::settings::Settings;
 use super::tracer::Tracer;
-use super::{Answer, Prepared, Recipe, Scene, auto, fields, strategies};
+use super::{Answer, Prepared, Recipe, Scene, auto, detour, fields, strategies};
 use crate::geometry::ImagePoint;
 use crate::options::Body;
 use crate::{Control, Error, FieldName, Request};
@@ -131,7 +131,16 @@ impl Plan {
         let answer = |features, trees| Output::Answer(Answer::new(self.settings.parameters.clone(), features, trees));
         let output = match &self.body {
             Body::Tracks { seeds, tips, via, resume } => {
-                answer(strategies::tracks(&main, seeds, via, tips, *resume)?, None)
+                let track = |tracer: &Tracer| strategies::tracks(tracer, seeds, via, tips, *resume);
+                let first = track(&main)?;
+                let is_two_clicks = seeds.len() == 1 && tips.len() == 1 && via.is_empty();
+                if let Some(gentle) = self.settings.for_detours().filter(|_| is_two_clicks)
+                    && let Some(second) = detour::shorter_way(&first, gentle.scale, || track(&main.with(&gentle)))?
+                {
+                    Output::Answer(Answer::new(gentle.parameters, second, None))
+                } else {
+                    answer(first, None)
+                }
             }
             Body::PerSeed(groups) => answer(strategies::per_seed(&main, groups)?, None),
             Body::TwoStep { seeds, tips } => {

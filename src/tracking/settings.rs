@@ -20,6 +20,8 @@ struct Defaults {
     /// cost its tip would sooner be reached by a long way round on strong vessels.
     twig_contrast: f64,
     twig_power: f64,
+    /// The power for a second look at a detour.
+    detour_power: Option<f64>,
 }
 
 impl Defaults {
@@ -33,6 +35,7 @@ impl Defaults {
             reverse: 0.1,
             twig_contrast: 1.0,
             twig_power: 1.0,
+            detour_power: None,
         };
         match kind {
             CostKind::Score | CostKind::Uniform => paper,
@@ -43,6 +46,7 @@ impl Defaults {
                 reverse: 0.03,
                 twig_contrast: 0.11,
                 twig_power: 0.55,
+                detour_power: Some(1.0),
                 ..paper
             },
             CostKind::Ridge | CostKind::Auto => Self {
@@ -71,6 +75,8 @@ pub(super) struct Settings {
     pub power: f32,
     /// The source, contrast and power in step 1 of `two-step`.
     twigs: (Source, f32, f32),
+    /// None if the request chose its own power.
+    detour_power: Option<f64>,
     pub model: ModelKind,
     pub metric: LeftInvariant,
     /// λ; 0 in the left-invariant model.
@@ -116,6 +122,7 @@ impl Settings {
                 (usual.twig_contrast * contrast) as f32,
                 (usual.twig_power * power) as f32,
             ),
+            detour_power: usual.detour_power.filter(|_| cost.power.is_none()),
             contrast: contrast as f32,
             power: power as f32,
             model: model_kind,
@@ -155,6 +162,14 @@ impl Settings {
     pub fn for_twigs(&self) -> Self {
         let (source, contrast, power) = self.twigs.clone();
         Self { source, contrast, power, ..self.clone() }
+    }
+
+    /// The same with a gentler cost, if a detour is to get a second look.
+    pub fn for_detours(&self) -> Option<Self> {
+        let power = self.detour_power?;
+        let mut gentle = Self { power: power as f32, ..self.clone() };
+        gentle.parameters.cost.power = Some(power);
+        Some(gentle)
     }
 
     /// The same with another size of grid, for estimates of memory.
