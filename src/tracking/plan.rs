@@ -135,7 +135,8 @@ impl Plan {
                 let first = track(&main)?;
                 let is_two_clicks = seeds.len() == 1 && tips.len() == 1 && via.is_empty();
                 if let Some(gentle) = self.settings.for_detours().filter(|_| is_two_clicks)
-                    && let Some(second) = detour::shorter_way(&first, gentle.scale, || track(&main.with(&gentle)))?
+                    && let Some(second) =
+                        detour::shorter_way(&first, gentle.scale, || track(&tracer(&gentle, &self.recipes[0])?))?
                 {
                     Output::Answer(Answer::new(gentle.parameters, second, None))
                 } else {

@@ -72,11 +72,6 @@ impl<'a> Tracer<'a> {
         Self { scene, settings, map, control, prepared, plain_scheme: OnceLock::new(), given }
     }
 
-    /// The same with other settings, which must need nothing else prepared.
-    pub fn with<'b>(&'b self, settings: &'b Settings) -> Tracer<'b> {
-        Tracer::new(self.scene, settings, self.prepared, self.control)
-    }
-
     pub fn scheme(&self) -> &Scheme {
         let plain = || Scheme::left_invariant(self.settings.grid, self.settings.metric);
         self.prepared.scheme.as_ref().unwrap_or_else(|| self.plain_scheme.get_or_init(plain))
