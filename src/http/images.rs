@@ -14,9 +14,10 @@ use super::{
     App, body,
     keys::Tenant,
     openapi::{Binary, UploadForm},
-    params::{Query, Segments},
+    params::{PageQuery, Query, Segments, parameters},
     problem::Result,
     timestamp,
+    values::Whole,
 };
 use crate::{
     Format, Request, Spacing,
@@ -81,36 +82,37 @@ pub(super) struct ImageList {
     next: Option<String>,
 }
 
+parameters! {
+    UploadQuery {
+        /// The page or frame, counted from 0
+        frame: Whole<0>,
+        /// The size of a pixel, as `s` or `x,y`; replaces the file's own
+        pixel_spacing_mm: Spacing,
+        /// A name for lists; by default the form's file name
+        name: String,
+    }
+}
+
 /// Store an image
 ///
 /// The format is found from the content. The default cost map is prepared at once, so that the first track is quick.
-#[utoipa::path(post, path = "/v1/images", tag = "images",
-    params(
-        ("frame" = Option<u32>, Query, description = "The page or frame, counted from 0"),
-        ("pixel_spacing_mm" = Option<String>, Query, description = "The size of a pixel, as `s` or `x,y`; replaces the file's own"),
-        ("name" = Option<String>, Query, description = "A name for lists; by default the form's file name"),
-    ),
+#[utoipa::path(post, path = "/v1/images", tag = "images", params(UploadQuery),
     request_body(content((Binary = "application/octet-stream"), (UploadForm = "multipart/form-data"))),
     responses(
         (status = 201, description = "The image is new, and stored durably", body = Image),
         (status = 200, description = "The image was known", body = Image),
-        (status = 413, description = "The file or the picture is over a limit"),
-        (status = 415, description = "The file is not an image"),
-        (status = 507, description = "The storage is full"),
     ),
 )]
 pub(super) async fn upload_image(
     State(app): State<App>,
     Extension(Tenant(tenant)): Extension<Tenant>,
     Extension(trace): Extension<Trace>,
-    mut query: Query,
+    Query(query): Query<UploadQuery>,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response> {
-    let frame = query.number("frame", 0..=u32::MAX)?.unwrap_or(0);
-    let spacing = query.take("pixel_spacing_mm", "millimetres from 1e-9 to 1e6, as s or x,y", parse_spacing)?;
-    let name = query.text("name")?;
-    query.finish()?;
+    let UploadQuery { frame, pixel_spacing_mm: spacing, name } = query;
+    let frame = frame.map_or(0, |frame| frame.0);
     let (file, file_name) = body::file(&app, &headers, body).await?;
     let name = name.or(file_name).map(|name| name.chars().filter(|letter| !letter.is_control()).take(255).collect());
     let (image, is_new) = app.service.add_image(&tenant, Upload { file, name, frame, spacing }, &trace).await?;
@@ -119,36 +121,28 @@ pub(super) async fn upload_image(
     Ok((if is_new { StatusCode::CREATED } else { StatusCode::OK }, location, Json(Image::from(image))).into_response())
 }
 
-fn parse_spacing(text: &str) -> Option<Spacing> {
-    let side = |text: &str| text.trim().parse().ok().filter(|side| (1e-9..=1e6).contains(side));
-    let (x, y) = text.split_once(',').unwrap_or((text, text));
-    Some(Spacing { x: side(x)?, y: side(y)? })
+parameters! {
+    UidQuery {
+        /// Only this DICOM study
+        study_uid: String,
+        /// Only this DICOM series
+        series_uid: String,
+        /// Only this DICOM instance
+        instance_uid: String,
+    }
 }
 
 /// List images
-#[utoipa::path(get, path = "/v1/images", tag = "images",
-    params(
-        ("limit" = Option<u32>, Query, minimum = 1, maximum = 1000, description = "Items on a page; 100 by default"),
-        ("after" = Option<String>, Query, description = "The `next` of the page before"),
-        ("study_uid" = Option<String>, Query, description = "Only this DICOM study"),
-        ("series_uid" = Option<String>, Query, description = "Only this DICOM series"),
-        ("instance_uid" = Option<String>, Query, description = "Only this DICOM instance"),
-    ),
+#[utoipa::path(get, path = "/v1/images", tag = "images", params(PageQuery, UidQuery),
     responses((status = 200, description = "A page of images", body = ImageList)),
 )]
 pub(super) async fn list_images(
     State(app): State<App>,
     Extension(Tenant(tenant)): Extension<Tenant>,
-    mut query: Query,
+    Query((page, only)): Query<(PageQuery, UidQuery)>,
 ) -> Result<Json<ImageList>> {
-    let paging = query.paging()?;
-    let uids = Uids {
-        study: query.text("study_uid")?,
-        series: query.text("series_uid")?,
-        instance: query.text("instance_uid")?,
-    };
-    query.finish()?;
-    let page = app.service.store.images(&tenant, &uids, &paging).await?;
+    let uids = Uids { study: only.study_uid, series: only.series_uid, instance: only.instance_uid };
+    let page = app.service.store.images(&tenant, &uids, &page.into()).await?;
     Ok(Json(ImageList {
         items: page.items.into_iter().map(Image::from).collect(),
         next: page.next.map(|next| next.to_string()),
@@ -156,7 +150,7 @@ pub(super) async fn list_images(
 }
 
 /// Describe an image
-#[utoipa::path(get, path = "/v1/images/{id}", tag = "images", params(("id" = String, Path)),
+#[utoipa::path(get, path = "/v1/images/{id}", tag = "images",
     responses((status = 200, description = "The image", body = Image)),
 )]
 pub(super) async fn get_image(
@@ -170,7 +164,7 @@ pub(super) async fn get_image(
 /// Erase an image
 ///
 /// Its jobs, results and cached maps go with it, and running work on it stops.
-#[utoipa::path(delete, path = "/v1/images/{id}", tag = "images", params(("id" = String, Path)),
+#[utoipa::path(delete, path = "/v1/images/{id}", tag = "images",
     responses((status = 204, description = "The image is erased")),
 )]
 pub(super) async fn delete_image(
@@ -182,9 +176,15 @@ pub(super) async fn delete_image(
     Ok(StatusCode::NO_CONTENT)
 }
 
+parameters! {
+    PreviewQuery {
+        /// Shrinks the longer side to this
+        max: Whole<1>,
+    }
+}
+
 /// The decoded picture in 8 bits
-#[utoipa::path(get, path = "/v1/images/{id}/preview.png", tag = "images",
-    params(("id" = String, Path), ("max" = Option<u32>, Query, minimum = 1, description = "Shrinks the longer side to this")),
+#[utoipa::path(get, path = "/v1/images/{id}/preview.png", tag = "images", params(PreviewQuery),
     responses((status = 200, description = "The picture", content_type = "image/png", body = Binary)),
 )]
 pub(super) async fn get_preview(
@@ -192,15 +192,14 @@ pub(super) async fn get_preview(
     Extension(Tenant(tenant)): Extension<Tenant>,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
-    mut query: Query,
+    Query(query): Query<PreviewQuery>,
 ) -> Result<Response> {
-    let max = query.number("max", 1..=u32::MAX)?;
-    query.finish()?;
+    let max = query.max.map(|max| max.0);
     Ok(([(header::CONTENT_TYPE, "image/png")], app.service.preview(&tenant, &id, max, &trace).await?).into_response())
 }
 
 /// The default cost's minimum over orientations, at the picture's size
-#[utoipa::path(get, path = "/v1/images/{id}/cost.png", tag = "images", params(("id" = String, Path)),
+#[utoipa::path(get, path = "/v1/images/{id}/cost.png", tag = "images",
     responses((status = 200, description = "The cost, dark on vessels", content_type = "image/png", body = Binary)),
 )]
 pub(super) async fn get_cost(
@@ -208,9 +207,8 @@ pub(super) async fn get_cost(
     Extension(Tenant(tenant)): Extension<Tenant>,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
-    query: Query,
+    _: Query<()>,
 ) -> Result<Response> {
-    query.finish()?;
     let png = app.service.answer(&tenant, &id, &Request::cost_picture(), Format::Png, &trace).await?;
     Ok(([(header::CONTENT_TYPE, "image/png")], png).into_response())
 }

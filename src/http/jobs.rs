@@ -19,7 +19,7 @@ use super::{
     App,
     keys::Tenant,
     openapi::Rendered,
-    params::{Query, Segments},
+    params::{PageQuery, Query, Segments, parameters},
     problem::{Problem, Result},
     timestamp,
 };
@@ -87,23 +87,23 @@ pub(super) struct JobList {
     next: Option<String>,
 }
 
+parameters! {
+    ImageQuery {
+        /// Only the jobs on the image with this id
+        image: String,
+    }
+}
+
 /// List jobs
-#[utoipa::path(get, path = "/v1/jobs", tag = "jobs",
-    params(
-        ("limit" = Option<u32>, Query, minimum = 1, maximum = 1000, description = "Items on a page; 100 by default"),
-        ("after" = Option<String>, Query, description = "The `next` of the page before"),
-        ("image" = Option<String>, Query, description = "Only the jobs on the image with this id"),
-    ),
+#[utoipa::path(get, path = "/v1/jobs", tag = "jobs", params(PageQuery, ImageQuery),
     responses((status = 200, description = "A page of jobs", body = JobList)),
 )]
 pub(super) async fn list_jobs(
     State(app): State<App>,
     Extension(Tenant(tenant)): Extension<Tenant>,
-    mut query: Query,
+    Query((page, only)): Query<(PageQuery, ImageQuery)>,
 ) -> Result<Json<JobList>> {
-    let (paging, image) = (query.paging()?, query.text("image")?);
-    query.finish()?;
-    let page = app.service.store.jobs(&tenant, image.as_deref(), &paging).await?;
+    let page = app.service.store.jobs(&tenant, only.image.as_deref(), &page.into()).await?;
     Ok(Json(JobList {
         items: page.items.into_iter().map(Job::from).collect(),
         next: page.next.map(|next| next.to_string()),
@@ -111,7 +111,7 @@ pub(super) async fn list_jobs(
 }
 
 /// A job's status and progress
-#[utoipa::path(get, path = "/v1/jobs/{id}", tag = "jobs", params(("id" = String, Path)),
+#[utoipa::path(get, path = "/v1/jobs/{id}", tag = "jobs",
     responses((status = 200, description = "The job", body = Job)),
 )]
 pub(super) async fn get_job(
@@ -125,7 +125,7 @@ pub(super) async fn get_job(
 /// Cancel a job
 ///
 /// A job that has already ended stays as it is.
-#[utoipa::path(delete, path = "/v1/jobs/{id}", tag = "jobs", params(("id" = String, Path)),
+#[utoipa::path(delete, path = "/v1/jobs/{id}", tag = "jobs",
     responses((status = 200, description = "The job as it now stands", body = Job)),
 )]
 pub(super) async fn cancel_job(
@@ -136,14 +136,17 @@ pub(super) async fn cancel_job(
     Ok(Json(app.service.dismiss(&tenant, &id).await?.into()))
 }
 
+parameters! {
+    ResultQuery {
+        /// By default the format that the job was submitted with
+        format: Format,
+    }
+}
+
 /// A job's result
 ///
 /// A failed job answers with its error.
-#[utoipa::path(get, path = "/v1/jobs/{id}/result", tag = "jobs",
-    params(
-        ("id" = String, Path),
-        ("format" = Option<Format>, Query, description = "By default the format that the job was submitted with"),
-    ),
+#[utoipa::path(get, path = "/v1/jobs/{id}/result", tag = "jobs", params(ResultQuery),
     responses(
         (status = 200, response = inline(Rendered)),
         (status = 409, description = "The job has not ended, or was dismissed"),
@@ -154,10 +157,8 @@ pub(super) async fn get_result(
     Extension(Tenant(tenant)): Extension<Tenant>,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
-    mut query: Query,
+    Query(ResultQuery { format }): Query<ResultQuery>,
 ) -> Result<Response> {
-    let format = query.format()?;
-    query.finish()?;
     let (result, format) = app.service.result(&app.service.job(&tenant, &id).await?, format, &trace).await?;
     Ok(([(header::CONTENT_TYPE, format.media_type())], result).into_response())
 }
@@ -166,7 +167,7 @@ pub(super) async fn get_result(
 ///
 /// Each event's data is the job, sent at once and after every change. The stream ends with the job. If it ends before
 /// that, the replica is shutting down: connect again.
-#[utoipa::path(get, path = "/v1/jobs/{id}/events", tag = "jobs", params(("id" = String, Path)),
+#[utoipa::path(get, path = "/v1/jobs/{id}/events", tag = "jobs",
     responses((status = 200, description = "Server-sent events", content_type = "text/event-stream")),
 )]
 pub(super) async fn get_events(

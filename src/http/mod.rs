@@ -16,6 +16,7 @@ mod problem;
 mod server;
 mod socket;
 mod tracking;
+mod values;
 
 use std::{
     sync::Arc,

@@ -14,6 +14,7 @@ use utoipa::{OpenApi, ToResponse, ToSchema};
 
 use super::{
     App,
+    dicomweb::StoreReceipt,
     params::Segments,
     problem::{self, Problem, Result},
 };
@@ -27,7 +28,7 @@ use crate::{Answer, Format};
             `[x, y]` in pixels of the image as displayed, y down, with the first pixel's centre at `[0.5, 0.5]`. \
             Research software, not a medical device."
     ),
-    components(schemas(Problem, Answer, Binary, Format))
+    components(schemas(Problem, Answer, Binary, Format, StoreReceipt))
 )]
 struct Root;
 
@@ -56,14 +57,31 @@ pub(super) enum Rendered {
     DicomSr(#[content("application/dicom")] Binary),
 }
 
-/// The refusals that any route with a key can give, and any that names an image or a job.
-const REFUSALS: [(&str, &str); 6] = [
-    ("401", "The service has keys, and none of them was sent"),
-    ("403", "A foreign origin or host, on a service without keys"),
-    ("404", "The tenant has no such image or job"),
-    ("422", "The request is wrong, or the image is damaged"),
-    ("429", "A lane is full; `Retry-After` says when to come back"),
-    ("503", "The database or the object store is away, or the service is shutting down; see `Retry-After`"),
+/// Which of the routes that act for a tenant can give a refusal.
+#[derive(Clone, Copy)]
+enum Routes {
+    All,
+    /// Those that name an image or a job.
+    WithId,
+    /// Those whose body is a file.
+    WithFile,
+}
+
+/// The refusals that routes share. A route's own annotation lists only what is peculiar to it.
+const REFUSALS: [(&str, Routes, &str); 9] = [
+    ("401", Routes::All, "The service has keys, and none of them was sent"),
+    ("403", Routes::All, "A foreign origin or host, on a service without keys"),
+    ("404", Routes::WithId, "The tenant has no such image or job"),
+    ("413", Routes::WithFile, "The body or the picture is over a limit"),
+    ("415", Routes::WithFile, "The body is not an image, or not of a type that the route takes"),
+    ("422", Routes::All, "The request is wrong, or the image is damaged"),
+    ("429", Routes::All, "A lane is full; `Retry-After` says when to come back"),
+    (
+        "503",
+        Routes::All,
+        "The database or the object store is away, or the service is shutting down; see `Retry-After`",
+    ),
+    ("507", Routes::WithFile, "The storage is full"),
 ];
 
 /// The document, generated from the routes.
@@ -78,15 +96,7 @@ pub(crate) fn document() -> Value {
     for (path, item) in members(&mut document["paths"]) {
         for (_, operation) in members(item) {
             if !super::probes::is_probe(path) {
-                operation["security"] = json!([{}, {"key": []}]);
-                for (status, description) in
-                    REFUSALS.iter().filter(|(status, _)| *status != "404" || path.contains("{id}"))
-                {
-                    if operation["responses"].get(status).is_none() {
-                        operation["responses"][status] = json!({"description": description});
-                    }
-                }
-                operation["responses"]["default"] = json!({"description": "Any other error"});
+                add_what_routes_share(path, operation);
             }
             for (status, response) in members(&mut operation["responses"]) {
                 if !status.starts_with('2') && response.get("content").is_none() {
@@ -97,6 +107,29 @@ pub(crate) fn document() -> Value {
         }
     }
     document
+}
+
+/// Gives a route that acts for a tenant its key, its `{id}` and its refusals.
+fn add_what_routes_share(path: &str, operation: &mut Value) {
+    let has_id = path.contains("{id}");
+    let has_file = operation.pointer("/requestBody/content/application~1octet-stream").is_some();
+    if has_id {
+        let id = json!({"name": "id", "in": "path", "required": true, "schema": {"type": "string"}});
+        let others = operation["parameters"].as_array().cloned().unwrap_or_default();
+        operation["parameters"] = [id].into_iter().chain(others).collect();
+    }
+    operation["security"] = json!([{}, {"key": []}]);
+    for (status, routes, description) in REFUSALS {
+        let applies = match routes {
+            Routes::All => true,
+            Routes::WithId => has_id,
+            Routes::WithFile => has_file,
+        };
+        if applies && operation["responses"].get(status).is_none() {
+            operation["responses"][status] = json!({"description": description});
+        }
+    }
+    operation["responses"]["default"] = json!({"description": "Any other error"});
 }
 
 fn members(object: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {

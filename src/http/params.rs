@@ -1,15 +1,16 @@
 //! The parts of a request's address, with refusals that name the parameter, its value and what is allowed.
 
-use std::{convert::Infallible, ops::RangeInclusive};
-
 use axum::{
     extract::{FromRequestParts, Path},
     http::{StatusCode, request::Parts},
 };
 use serde::de::DeserializeOwned;
 
-use super::problem::{Problem, Result};
-use crate::{Format, store::Paging};
+use super::{
+    problem::{Problem, Result},
+    values::{Value, Whole},
+};
+use crate::store::{Cursor, Paging};
 
 /// The variable segments of the path.
 pub(super) struct Segments<T>(pub(super) T);
@@ -25,60 +26,99 @@ impl<S: Send + Sync, T: DeserializeOwned + Send> FromRequestParts<S> for Segment
     }
 }
 
-/// The query string. A handler takes what it knows, and [`Query::finish`] refuses the rest.
-pub(super) struct Query {
-    pairs: Vec<(String, String)>,
-    known: Vec<&'static str>,
+/// Declares a set of optional query parameters, both for [`Query`] to read and for a route's `params(..)` to describe.
+/// A field's one line of documentation is its description in the OpenAPI document.
+macro_rules! parameters {
+    ($name:ident { $(#[doc = $about:literal] $field:ident: $kind:ty,)+ }) => {
+        pub(super) struct $name {
+            $($field: Option<$kind>,)+
+        }
+
+        impl $crate::http::params::Parameters for $name {
+            fn take(pairs: &mut $crate::http::params::Pairs) -> $crate::http::problem::Result<Self> {
+                Ok(Self { $($field: pairs.take(stringify!($field))?,)+ })
+            }
+        }
+
+        impl utoipa::IntoParams for $name {
+            fn into_params(
+                _: impl Fn() -> Option<utoipa::openapi::path::ParameterIn>,
+            ) -> Vec<utoipa::openapi::path::Parameter> {
+                let place = utoipa::openapi::path::ParameterIn::Query;
+                vec![$($crate::http::values::describe::<$kind>(place.clone(), stringify!($field), $about),)+]
+            }
+        }
+    };
 }
+pub(super) use parameters;
 
-impl<S: Sync> FromRequestParts<S> for Query {
-    type Rejection = Infallible;
-
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> std::result::Result<Self, Infallible> {
-        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).into_owned().collect();
-        Ok(Self { pairs, known: Vec::new() })
+parameters! {
+    PageQuery {
+        /// Items on a page; 100 by default
+        limit: Whole<1, 1000>,
+        /// The `next` of the page before
+        after: Cursor,
     }
 }
 
-impl Query {
-    pub(super) fn take<T>(
-        &mut self,
-        name: &'static str,
-        allowed: &str,
-        parse: impl Fn(&str) -> Option<T>,
-    ) -> Result<Option<T>> {
+impl From<PageQuery> for Paging {
+    fn from(PageQuery { limit, after }: PageQuery) -> Self {
+        Self { limit: limit.map_or(100, |limit| limit.0 as usize), after }
+    }
+}
+
+/// What a route takes from the query string: one set of [`parameters`], a pair of sets, or `()` for nothing.
+pub(super) trait Parameters: Sized {
+    fn take(pairs: &mut Pairs) -> Result<Self>;
+}
+
+impl Parameters for () {
+    fn take(_: &mut Pairs) -> Result<Self> {
+        Ok(())
+    }
+}
+
+impl<A: Parameters, B: Parameters> Parameters for (A, B) {
+    fn take(pairs: &mut Pairs) -> Result<Self> {
+        Ok((A::take(pairs)?, B::take(pairs)?))
+    }
+}
+
+/// The query string, which is refused if it has any parameter that `P` does not take.
+pub(super) struct Query<P>(pub(super) P);
+
+impl<S: Sync, P: Parameters> FromRequestParts<S> for Query<P> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let given = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).into_owned().collect();
+        let mut pairs = Pairs { given, known: Vec::new() };
+        let parameters = P::take(&mut pairs)?;
+        pairs.refuse_the_rest().map(|()| Self(parameters))
+    }
+}
+
+/// The names and values of a query string, and the names that have been asked for.
+pub(super) struct Pairs {
+    given: Vec<(String, String)>,
+    known: Vec<&'static str>,
+}
+
+impl Pairs {
+    pub(super) fn take<T: Value>(&mut self, name: &'static str) -> Result<Option<T>> {
         self.known.push(name);
-        let mut values = self.pairs.iter().filter(|(key, _)| key == name).map(|(_, value)| value);
+        let mut values = self.given.iter().filter(|(key, _)| key == name).map(|(_, value)| value);
         let Some(value) = values.next() else { return Ok(None) };
         if values.next().is_some() {
             return Err(Problem::invalid(format!("{name} is given more than once; give it once")));
         }
-        parse(value).map(Some).ok_or_else(|| Problem::invalid(format!("{name} is {value:?}; it must be {allowed}")))
-    }
-
-    pub(super) fn number(&mut self, name: &'static str, range: RangeInclusive<u32>) -> Result<Option<u32>> {
-        let allowed = format!("a whole number from {} to {}", range.start(), range.end());
-        self.take(name, &allowed, |text| text.parse().ok().filter(|number| range.contains(number)))
-    }
-
-    pub(super) fn text(&mut self, name: &'static str) -> Result<Option<String>> {
-        self.take(name, "text without control characters", |text| {
-            (!text.contains(char::is_control)).then(|| text.into())
-        })
-    }
-
-    pub(super) fn format(&mut self) -> Result<Option<Format>> {
-        self.take("format", "geojson, csv, swc, png or dicom-sr", |text| text.parse().ok())
-    }
-
-    pub(super) fn paging(&mut self) -> Result<Paging> {
-        let limit = self.number("limit", 1..=1000)?.unwrap_or(100) as usize;
-        Ok(Paging { limit, after: self.take("after", "the `next` of an earlier page", |text| text.parse().ok())? })
+        let refusal = || Problem::invalid(format!("{name} is {value:?}; it must be {}", T::allowed()));
+        T::parse(value).map(Some).ok_or_else(refusal)
     }
 
     /// A misspelt parameter must not pass for an absent one. Names that start with `_` are left to cache busters.
-    pub(super) fn finish(self) -> Result<()> {
-        match self.pairs.iter().find(|(key, _)| !self.known.contains(&key.as_str()) && !key.starts_with('_')) {
+    fn refuse_the_rest(self) -> Result<()> {
+        match self.given.iter().find(|(key, _)| !self.known.contains(&key.as_str()) && !key.starts_with('_')) {
             Some((key, _)) => {
                 let allowed = if self.known.is_empty() { "none".into() } else { self.known.join(", ") };
                 Err(Problem::invalid(format!("the query parameter {key:?} is unknown; this route takes {allowed}")))

@@ -6,9 +6,18 @@ use axum::{
     extract::FromRequestParts,
     http::{HeaderMap, request::Parts},
 };
+use utoipa::{
+    IntoParams,
+    openapi::path::{Parameter, ParameterIn},
+};
 
-use super::problem::{Problem, Result};
+use super::{
+    problem::{Problem, Result},
+    values::describe,
+};
 
+const PREFER: &str = "Prefer";
+const IDEMPOTENCY_KEY: &str = "Idempotency-Key";
 const LONGEST_WAIT: u64 = 86_400;
 
 #[derive(Debug, Default, PartialEq)]
@@ -23,7 +32,7 @@ impl Preferences {
     /// Preferences that are unknown or malformed are ignored, as the RFC requires.
     fn parse(headers: &HeaderMap) -> Result<Self> {
         let mut found = Self::default();
-        let lists = headers.get_all("prefer").iter().filter_map(|value| value.to_str().ok());
+        let lists = headers.get_all(PREFER).iter().filter_map(|value| value.to_str().ok());
         for preference in lists.flat_map(|list| list.split([',', ';'])) {
             let (name, value) = preference.split_once('=').unwrap_or((preference, ""));
             match name.trim().to_ascii_lowercase().as_str() {
@@ -35,7 +44,7 @@ impl Preferences {
                 _ => {}
             }
         }
-        if let Some(value) = headers.get("idempotency-key") {
+        if let Some(value) = headers.get(IDEMPOTENCY_KEY) {
             let key = value.to_str().unwrap_or_default().trim().trim_matches('"');
             if !(1..=255).contains(&key.len()) {
                 return Err(Problem::invalid(format!(
@@ -63,6 +72,16 @@ impl<S: Sync> FromRequestParts<S> for Preferences {
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
         Self::parse(&parts.headers)
+    }
+}
+
+impl IntoParams for Preferences {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        let headers = [
+            (PREFER, "`respond-async` for a job; `wait=N` for a job after N seconds"),
+            (IDEMPOTENCY_KEY, "Makes a retried request one job"),
+        ];
+        headers.map(|(name, about)| describe::<String>(ParameterIn::Header, name, about)).into()
     }
 }
 

@@ -7,13 +7,14 @@ use axum::{
     http::{HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
+use utoipa::IntoResponses;
 
 use super::{
     App, body,
     jobs::Job,
     keys::Tenant,
     openapi::{Binary, Rendered},
-    params::{Query, Segments},
+    params::{Query, Segments, parameters},
     prefer::Preferences,
     problem::{Problem, Result},
 };
@@ -23,21 +24,28 @@ use crate::{
     service::{Submission, Trace},
 };
 
+parameters! {
+    AnswerQuery {
+        /// The form of the answer; `geojson` by default
+        format: Format,
+    }
+}
+
+#[derive(IntoResponses)]
+#[expect(dead_code, reason = "describes the wire only")]
+enum AnswerOrJob {
+    #[response(status = 200)]
+    Answer(#[to_response] Rendered),
+    /// A job, stored durably; `Location` names it
+    #[response(status = 202)]
+    Job(Box<Job>),
+}
+
 /// Track from seeds to tips
 ///
 /// One run joins each tip to its nearest seed.
-#[utoipa::path(post, path = "/v1/images/{id}/tracks", tag = "tracking",
-    params(
-        ("id" = String, Path),
-        ("format" = Option<Format>, Query, description = "The form of the answer; `geojson` by default"),
-        ("Prefer" = Option<String>, Header, description = "`respond-async` for a job; `wait=N` for a job after N seconds"),
-        ("Idempotency-Key" = Option<String>, Header, description = "Makes a retried request one job"),
-    ),
-    request_body = TracksRequest,
-    responses(
-        (status = 200, response = inline(Rendered)),
-        (status = 202, description = "A job, stored durably; `Location` names it", body = Job),
-    ),
+#[utoipa::path(post, path = "/v1/images/{id}/tracks", tag = "tracking", params(AnswerQuery, Preferences),
+    request_body = TracksRequest, responses(AnswerOrJob),
 )]
 pub(super) async fn post_tracks(
     State(app): State<App>,
@@ -45,7 +53,7 @@ pub(super) async fn post_tracks(
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     preferences: Preferences,
-    query: Query,
+    Query(query): Query<AnswerQuery>,
     body: Body,
 ) -> Result<Response> {
     track(Call { app, tenant, trace, id, preferences }, Task::Tracks, query, body).await
@@ -54,18 +62,8 @@ pub(super) async fn post_tracks(
 /// Track whole trees
 ///
 /// By groups of tips, in two steps through bifurcations, or with no points at all.
-#[utoipa::path(post, path = "/v1/images/{id}/trees", tag = "tracking",
-    params(
-        ("id" = String, Path),
-        ("format" = Option<Format>, Query, description = "The form of the answer; `geojson` by default"),
-        ("Prefer" = Option<String>, Header, description = "`respond-async` for a job; `wait=N` for a job after N seconds"),
-        ("Idempotency-Key" = Option<String>, Header, description = "Makes a retried request one job"),
-    ),
-    request_body = TreesRequest,
-    responses(
-        (status = 200, response = inline(Rendered)),
-        (status = 202, description = "A job, stored durably; `Location` names it", body = Job),
-    ),
+#[utoipa::path(post, path = "/v1/images/{id}/trees", tag = "tracking", params(AnswerQuery, Preferences),
+    request_body = TreesRequest, responses(AnswerOrJob),
 )]
 pub(super) async fn post_trees(
     State(app): State<App>,
@@ -73,7 +71,7 @@ pub(super) async fn post_trees(
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     preferences: Preferences,
-    query: Query,
+    Query(query): Query<AnswerQuery>,
     body: Body,
 ) -> Result<Response> {
     track(Call { app, tenant, trace, id, preferences }, Task::Trees, query, body).await
@@ -83,7 +81,7 @@ pub(super) async fn post_trees(
 ///
 /// A float32 `.npy` on the working grid, as `[y, x, theta]`. `metric` adds an axis of 6, and `distance` takes `seeds`.
 #[utoipa::path(post, path = "/v1/images/{id}/fields/{name}", tag = "tracking",
-    params(("id" = String, Path), ("name" = inline(FieldName), Path)),
+    params(("name" = inline(FieldName), Path)),
     request_body = Option<FieldRequest>,
     responses((status = 200, description = "The field", content_type = "application/octet-stream", body = Binary)),
 )]
@@ -92,12 +90,11 @@ pub(super) async fn post_field(
     Extension(Tenant(tenant)): Extension<Tenant>,
     Extension(trace): Extension<Trace>,
     Segments((id, name)): Segments<(String, String)>,
-    query: Query,
+    _: Query<()>,
     body: Body,
 ) -> Result<Response> {
     let field: FieldName =
         name.parse().map_err(|error: crate::Error| Problem::new(StatusCode::NOT_FOUND, error.to_string()))?;
-    query.finish()?;
     let request = Request::parse(Task::Field(field), &body::json(&app, body).await?)?;
     let npy = app.service.answer(&tenant, &id, &request, Format::Geojson, &trace).await?;
     Ok(([(header::CONTENT_TYPE, "application/octet-stream")], npy).into_response())
@@ -111,10 +108,9 @@ struct Call {
     preferences: Preferences,
 }
 
-async fn track(call: Call, task: Task, mut query: Query, body: Body) -> Result<Response> {
+async fn track(call: Call, task: Task, query: AnswerQuery, body: Body) -> Result<Response> {
     let Call { app, tenant, trace, id, preferences } = call;
-    let format = query.format()?.unwrap_or(Format::Geojson);
-    query.finish()?;
+    let format = query.format.unwrap_or(Format::Geojson);
     let body = body::json(&app, body).await?;
     let content_type = [(header::CONTENT_TYPE, format.media_type())];
     if !preferences.need_a_job() {

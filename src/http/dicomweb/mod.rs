@@ -11,8 +11,8 @@ use axum::{
     response::Response,
 };
 use bytes::Bytes;
-use utoipa::ToSchema;
 
+pub(super) use self::receipt::StoreReceipt;
 use self::{
     media::Packing,
     receipt::{Reason, Receipt},
@@ -32,25 +32,12 @@ use crate::{
 
 const MAX_INSTANCES: usize = 2000;
 
-/// A DICOM data set: stored instances in `00081199`, and the others in `00081198`, each with a reason.
-#[derive(ToSchema)]
-#[schema(value_type = Object)]
-#[expect(dead_code, reason = "it only describes the answer")]
-struct StoreReceipt(serde_json::Value);
-
 /// Store DICOM instances (STOW-RS)
 ///
 /// If the tenant has a PACS, each image is tracked with `auto`, and a report and an overlay are sent to that PACS.
 #[utoipa::path(post, path = "/dicomweb/studies", tag = "dicomweb",
     request_body(content((Binary = "multipart/related"), (Binary = "application/dicom"), (Binary = "application/octet-stream"))),
-    responses(
-        (status = 200, description = "All were stored", content((StoreReceipt = "application/dicom+json"), (String = "application/dicom+xml"))),
-        (status = 202, description = "Some were stored", content((StoreReceipt = "application/dicom+json"), (String = "application/dicom+xml"))),
-        (status = 409, description = "None was stored", content((StoreReceipt = "application/dicom+json"), (String = "application/dicom+xml"))),
-        (status = 413, description = "The body is over a limit"),
-        (status = 415, description = "The body is not multipart/related with DICOM parts"),
-        (status = 507, description = "The storage is full"),
-    ),
+    responses(Receipt),
 )]
 pub(super) async fn store_instances(
     State(app): State<App>,
@@ -68,14 +55,7 @@ pub(super) async fn store_instances(
 #[utoipa::path(post, path = "/dicomweb/studies/{study}", tag = "dicomweb",
     params(("study" = String, Path, description = "The Study Instance UID")),
     request_body(content((Binary = "multipart/related"), (Binary = "application/dicom"), (Binary = "application/octet-stream"))),
-    responses(
-        (status = 200, description = "All were stored", content((StoreReceipt = "application/dicom+json"), (String = "application/dicom+xml"))),
-        (status = 202, description = "Some were stored", content((StoreReceipt = "application/dicom+json"), (String = "application/dicom+xml"))),
-        (status = 409, description = "None was stored", content((StoreReceipt = "application/dicom+json"), (String = "application/dicom+xml"))),
-        (status = 413, description = "The body is over a limit"),
-        (status = 415, description = "The body is not multipart/related with DICOM parts"),
-        (status = 507, description = "The storage is full"),
-    ),
+    responses(Receipt),
 )]
 pub(super) async fn store_study_instances(
     State(app): State<App>,
@@ -138,7 +118,7 @@ impl Transaction {
                 note_failure(receipt, &identity, Reason::OtherStudy, detail);
                 return Ok(());
             }
-            Ok(_) => self.app.service.receive(&self.tenant, &identity, file, &self.trace).await,
+            Ok(_) => self.app.service.receive(&self.tenant, &identity, file, None, &self.trace).await,
             Err(error) => Err(error.into()),
         };
         let Err(error) = outcome else {

@@ -1,12 +1,30 @@
 //! The answer to STOW-RS (PS3.18, Annex I), in DICOM JSON or the Native DICOM Model.
 
+use std::collections::BTreeMap;
+
 use axum::{
     http::{StatusCode, header},
     response::{IntoResponse, Response},
 };
 use serde_json::{Map, json};
+use utoipa::{
+    IntoResponses, PartialSchema, ToSchema,
+    openapi::{self, Content, Ref, RefOr, ResponseBuilder},
+};
 
 use crate::DicomIdentity;
+
+const JSON: &str = "application/dicom+json";
+const XML: &str = "application/dicom+xml";
+const ALL_STORED: (StatusCode, &str) = (StatusCode::OK, "All were stored");
+const SOME_STORED: (StatusCode, &str) = (StatusCode::ACCEPTED, "Some were stored");
+const NONE_STORED: (StatusCode, &str) = (StatusCode::CONFLICT, "None was stored");
+
+/// A DICOM data set: stored instances in `00081199`, and the others in `00081198`, each with a reason.
+#[derive(ToSchema)]
+#[schema(value_type = Object)]
+#[expect(dead_code, reason = "it only describes the answer")]
+pub(in crate::http) struct StoreReceipt(serde_json::Value);
 
 /// The Failure Reason of an instance that was not stored.
 #[derive(Clone, Copy)]
@@ -56,10 +74,10 @@ impl Receipt {
     }
 
     pub(super) fn respond(self, in_xml: bool) -> Response {
-        let status = match (self.failed.is_empty(), self.stored.is_empty()) {
-            (true, _) => StatusCode::OK,
-            (false, false) => StatusCode::ACCEPTED,
-            (false, true) => StatusCode::CONFLICT,
+        let (status, _) = match (self.failed.is_empty(), self.stored.is_empty()) {
+            (true, _) => ALL_STORED,
+            (false, false) => SOME_STORED,
+            (false, true) => NONE_STORED,
         };
         let sequences =
             [("00081198", "FailedSOPSequence", self.failed), ("00081199", "ReferencedSOPSequence", self.stored)];
@@ -67,10 +85,23 @@ impl Receipt {
         let mut attributes = vec![no_retrieve_url()];
         attributes.extend(sequences.map(|(tag, keyword, items)| Attribute(tag, "SQ", keyword, Value::Items(items))));
         let (media_type, body) = match in_xml {
-            true => ("application/dicom+xml", format!("{XML_START}{}</NativeDicomModel>\n", to_xml(&attributes))),
-            false => ("application/dicom+json", to_json(&attributes).to_string()),
+            true => (XML, format!("{XML_START}{}</NativeDicomModel>\n", to_xml(&attributes))),
+            false => (JSON, to_json(&attributes).to_string()),
         };
         (status, [(header::CONTENT_TYPE, media_type)], body).into_response()
+    }
+}
+
+impl IntoResponses for Receipt {
+    fn responses() -> BTreeMap<String, RefOr<openapi::Response>> {
+        let described = |(status, about): (StatusCode, &str)| {
+            let response = ResponseBuilder::new()
+                .description(about)
+                .content(JSON, Content::new(Some(Ref::from_schema_name(StoreReceipt::name()))))
+                .content(XML, Content::new(Some(String::schema())));
+            (status.as_str().to_owned(), response.into())
+        };
+        [ALL_STORED, SOME_STORED, NONE_STORED].map(described).into()
     }
 }
 
