@@ -60,9 +60,17 @@ fn the_answer_is_the_same_on_any_number_of_threads_and_whatever_is_cached() {
 
 #[test]
 fn a_resumed_front_gives_the_track_that_a_fresh_one_gives() {
-    let line = |tip, resume| {
-        vertices(&on_prepared(Task::Tracks, &json!({"seeds": [SEED], "tips": [tip], "resume": resume}))["features"][0])
+    let line_with = |tip, resume, exact| {
+        let body = json!({"seeds": [SEED], "tips": [tip], "resume": resume, "exact": exact});
+        vertices(&on_prepared(Task::Tracks, &body)["features"][0])
     };
+    let line = |tip, resume| line_with(tip, resume, false);
+    // Without shortcuts the two are equal, though the kept front has first been marched to another tip.
+    line_with([500, 300], true, true);
+    assert_eq!(line_with(TIP, true, true), line_with(TIP, false, true));
+
+    // With them, a pixel is the right bound. A fresh front is fenced in by scouts from its tip, and a kept one cannot
+    // be, because its next tip is unknown. So the two accept other nodes beside the vessel, and the descent feels that.
     let (fresh, before) = (line(TIP, false), RETINA.1.bytes());
     assert!(worst(&line(TIP, true), &fresh) < 1.0);
     // These are on bare background, far from each other, where the front must first be let off its leash.
