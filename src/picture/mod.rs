@@ -13,6 +13,8 @@ mod survey;
 pub use decode::{DecodeOptions, FileFormat, PictureError, Probe};
 pub use dicom::DicomIdentity;
 pub(crate) use dicom::{DicomSource, OWN_MODEL_NAME};
+#[cfg(feature = "server")]
+pub(crate) use dicom::{TRANSFER_SYNTAXES, is_uid};
 pub(crate) use pixels::Samples;
 pub use pixels::{Picture, Spacing};
 pub(crate) use reduce::{reduce, resize};

@@ -11,10 +11,14 @@ use crate::samples::{self, decode, replaced};
 
 #[test]
 fn other_files_are_named() {
-    let files: [(&[u8], _); 5] = [
+    let files: [(&[u8], _); 9] = [
         (b"", "empty"),
         (b"%PDF-1.7\n", "PDF"),
-        (b"\0\0\0\x18ftypheic", "HEIC"),
+        (b"\0\0\0\x18ftypheic", "HEIC, which is not read: export it as JPEG, or convert it with `heif-convert"),
+        (b"\0\0\0\x18ftypmif1\0\0\0\0mif1avif", "avifdec"),
+        (b"\0\0\0\x18ftypisom\0\0\0\0isomavc1", "video"),
+        (b"\0\0\0\x18ftypcrx ", "raw data"),
+        (b"IIRO\x08\0\0\0", "raw data"),
         (b"\n<!doctype html>", "HTML"),
         (b"BMI of the patients, in a table", "not an image"),
     ];
@@ -79,7 +83,8 @@ fn a_small_file_that_declares_a_huge_picture_is_too_large() {
     }
 }
 
-static SAMPLES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(samples::all);
+static SAMPLES: LazyLock<Vec<(String, Vec<u8>)>> =
+    LazyLock::new(|| [samples::all(), samples::in_folder("pages")].concat());
 
 proptest! {
     #![proptest_config(ProptestConfig {

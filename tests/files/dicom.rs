@@ -61,6 +61,42 @@ fn spacing_at_the_detector_or_of_no_size_is_not_used() {
 }
 
 #[test]
+fn pixel_spacing_that_repeats_the_detectors_counts_only_if_it_is_calibrated() {
+    let (same, corrected) = (element(0x0028_0030, b"0.3080\\0.308"), element(0x0028_0030, b"0.21\\0.21 "));
+    let calibrated = [same.clone(), element(0x0028_0a02, b"GEOMETRY")].concat();
+    for tag in [0x0018_1164, 0x0018_2010] {
+        let beside =
+            |spacing: &[u8]| spacing_of([&element(tag, b"0.30801\\0.30801 "), spacing].concat()).map(|it| it.x);
+        assert_eq!([&same, &corrected, &calibrated].map(|it| beside(it)), [None, Some(0.21), Some(0.308)]);
+    }
+}
+
+#[test]
+fn compressed_frames_are_read_whatever_their_label_says() {
+    for (name, label) in [
+        ("colour/lossy-jpeg.dcm", &b"\x16\x001.2.840.10008.1.2.4.50"[..]),
+        ("colour/jpeg-ls-lines.dcm", b"\x16\x001.2.840.10008.1.2.4.80"),
+        ("colour/jpeg-2000.dcm", b"\x16\x001.2.840.10008.1.2.4.90"),
+        ("colour/lossy-ybr-rle.dcm", b"\x14\x001.2.840.10008.1.2.5\0"),
+    ] {
+        let file = samples::read(name);
+        let delimited = replaced(&file, label, b"\x14\x001.2.840.10008.1.2.1\0");
+        let start = delimited.windows(8).position(|bytes| bytes == b"OB\0\0\xff\xff\xff\xff").unwrap() + 8;
+        let items = &delimited[start..delimited.len() - 8];
+        let counted = [&delimited[..start - 4], &(items.len() as u32).to_le_bytes(), items].concat();
+        for variant in [delimited, counted] {
+            assert_eq!(decode(&variant).unwrap().to_rgb8(), decode(&file).unwrap().to_rgb8(), "{name}");
+        }
+    }
+    let jpeg = samples::read("grey/lossy-plain.jpg");
+    let bare =
+        replaced(&image(38, &[0; 38 * 27], &[]), &element(0x7fe0_0010, &[0; 38 * 27]), &element(0x7fe0_0010, &jpeg));
+    assert_eq!(decode(&bare).unwrap().to_rgb8(), decode(&jpeg).unwrap().to_rgb8());
+    // Samples that merely start like a JPEG are still samples.
+    assert_eq!(decode(&image(4, b"\xff\xd8\xff\x07", &[])).unwrap().to_rgb8()[9], 7);
+}
+
+#[test]
 fn the_identity_is_read_and_the_patient_is_not_shown() {
     let file = image(2, &[1, 2], &[]);
     let (identity, picture) = (DicomIdentity::read(&file).unwrap(), decode(&file).unwrap());

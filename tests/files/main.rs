@@ -6,4 +6,5 @@ mod damaged;
 mod dicom;
 mod forms;
 mod samples;
+mod tiff;
 mod tracks;

@@ -76,6 +76,23 @@ impl FileFormat {
     }
 }
 
+const RAW: &str = "the file holds a camera's raw data, which is not read: develop it, and export TIFF or PNG";
+
+/// Phones' pictures, videos and some raw data share one container, and differ in the brands that it lists.
+fn describe_media(brands: &[u8]) -> &'static str {
+    let lists = |wanted: &[&[u8; 4]]| brands.as_chunks().0.iter().any(|brand| wanted.contains(&brand));
+    if lists(&[b"avif", b"avis"]) {
+        "the file is AVIF, which is not read: convert it, as with `avifdec eye.avif eye.png`"
+    } else if lists(&[b"heic", b"heix", b"hevc", b"mif1", b"msf1"]) {
+        "the file is HEIC, which is not read: export it as JPEG, or convert it with `heif-convert eye.heic eye.png` \
+         or on a Mac with `sips -s format png eye.heic --out eye.png`"
+    } else if lists(&[b"crx "]) {
+        RAW
+    } else {
+        "the file is a video, which is not read: save one frame of it as PNG"
+    }
+}
+
 /// Names the files that people send by mistake, so that the refusal tells them what to do.
 fn describe_other(file: &[u8]) -> &'static str {
     let text = file.strip_prefix(b"\xef\xbb\xbf").unwrap_or(file).trim_ascii_start();
@@ -84,8 +101,12 @@ fn describe_other(file: &[u8]) -> &'static str {
         ([b'%', b'P', b'D', b'F', ..], _) => "the file is a PDF document, not an image",
         ([b'P', b'K', 3, 4, ..], _) => "the file is a ZIP archive or an office document, not an image",
         ([0x1f, 0x8b, ..], _) => "the file is compressed with gzip and must be unpacked first",
-        ([_, _, _, _, b'f', b't', b'y', b'p', ..], _) => "the file is HEIC, AVIF or a video, which is not read",
-        ([0xff, 0x0a, ..] | [0, 0, 0, 12, b'J', b'X', b'L', ..], _) => "the file is JPEG XL, which is not read",
+        ([_, _, _, _, b'f', b't', b'y', b'p', brands @ ..], _) => describe_media(&brands[..brands.len().min(32)]),
+        ([0xff, 0x0a, ..] | [0, 0, 0, 12, b'J', b'X', b'L', ..], _) => {
+            "the file is JPEG XL, which is not read: convert it, as with `djxl eye.jxl eye.png`"
+        }
+        ([b'I', b'I', b'R', b'O' | b'S', ..] | [b'M', b'M', b'O', b'R', ..] | [b'I', b'I', b'U', 0, ..], _) => RAW,
+        _ if file.starts_with(b"FUJIFILMCCD-RAW") => RAW,
         (_, [b'<', ..]) => "the file is HTML, SVG or XML, not an image made of pixels",
         (_, [b'{' | b'[', ..]) => "the file is JSON, not an image",
         (_, [b'd', b'a', b't', b'a', b':', ..]) => "the file is a data URL and must be decoded from base64 first",

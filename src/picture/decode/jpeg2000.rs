@@ -30,6 +30,9 @@ pub(super) fn probe(file: &[u8], options: &DecodeOptions) -> Result<Probe, Pictu
 
 pub(super) fn decode(file: &[u8], options: &DecodeOptions) -> Result<Picture, PictureError> {
     let stream = Codestream::read(file, options)?;
+    if stream.is_high_throughput() {
+        return stream.decode()?.into_picture();
+    }
     stream.samples(Image::new(file, &DecodeSettings::default()))?.into_picture()
 }
 
@@ -55,10 +58,9 @@ impl<'a> Codestream<'a> {
         if stream.channels > 0 {
             options.admit(FileFormat::Jpeg2000, stream.size, 0)?;
         }
-        match bytes.get(6) {
+        match stream.channels {
             _ if !is_whole => Err(PictureError::damaged(NAME, "it is cut short, or its headers are corrupt")),
-            Some(capabilities) if capabilities & 0x40 != 0 => Err(PictureError::unsupported(NAME, "high-throughput")),
-            _ if stream.channels > 4 => Err(PictureError::unsupported(NAME, "it has more than four components")),
+            5.. => Err(PictureError::unsupported(NAME, "it has more than four components")),
             _ => Ok(stream),
         }
     }
@@ -122,7 +124,42 @@ impl<'a> Codestream<'a> {
 
     /// The components, with no colour conversion but the codestream's own.
     pub(crate) fn decode(&self) -> Result<Raster, PictureError> {
+        if self.is_high_throughput() {
+            return self.high_throughput_samples();
+        }
         self.samples(Image::from_codestream(self.bytes, self.channels as u8, &DecodeSettings::default()))
+    }
+
+    /// Whether its blocks are coded as in Part 15 (HTJ2K), which the capabilities in its first header say.
+    fn is_high_throughput(&self) -> bool {
+        self.bytes.get(6).is_some_and(|capabilities| capabilities & 0x40 != 0)
+    }
+
+    /// `hayro-jpeg2000` lacks this block coder. A fork of it has one, but gives whole numbers of up to 16 bits only.
+    fn high_throughput_samples(&self) -> Result<Raster, PictureError> {
+        let image = dicom_toolkit_jpeg2000::Image::new(self.bytes, &Default::default());
+        let image = image.map_err(|cause| PictureError::damaged(NAME, cause))?;
+        if (image.width(), image.height()) != self.size {
+            return Err(PictureError::damaged(NAME, "its headers disagree about its size"));
+        }
+        if image.original_bit_depth() > 16 {
+            return Err(PictureError::unsupported(NAME, "high-throughput, with more than 16 bits"));
+        }
+        let bitmap = image.decode_native().map_err(|cause| PictureError::damaged(NAME, cause))?;
+        let mut values = match bitmap.bytes_per_sample {
+            1 => Values::Eight(bitmap.data),
+            _ => Values::Sixteen(bitmap.data.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect()),
+        };
+        if self.is_signed {
+            let zero = 2_f32.powi(i32::from(bitmap.bit_depth) - 1);
+            values = Values::Real((0..values.len()).map(|at| values.get(at) - zero).collect());
+        }
+        Ok(Raster {
+            width: bitmap.width as usize,
+            height: bitmap.height as usize,
+            channels: bitmap.num_components.into(),
+            values,
+        })
     }
 
     fn samples(&self, image: hayro_jpeg2000::Result<Image>) -> Result<Raster, PictureError> {

@@ -49,6 +49,11 @@ impl<'a> File<'a> {
     }
 }
 
+/// Whether a UID is safe in a URL, a log or XML. Letters are let through, since some anonymisers write them.
+pub(crate) fn is_uid(text: &str) -> bool {
+    (1..=64).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-_".contains(&byte))
+}
+
 fn inflate_head(body: &[u8]) -> Result<DataSet<'static>, PictureError> {
     for limit in INFLATED_HEADS {
         let mut head = Vec::new();
@@ -109,10 +114,8 @@ impl<'a> DataSet<'a> {
         Some(str::from_utf8(self.raw(tag)?).ok()?.trim_matches([' ', '\0'])).filter(|text| !text.is_empty())
     }
 
-    /// A UID that is safe in a URL, a log or XML. Letters are let through, since some anonymisers write them.
     pub(super) fn uid(&self, tag: Tag) -> Option<&str> {
-        let is_safe = |byte: u8| byte.is_ascii_alphanumeric() || b".-_".contains(&byte);
-        self.text(tag).filter(|uid| uid.len() <= 64 && uid.bytes().all(is_safe))
+        self.text(tag).filter(|uid| is_uid(uid))
     }
 
     /// The values of an attribute of 16-bit words.

@@ -5,8 +5,8 @@ use dicom_dictionary_std::tags;
 
 use super::NAME;
 use super::data_set::DataSet;
+use crate::picture::PictureError;
 use crate::picture::decode::colour::YcbcrRange;
-use crate::picture::{PictureError, Spacing};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Photometric {
@@ -99,19 +99,6 @@ fn photometric(name: Option<&str>, channels: usize) -> Result<Photometric, Pictu
             let variant = format!("its photometric interpretation, with {channels} samples per pixel");
             return Err(PictureError::unsupported(NAME, variant));
         }
-    })
-}
-
-/// Pixel Spacing, which is given as (row, column). Imager Pixel Spacing is measured at the detector, so it is no
-/// substitute.
-pub(super) fn spacing(attributes: &DataSet) -> Option<Spacing> {
-    let stated = |attributes: &DataSet| {
-        let (y, x) = attributes.text(tags::PIXEL_SPACING)?.split_once('\\')?;
-        let millimetres = |text: &str| text.trim().parse().ok().filter(|value: &f64| (1e-9..=1e6).contains(value));
-        Some(Spacing { x: millimetres(x)?, y: millimetres(y)? })
-    };
-    stated(attributes).or_else(|| {
-        stated(&attributes.item(tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE)?.item(tags::PIXEL_MEASURES_SEQUENCE)?)
     })
 }
 

@@ -6,7 +6,8 @@ use std::fmt;
 use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 
-use super::data_set::File;
+use super::data_set::{DataSet, File};
+use super::spacing;
 use crate::picture::{FileFormat, PictureError};
 
 /// The model name in the objects that we write, by which we know them when a PACS sends them back.
@@ -70,6 +71,8 @@ pub(crate) struct DicomSource {
     pub(crate) identity: DicomIdentity,
     /// The picture's frame, counted from 0, if the instance has several.
     pub(crate) frame: Option<u32>,
+    laterality: Option<char>,
+    has_spacing_only_at_detector: bool,
     /// Kept as bytes, so that a name in any character set goes back exactly as it came.
     inherited: BTreeMap<Tag, Vec<u8>>,
 }
@@ -80,7 +83,13 @@ impl DicomSource {
         let values =
             values.filter(|(tag, value)| INHERITED_GROUPS.contains(&tag.group()) && value.len() <= MAX_INHERITED_BYTES);
         let inherited = values.take(MAX_INHERITED).map(|(tag, value)| (tag, value.to_vec())).collect();
-        Self { identity: DicomIdentity::of(file), frame, inherited }
+        Self {
+            identity: DicomIdentity::of(file),
+            frame,
+            inherited,
+            laterality: laterality(&file.attributes),
+            has_spacing_only_at_detector: spacing::is_only_at_detector(&file.attributes),
+        }
     }
 
     /// The bytes of a text attribute, without padding; empty if the source has none.
@@ -88,6 +97,44 @@ impl DicomSource {
         let value = self.inherited.get(&tag).map_or(&[][..], Vec::as_slice);
         &value[..value.iter().rposition(|byte| !b" \0".contains(byte)).map_or(0, |last| last + 1)]
     }
+}
+
+/// What the file says of its subject.
+#[allow(dead_code, reason = "for the analysis of a picture, which need not ask for all of it")]
+impl DicomSource {
+    /// Modality in upper case, such as `OP` or `XA`.
+    pub(crate) fn modality(&self) -> Option<&str> {
+        self.identity.modality.as_deref()
+    }
+
+    pub(crate) fn sop_class(&self) -> Option<&str> {
+        self.identity.sop_class_uid.as_deref()
+    }
+
+    /// `L` or `R`, or `B` for both sides.
+    pub(crate) fn laterality(&self) -> Option<char> {
+        self.laterality
+    }
+
+    /// Whether the file's pixel spacing was set aside, because it is measured at the detector and not in the patient.
+    pub(crate) fn has_spacing_only_at_detector(&self) -> bool {
+        self.has_spacing_only_at_detector
+    }
+}
+
+/// Image Laterality, or else that of the frames, or else that of the series.
+fn laterality(attributes: &DataSet) -> Option<char> {
+    let side = |attributes: &DataSet, tag| match attributes.text(tag)?.to_ascii_uppercase().as_str() {
+        "L" | "OS" => Some('L'),
+        "R" | "OD" => Some('R'),
+        "B" | "OU" => Some('B'),
+        _ => None,
+    };
+    let of_frames = || {
+        let groups = attributes.item(tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE)?;
+        side(&groups.item(tags::FRAME_ANATOMY_SEQUENCE)?, tags::FRAME_LATERALITY)
+    };
+    side(attributes, tags::IMAGE_LATERALITY).or_else(of_frames).or_else(|| side(attributes, tags::LATERALITY))
 }
 
 /// Leaves out the patient.

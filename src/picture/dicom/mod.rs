@@ -7,6 +7,8 @@ mod encapsulated;
 mod identity;
 mod native;
 mod rle;
+mod spacing;
+mod syntaxes;
 #[cfg(test)]
 mod tests;
 
@@ -17,6 +19,8 @@ use description::{Description, Photometric};
 use elements::Header;
 pub use identity::DicomIdentity;
 pub(crate) use identity::{DicomSource, OWN_MODEL_NAME};
+#[cfg(feature = "server")]
+pub(crate) use {data_set::is_uid, syntaxes::TRANSFER_SYNTAXES};
 
 use super::decode::raster::Raster;
 use super::{DecodeOptions, FileFormat, Picture, PictureError, Probe};
@@ -46,7 +50,7 @@ pub(super) fn probe(file: &[u8], options: &DecodeOptions) -> Result<Probe, Pictu
         let detail = format!("the file inflates to {inflated} pixels by frame {frame}; the limit is {limit} pixels");
         return Err(PictureError::TooLarge(detail));
     }
-    if image.pixels.length.is_some() {
+    if image.native_length().is_some() {
         return Ok(probe);
     }
     let stream = image.coded_frame(options.frame)?;
@@ -58,7 +62,7 @@ pub(super) fn decode(file: &[u8], options: &DecodeOptions) -> Result<Picture, Pi
     let picture = image.raster(options)?.into_picture()?;
     let picture = if image.description.photometric == Photometric::WhiteIsZero { picture.inverted() } else { picture };
     let source = DicomSource::new(&image.file, (image.description.frames > 1).then_some(options.frame));
-    Ok(Picture { spacing: description::spacing(&image.file.attributes), dicom: Some(Arc::new(source)), ..picture })
+    Ok(Picture { spacing: spacing::in_patient(&image.file.attributes), dicom: Some(Arc::new(source)), ..picture })
 }
 
 /// A file that has pixels.
@@ -82,7 +86,7 @@ impl<'a> Image<'a> {
     /// A frame's samples as grey or RGB, neither stretched nor inverted.
     fn raster(&self, options: &DecodeOptions) -> Result<Raster, PictureError> {
         let Description { size: (width, height), mut channels, number, bits_stored, .. } = self.description;
-        let (mut values, photometric) = match self.pixels.length {
+        let (mut values, photometric) = match self.native_length() {
             Some(length) => (self.native_frame(options.frame, length)?, self.description.photometric),
             None => {
                 let stream = self.coded_frame(options.frame)?;

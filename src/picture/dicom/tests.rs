@@ -1,4 +1,4 @@
-//! The raw samples of public DICOM files, against the means that pydicom gives.
+//! The raw samples of public DICOM files against the means that pydicom gives, and what a source tells the engine.
 
 use std::fs;
 use std::path::Path;
@@ -41,4 +41,28 @@ fn public_files_give_their_listed_means() {
             assert!(Values::Eight(preview.into_rgb8().into_raw()) == raster.values, "{name}: the preview differs");
         }
     }
+}
+
+fn source(elements: &[(u32, &str)]) -> DicomSource {
+    let element = |(tag, value): &(u32, &str)| {
+        [&tag.rotate_left(16).to_le_bytes()[..], &(value.len() as u32).to_le_bytes(), value.as_bytes()].concat()
+    };
+    DicomSource::new(&File::read(&elements.iter().flat_map(element).collect::<Vec<_>>()).unwrap(), None)
+}
+
+#[test]
+fn the_side_of_the_image_comes_before_that_of_its_series() {
+    let side = |series, image| source(&[(0x0020_0060, series), (0x0020_0062, image)]).laterality();
+    assert_eq!(
+        [side("R ", "L "), side("r ", ""), side("", "B "), side("", "U ")],
+        [Some('L'), Some('R'), Some('B'), None]
+    );
+}
+
+#[test]
+fn a_spacing_that_is_set_aside_is_noted() {
+    let (detector, same, corrected) =
+        ((0x0018_1164, "0.3\\0.3 "), (0x0028_0030, "0.3\\0.3 "), (0x0028_0030, "0.2\\0.2 "));
+    let files = [&[detector][..], &[detector, same], &[detector, corrected], &[same], &[]];
+    assert_eq!(files.map(|file| source(file).has_spacing_only_at_detector()), [true, true, false, false, false]);
 }

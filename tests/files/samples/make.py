@@ -136,6 +136,45 @@ def colour_dicom_files(rgb: Array) -> None:
     dicom("colour/lossy-ybr-jpeg-2000.dcm", rgb, "YBR_FULL", uid.JPEG2000Lossless, [stream])
 
 
+def high_throughput_files(rgb: Array, grey: Array) -> None:
+    """HTJ2K, from OpenJPH."""
+    exact = imagecodecs.htj2k_encode(rgb, reversible=True)
+    write("colour/high-throughput.j2k", exact)
+    dicom("colour/high-throughput.dcm", rgb, "YBR_RCT", uid.HTJ2KLossless, [exact])
+    dicom("colour/lossy-high-throughput.dcm", rgb, "YBR_ICT", uid.HTJ2K, [imagecodecs.htj2k_encode(rgb, 0.002)])
+    twelve = (grey / 255 * 4095).round().astype(np.uint16)
+    for name, samples in [("deep", twelve), ("signed", twelve.astype(np.int16) - 2048)]:
+        stream = imagecodecs.htj2k_encode(samples, reversible=True)
+        dicom(f"grey/{name}-high-throughput.dcm", samples, "MONOCHROME2", uid.HTJ2KLosslessRPCL, [stream])
+
+
+def page_files(rgb: Array) -> None:
+    """TIFFs of several pages. Each shows the colour twin, but for those named `raw-*`."""
+    (folder := HERE / "pages").mkdir(exist_ok=True)
+    planes, small, grey = rgb.transpose(2, 0, 1), rgb[::3, ::3], {"photometric": "minisblack", "compression": "zlib"}
+    tifffile.imwrite(folder / "imagej.tif", planes, imagej=True, metadata={"axes": "CYX", "mode": "composite"})
+    tables = [np.outer(colour, np.arange(256)).astype(np.uint8) for colour in np.eye(3)[::-1]]
+    coloured = {"axes": "CYX", "Info": "a block before the tables", "LUTs": tables}
+    for name, order in [("little", "<"), ("big", ">")]:
+        tifffile.imwrite(folder / f"imagej-{name}.tif", planes[::-1], imagej=True, metadata=coloured, byteorder=order)
+    stack = np.stack([planes, 255 - planes])
+    tifffile.imwrite(folder / "stack-imagej.tif", stack, imagej=True, metadata={"axes": "ZCYX"})
+    colours = {"axes": "CZYX", "Channel": {"Color": [0xFFFF, 0xFF00FF, -0xFFFF01]}, "UUID": "urn:uuid:0"}
+    tifffile.imwrite(folder / "stack-ome.tif", stack.swapaxes(0, 1)[::-1], ome=True, metadata=colours, **grey)
+    tifffile.imwrite(folder / "shaped.tif", planes.astype(np.uint16) * 257, metadata={"axes": "CYX"}, **grey)
+    dng = [(50706, "B", 4, (1, 4, 0, 0))]
+    for name, file, first, second in [
+        ("thumbnail-marked", {}, {"subfiletype": 1}, {}),
+        ("thumbnail-unmarked", {"byteorder": ">"}, {}, {}),
+        ("thumbnail-above", {"bigtiff": True, "byteorder": ">"}, {"subfiletype": 1, "subifds": 1}, {}),
+        ("raw-dng", {}, {"subfiletype": 1, "subifds": 1, "extratags": dng}, {"photometric": "cfa"}),
+        ("raw-nef", {}, {"subfiletype": 1, "subifds": 1}, {"photometric": "cfa"}),
+    ]:
+        with tifffile.TiffWriter(folder / f"{name}.tif", **file) as writer:
+            writer.write(small, metadata=None, **first)
+            writer.write(rgb[..., 1] if second else rgb, metadata=None, **second)
+
+
 def grey_files(grey: Array) -> None:
     """`grey` spans 0 to 255, so that stretching its deeper forms gives it back."""
     twelve = (grey / 255 * 4095).round().astype(np.uint16)
@@ -228,6 +267,8 @@ def main() -> None:
     grey = ((green - green.min()) / np.ptp(green) * 255).round().astype(np.uint8)
     for write_files in [colour_files, colour_dicom_files, palette_files, alpha_files, orientation_files]:
         write_files(rgb)
+    high_throughput_files(rgb, grey)
+    page_files(rgb)
     grey_files(grey)
     frame_files(grey)
 

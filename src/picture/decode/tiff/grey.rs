@@ -6,17 +6,13 @@
 use tiff::tags::{SampleFormat, Tag};
 
 use super::BLACK_IS_ZERO;
+use super::directory::Directory;
 use super::page::{NAME, Page};
+use crate::picture::PictureError;
 use crate::picture::decode::raster::Values;
-use crate::picture::{DecodeOptions, PictureError};
 
 /// Reads the page as if its tags had these other `changes` too.
-pub(super) fn read_as_grey(
-    file: &[u8],
-    page: &mut Page,
-    options: &DecodeOptions,
-    mut changes: Vec<(Tag, u32)>,
-) -> Result<Values, PictureError> {
+pub(super) fn read_as_grey(file: &[u8], page: &mut Page, mut changes: Vec<(Tag, u32)>) -> Result<Values, PictureError> {
     changes.push((Tag::PhotometricInterpretation, BLACK_IS_ZERO));
     let interleaved = if page.is_planar { 1 } else { page.samples };
     let (bits, per_row) = (page.bits, page.size.0 as usize * interleaved as usize);
@@ -27,9 +23,8 @@ pub(super) fn read_as_grey(
             changes.extend(page.number(tag).map(|width| (tag, width.saturating_mul(interleaved * bits).div_ceil(8))));
         }
     }
-    let copy = page.decoder.ifd_pointer().and_then(|directory| with_tags(file, directory.0, &changes));
-    let copy = copy.ok_or_else(|| PictureError::cut_short(NAME))?;
-    let mut grey = Page::open(&copy, options)?;
+    let copy = with_tags(file, page.directory, &changes).ok_or_else(|| PictureError::cut_short(NAME))?;
+    let mut grey = Page::open(&copy, page.directory)?;
     let layout = grey.decoder.image_buffer_layout()?;
     let mut bytes = vec![0; layout.complete_len];
     grey.decoder.read_image_bytes(&mut bytes)?;
@@ -77,12 +72,8 @@ fn with_tags(file: &[u8], directory: u64, changes: &[(Tag, u32)]) -> Option<Vec<
         }
         bytes
     };
-    let (count_width, word) = if is_bigtiff { (8, 8) } else { (2, 4) };
-    let mut copy = file.to_vec();
-    let (count, entries) = copy.get_mut(usize::try_from(directory).ok()?..)?.split_at_mut_checked(count_width)?;
-    let push_byte = |number: usize, byte: &u8| number << 8 | usize::from(*byte);
-    let count = if is_big_endian { count.iter().fold(0, push_byte) } else { count.iter().rfold(0, push_byte) };
-    for entry in entries.chunks_exact_mut(4 + 2 * word).take(count) {
+    let (mut copy, word) = (file.to_vec(), if is_bigtiff { 8 } else { 4 });
+    for entry in copy[Directory::first(file)?.at(directory).entries()?].chunks_exact_mut(4 + 2 * word) {
         if let Some(&(_, value)) = changes.iter().find(|(tag, _)| entry[..2] == encode(tag.to_u16().into(), 2)) {
             let (kind, width) = if value < 65536 { (3, 2) } else { (4, 4) };
             let fields = [encode(kind, 2), encode(1, word), encode(value, width), vec![0; word - width]];

@@ -1,17 +1,22 @@
 //! TIFF and BigTIFF.
 
+mod channels;
+mod directory;
 mod grey;
 mod page;
+mod selection;
 
+use channels::{Colour, Mixture};
 use grey::read_as_grey;
 use image::metadata::Orientation;
 use page::{NAME, Page};
+use selection::{Selection, select};
 use tiff::decoder::ifd::Value;
 use tiff::tags::Tag;
 
 use super::colour::YcbcrRange;
 use super::raster::{Raster, Values};
-use super::{DecodeOptions, PictureError, Probe};
+use super::{DecodeOptions, FileFormat, PictureError, Probe};
 use crate::picture::Picture;
 
 const WHITE_IS_ZERO: u32 = 0;
@@ -21,15 +26,55 @@ const PALETTE: u32 = 3;
 const CMYK: u32 = 5;
 const YCBCR: u32 = 6;
 const REFERENCE_BLACK_WHITE: u16 = 532;
+/// The sums of a composite's three colours, and their values as whole numbers.
+const MIXING_BYTES_PER_PIXEL: u64 = 3 * (4 + 2);
 
 pub(super) fn probe(file: &[u8], options: &DecodeOptions) -> Result<Probe, PictureError> {
-    let mut probe = Page::open(file, options)?.admit(options)?;
-    probe.peak_bytes += file.len() as u64;
+    let (mut probe, mixing) = match select(file, options)? {
+        Selection::Page(directory) => (Page::open(file, directory)?.admit(options)?, 0),
+        Selection::Composite(channels) => {
+            let probes = channels.iter().map(|(directory, _)| Page::open(file, *directory)?.admit(options));
+            let probes = probes.collect::<Result<Vec<_>, _>>()?;
+            let dearest = probes.into_iter().max_by_key(|probe| probe.peak_bytes);
+            (dearest.ok_or_else(|| PictureError::cut_short(NAME))?, MIXING_BYTES_PER_PIXEL)
+        }
+    };
+    let size = (probe.width, probe.height);
+    let own = probe.peak_bytes / (u64::from(size.0) * u64::from(size.1));
+    options.admit(FileFormat::Tiff, size, own + mixing)?;
+    probe.peak_bytes += u64::from(size.0) * u64::from(size.1) * mixing + file.len() as u64;
     Ok(probe)
 }
 
 pub(super) fn decode(file: &[u8], options: &DecodeOptions) -> Result<Picture, PictureError> {
-    let mut page = Page::open(file, options)?;
+    let (picture, directory) = match select(file, options)? {
+        Selection::Page(directory) => (single_page(file, directory)?, directory),
+        Selection::Composite(channels) => (composite(file, &channels)?, channels[0].0),
+    };
+    let code = Page::open(file, directory)?.number(Tag::Orientation);
+    let orientation = code.and_then(|code| Orientation::from_exif(code.try_into().ok()?));
+    Ok(picture.oriented(orientation.unwrap_or(Orientation::NoTransforms)))
+}
+
+/// Pages of grey, all of one size, as one picture in colour.
+fn composite(file: &[u8], channels: &[(u64, Colour)]) -> Result<Picture, PictureError> {
+    let (width, height) = Page::open(file, channels[0].0)?.size;
+    let (width, height) = (width as usize, height as usize);
+    let mut mixture = Mixture::new(width * height);
+    for &(directory, colour) in channels {
+        let mut page = Page::open(file, directory)?;
+        page.check_chunks(file)?;
+        let mut values = bands(file, &mut page, 1)?;
+        if page.bits < 8 {
+            values.fill_byte(page.bits);
+        }
+        mixture.add(&values, colour);
+    }
+    Raster { width, height, channels: 3, values: mixture.finish() }.into_picture()
+}
+
+fn single_page(file: &[u8], directory: u64) -> Result<Picture, PictureError> {
+    let mut page = Page::open(file, directory)?;
     page.check_chunks(file)?;
     let model = page.number(Tag::PhotometricInterpretation).unwrap_or(BLACK_IS_ZERO);
     let has_alpha = matches!(page.number(Tag::ExtraSamples), Some(1 | 2));
@@ -42,10 +87,10 @@ pub(super) fn decode(file: &[u8], options: &DecodeOptions) -> Result<Picture, Pi
     };
     let mut channels = colours + usize::from(has_alpha && model != PALETTE && page.samples as usize > colours);
     let mut values = match page.numbers::<u32>(Tag::ChromaSubsampling)[..] {
-        _ if model != YCBCR || page.is_jpeg => bands(file, &mut page, options, channels)?,
-        [1, 1] => bands(file, &mut page, options, channels)?,
-        [across, down] => subsampled(file, &mut page, options, (across, down))?,
-        _ => subsampled(file, &mut page, options, (2, 2))?,
+        _ if model != YCBCR || page.is_jpeg => bands(file, &mut page, channels)?,
+        [1, 1] => bands(file, &mut page, channels)?,
+        [across, down] => subsampled(file, &mut page, (across, down))?,
+        _ => subsampled(file, &mut page, (2, 2))?,
     };
     match model {
         YCBCR => values.ycbcr_to_rgb(channels, page.bits, ycbcr_range(&mut page)),
@@ -59,16 +104,14 @@ pub(super) fn decode(file: &[u8], options: &DecodeOptions) -> Result<Picture, Pi
     }
     let picture =
         Raster { width: page.size.0 as usize, height: page.size.1 as usize, channels, values }.into_picture()?;
-    let orientation = page.number(Tag::Orientation).and_then(|code| Orientation::from_exif(code.try_into().ok()?));
-    let picture = if model == WHITE_IS_ZERO { picture.inverted() } else { picture };
-    Ok(picture.oriented(orientation.unwrap_or(Orientation::NoTransforms)))
+    Ok(if model == WHITE_IS_ZERO { picture.inverted() } else { picture })
 }
 
 /// The first `kept` samples of each pixel, interleaved.
-fn bands(file: &[u8], page: &mut Page, options: &DecodeOptions, kept: usize) -> Result<Values, PictureError> {
+fn bands(file: &[u8], page: &mut Page, kept: usize) -> Result<Values, PictureError> {
     // The crate overruns the last tiles of every plane but the first, unless the rows fill them.
     let whole_tiles = page.tiled_size().filter(|_| page.is_planar).map(|size| (Tag::ImageLength, size.1));
-    let values = read_as_grey(file, page, options, Vec::from_iter(whole_tiles))?;
+    let values = read_as_grey(file, page, Vec::from_iter(whole_tiles))?;
     let (pixels, samples) = (page.size.0 as usize * page.size.1 as usize, page.samples as usize);
     let plane = values.len() / samples;
     Ok(match page.is_planar {
@@ -79,12 +122,7 @@ fn bands(file: &[u8], page: &mut Page, options: &DecodeOptions, kept: usize) -> 
 }
 
 /// YCbCr stored in units: the luma of a block of pixels, then the block's two colour differences.
-fn subsampled(
-    file: &[u8],
-    page: &mut Page,
-    options: &DecodeOptions,
-    (across, down): (u32, u32),
-) -> Result<Values, PictureError> {
+fn subsampled(file: &[u8], page: &mut Page, (across, down): (u32, u32)) -> Result<Values, PictureError> {
     if page.is_planar || page.samples != 3 || page.bits != 8 || ![across, down].iter().all(|n| (1..=4).contains(n)) {
         return Err(PictureError::unsupported(NAME, "this arrangement of subsampled YCbCr"));
     }
@@ -96,7 +134,7 @@ fn subsampled(
     for tag in [Tag::ImageLength, Tag::TileLength, Tag::RowsPerStrip] {
         changes.extend(page.number(tag).map(|rows| (tag, rows.div_ceil(down))));
     }
-    let units = read_as_grey(file, page, options, changes)?;
+    let units = read_as_grey(file, page, changes)?;
     let [width, height, across, down, unit] = [page.size.0, page.size.1, across, down, unit].map(|n| n as usize);
     Ok(units.gather(width * height, 3, |pixel, channel| {
         let (x, y) = (pixel % width, pixel / width);

@@ -1,11 +1,12 @@
 //! One page of a TIFF file: what its tags say, checked against the limits.
 
-use std::io::{Cursor, ErrorKind};
+use std::io::ErrorKind;
 
 use tiff::TiffError;
 use tiff::decoder::{Decoder, Limits};
 use tiff::tags::Tag;
 
+use super::directory::StartingAt;
 use crate::picture::decode::jpeg::Layout;
 use crate::picture::{DecodeOptions, FileFormat, PictureError, Probe};
 
@@ -15,7 +16,9 @@ const COMPRESSED_AS_JPEG: u32 = 7;
 const MAX_PADDING: u64 = 1 << 25;
 
 pub(super) struct Page<'a> {
-    pub(super) decoder: Decoder<Cursor<&'a [u8]>>,
+    pub(super) decoder: Decoder<StartingAt<'a>>,
+    /// The offset of its directory.
+    pub(super) directory: u64,
     pub(super) size: (u32, u32),
     pub(super) samples: u32,
     pub(super) bits: u32,
@@ -24,18 +27,12 @@ pub(super) struct Page<'a> {
 }
 
 impl<'a> Page<'a> {
-    pub(super) fn open(file: &'a [u8], options: &DecodeOptions) -> Result<Self, PictureError> {
+    pub(super) fn open(file: &'a [u8], directory: u64) -> Result<Self, PictureError> {
         let mut limits = Limits::default();
         limits.intermediate_buffer_size = usize::MAX;
-        let mut decoder = Decoder::new(Cursor::new(file))?.with_limits(limits);
-        for pages in 1..=options.frame {
-            if !decoder.more_images() {
-                options.check_frame(pages)?;
-            }
-            decoder.next_image()?;
-        }
+        let mut decoder = Decoder::new(StartingAt::new(file, directory))?.with_limits(limits);
         let size = decoder.dimensions()?;
-        let mut page = Self { decoder, size, samples: 1, bits: 1, is_planar: false, is_jpeg: false };
+        let mut page = Self { decoder, directory, size, samples: 1, bits: 1, is_planar: false, is_jpeg: false };
         page.samples = page.number(Tag::SamplesPerPixel).unwrap_or(1);
         page.bits = page.number(Tag::BitsPerSample).unwrap_or(1);
         page.is_planar = page.number(Tag::PlanarConfiguration) == Some(2);
