@@ -30,6 +30,8 @@
 mod cli;
 mod control;
 mod cost;
+#[cfg(feature = "server")]
+mod dimse;
 mod error;
 mod export;
 mod geometry;

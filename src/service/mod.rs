@@ -25,12 +25,14 @@ use std::{
 use tokio::sync::Semaphore;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
+#[cfg(test)]
+pub(crate) use self::pacs::{SENT_CLASSES, SENT_SYNTAXES};
 use self::{cache::Cache, cores::Cores, gate::Gate, intake::Intake, memory::Memory, tracking::Turn};
 pub(crate) use self::{
     error::ServiceError,
     images::Upload,
     jobs::Submission,
-    pacs::{Credentials, Pacs, Routing},
+    pacs::{Credentials, DicomWeb, Pacs, Routing, StorageProvider, wire},
     trace::Trace,
 };
 use crate::store::{Lane, Store};
@@ -123,6 +125,11 @@ impl Service {
 
     pub(crate) fn is_stopping(&self) -> bool {
         self.stopping.is_cancelled()
+    }
+
+    /// Does `work` unless a shutdown begins first.
+    pub(crate) async fn unless_stopping<T>(&self, work: impl Future<Output = T>) -> Option<T> {
+        self.stopping.run_until_cancelled(work).await
     }
 
     /// Claims no more jobs, and returns when the running ones have ended. After `patience` they are handed back, and

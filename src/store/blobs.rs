@@ -45,6 +45,8 @@ impl Blobs {
         let mut builder = AmazonS3Builder::from_env().with_bucket_name(bucket).with_retry(retry);
         // The client's own limit ignores a file's size; `within` does not.
         builder = builder.with_config(client("timeout")?, "1h");
+        // Blobs are deleted one at a time anyway, and not every store has the bulk form.
+        builder = builder.with_disable_bulk_delete(true);
         let endpoints = [AmazonS3ConfigKey::Endpoint, AmazonS3ConfigKey::S3Endpoint];
         if endpoints.iter().filter_map(|key| builder.get_config_value(key)).any(|url| url.starts_with("http://")) {
             builder = builder.with_allow_http(true);
@@ -110,8 +112,14 @@ fn has_room(_: &Path, _: u64) -> bool {
     true
 }
 
-/// Chooses the cryptography of every HTTPS client in the process, unless that has been done.
+/// The cryptography of all TLS in the process.
 #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but needs no more than a C compiler to build")]
+pub(crate) fn tls_provider() -> rustls::crypto::CryptoProvider {
+    rustls::crypto::ring::default_provider()
+}
+
+/// Chooses it for the HTTPS clients, unless that has been done.
+#[allow(deprecated, reason = "reqwest looks for the process's default")]
 pub(crate) fn install_tls_provider() {
-    let _ = rustls::crypto::ring::default_provider().install_default();
+    let _ = tls_provider().install_default();
 }

@@ -7,15 +7,18 @@
 use std::{path::Path, time::Duration};
 
 use sqlx::{
-    Any, AnyPool, AssertSqlSafe, SqlSafeStr,
-    any::{AnyPoolOptions, AnyRow},
-    migrate::{MigrateError, Migration, MigrationType, Migrator},
-    pool::PoolConnection,
+    AssertSqlSafe, Connection as _, PgConnection, PgPool, Postgres, Sqlite, SqlitePool,
+    any::AnyRow,
+    pool::{PoolConnection, PoolOptions},
+    postgres::PgConnectOptions,
+    sqlite::SqliteConnectOptions,
 };
+use tokio::time::timeout;
 
-use super::error::{Result, StoreError};
-
-const MIGRATIONS: [(&str, &str); 1] = [("first", include_str!("migrations/0001_first.sql"))];
+use super::{
+    error::{Result, StoreError},
+    postgres, schema,
+};
 
 /// How long PostgreSQL may take to give a connection or an answer before it counts as away.
 const SERVER_PATIENCE: Duration = Duration::from_secs(4);
@@ -56,131 +59,170 @@ macro_rules! values {
 }
 pub(super) use values;
 
-pub(super) struct Database {
-    readers: AnyPool,
-    /// For SQLite a single connection, so that writers queue here and never meet a busy file.
-    writers: AnyPool,
-    is_postgres: bool,
+pub(super) enum Database {
+    Sqlite {
+        readers: SqlitePool,
+        /// A single connection, so that writers queue here and never meet a busy file.
+        writer: SqlitePool,
+    },
+    Postgres {
+        pool: PgPool,
+        /// A pooler may give each transaction another session, so nothing may be left in one: no prepared
+        /// statement, lock or `LISTEN`.
+        is_pooled: bool,
+    },
 }
 
 impl Database {
-    pub(super) fn sqlite(file: &Path) -> Result<Self> {
-        let url = url::Url::from_file_path(file)
-            .map_err(|()| StoreError::Unusable(format!("{} cannot name a database", file.display())))?;
-        let url = format!("sqlite://{}?mode=rwc", url.path());
+    /// Opens the file and brings its tables up to date.
+    pub(super) async fn sqlite(file: &Path) -> Result<Self> {
+        let options = SqliteConnectOptions::new().filename(file).create_if_missing(true);
         let pool = |size| {
-            pool_options(size, DISK_PATIENCE).test_before_acquire(false).after_connect(|connection, _| {
+            let pool = pool_options::<Sqlite>(size, DISK_PATIENCE).test_before_acquire(false);
+            let pool = pool.after_connect(|connection, _| {
                 // `secure_delete` overwrites what is deleted, which would otherwise stay in the file's free pages.
-                let pragmas = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; \
-                               PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 200";
+                // Without `fullfsync`, macOS leaves a commit in the drive's cache.
+                let pragmas = "PRAGMA fullfsync = ON; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; \
+                               PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 200";
                 Box::pin(async move { sqlx::raw_sql(pragmas).execute(connection).await.map(drop) })
-            })
+            });
+            pool.connect_lazy_with(options.clone())
         };
-        Ok(Self { readers: pool(4).connect_lazy(&url)?, writers: pool(1).connect_lazy(&url)?, is_postgres: false })
+        let (readers, writer) = (pool(4), pool(1));
+        schema::migrate_sqlite(&mut *writer.acquire().await?).await?;
+        Ok(Self::Sqlite { readers, writer })
     }
 
-    pub(super) fn postgres(url: &str) -> Result<Self> {
-        if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
-            return Err(StoreError::Unusable("the database URL must start with postgres://".into()));
-        }
-        let pool = pool_options(10, SERVER_PATIENCE).connect_lazy(url)?;
-        Ok(Self { readers: pool.clone(), writers: pool, is_postgres: true })
+    /// Connects and brings the tables up to date.
+    pub(super) async fn postgres(options: PgConnectOptions) -> Result<Self> {
+        let uncached = options.clone().statement_cache_capacity(0);
+        let first_contact = async {
+            let mut connection = PgConnection::connect_with(&uncached).await?;
+            postgres::is_pooled(&mut connection).await.map(|is_pooled| (connection, is_pooled))
+        };
+        let (mut connection, is_pooled) =
+            timeout(SERVER_PATIENCE, first_contact).await.map_err(StoreError::database_away)??;
+        schema::migrate_postgres(&mut connection).await?;
+        let _ = connection.close().await;
+        let pool = pool_options(10, SERVER_PATIENCE).connect_lazy_with(if is_pooled { uncached } else { options });
+        Ok(Self::Postgres { pool, is_pooled })
     }
 
     pub(super) fn is_postgres(&self) -> bool {
-        self.is_postgres
+        matches!(self, Self::Postgres { .. })
     }
 
-    /// Brings the tables up to date. On PostgreSQL an advisory lock lets one replica do so at a time.
-    pub(super) async fn migrate(&self) -> Result<()> {
-        let migrations = (1..).zip(MIGRATIONS).map(|(version, (name, sql))| {
-            // A checkout with Windows line ends must give the same checksum.
-            let sql = sql.replace('\r', "").replace("BYTEA", if self.is_postgres { "BYTEA" } else { "BLOB" });
-            Migration::new(version, name.into(), MigrationType::Simple, AssertSqlSafe(sql).into_sql_str(), false)
-        });
-        let mut session = self.session(&self.writers).await?;
-        // A migration that fails leaves its lock on the connection.
-        session.connection.close_on_drop();
-        let migrator = Migrator::with_migrations(migrations.collect());
-        migrator.run_direct(None, &mut *session.connection, false).await.map_err(|error| match error {
-            MigrateError::Execute(cause) | MigrateError::ExecuteMigration(cause, _) => cause.into(),
-            MigrateError::VersionMissing(found) => StoreError::Unusable(format!(
-                "the database has schema version {found}, from a newer vesseltrack; this one reads up to version {}",
-                MIGRATIONS.len()
-            )),
-            other => StoreError::Unusable(other.to_string()),
-        })
+    pub(super) fn is_pooled(&self) -> bool {
+        matches!(self, Self::Postgres { is_pooled: true, .. })
     }
 
     pub(super) async fn read(&self, sql: &str, values: Vec<Value>) -> Result<Vec<AnyRow>> {
-        self.session(&self.readers).await?.run(sql, values).await
+        let Self::Sqlite { readers, .. } = self else { return self.write(sql, values).await };
+        Session::new(Connection::Sqlite(readers.acquire().await?)).run(sql, values).await
     }
 
     /// Runs one statement and commits it.
     pub(super) async fn write(&self, sql: &str, values: Vec<Value>) -> Result<Vec<AnyRow>> {
-        self.session(&self.writers).await?.run(sql, values).await
+        if !self.is_pooled() {
+            return self.session().await?.run(sql, values).await;
+        }
+        // Preparing and running are two exchanges, which only a transaction keeps in one session.
+        let mut transaction = self.begin().await?;
+        let rows = transaction.run(sql, values).await?;
+        transaction.commit().await.map(|()| rows)
     }
 
     /// Starts a transaction, which is rolled back unless it is committed.
     pub(super) async fn begin(&self) -> Result<Session> {
-        let mut session = self.session(&self.writers).await?;
+        let mut session = self.session().await?;
         session.in_transaction = true;
         // The server ends the transaction of a paused replica, whose locks would hold up the others.
         let postgres = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '3s'";
-        session.command(if self.is_postgres { postgres } else { "BEGIN IMMEDIATE" }).await?;
+        session.command(if self.is_postgres() { postgres } else { "BEGIN IMMEDIATE" }).await?;
         Ok(session)
     }
 
     /// Empties SQLite's write-ahead log, which holds earlier states of deleted rows.
     pub(super) async fn scrub(&self) -> Result<()> {
-        if self.is_postgres {
+        if self.is_postgres() {
             return Ok(());
         }
-        self.session(&self.writers).await?.command("PRAGMA wal_checkpoint(TRUNCATE)").await
+        self.session().await?.command("PRAGMA wal_checkpoint(TRUNCATE)").await
     }
 
     pub(super) async fn close(&self) {
-        self.readers.close().await;
-        self.writers.close().await;
+        match self {
+            Self::Sqlite { readers, writer } => {
+                readers.close().await;
+                writer.close().await;
+            }
+            Self::Postgres { pool, .. } => pool.close().await,
+        }
     }
 
-    async fn session(&self, pool: &AnyPool) -> Result<Session> {
-        let connection = pool.acquire().await?;
-        Ok(Session { connection, is_postgres: self.is_postgres, in_transaction: false, in_statement: false })
+    async fn session(&self) -> Result<Session> {
+        Ok(Session::new(match self {
+            Self::Sqlite { writer, .. } => Connection::Sqlite(writer.acquire().await?),
+            Self::Postgres { pool, .. } => Connection::Postgres(pool.acquire().await?),
+        }))
     }
 }
 
-fn pool_options(size: u32, patience: Duration) -> AnyPoolOptions {
-    sqlx::any::install_default_drivers();
-    AnyPoolOptions::new().max_connections(size).acquire_timeout(patience)
+fn pool_options<D: sqlx::Database>(size: u32, patience: Duration) -> PoolOptions<D> {
+    PoolOptions::new().max_connections(size).acquire_timeout(patience)
+}
+
+enum Connection {
+    Sqlite(PoolConnection<Sqlite>),
+    Postgres(PoolConnection<Postgres>),
+}
+
+/// The same code for either driver.
+macro_rules! on_either {
+    ($session:expr, $connection:ident => $work:expr) => {
+        match &mut $session.connection {
+            Connection::Sqlite($connection) => $work,
+            Connection::Postgres($connection) => $work,
+        }
+    };
 }
 
 /// A connection that goes back to its pool only if it is idle, so that a future may be dropped at any point.
 pub(super) struct Session {
-    connection: PoolConnection<Any>,
-    is_postgres: bool,
+    connection: Connection,
     in_transaction: bool,
     in_statement: bool,
 }
 
 impl Session {
+    fn new(connection: Connection) -> Self {
+        Self { connection, in_transaction: false, in_statement: false }
+    }
+
     /// Runs a statement to its end: a first row can arrive before the commit does.
     pub(super) async fn run(&mut self, sql: &str, values: Vec<Value>) -> Result<Vec<AnyRow>> {
-        let [now, for_update, skip_locked] = if self.is_postgres {
-            ["(extract(epoch FROM statement_timestamp()) * 1000000)::bigint", "FOR UPDATE", "FOR UPDATE SKIP LOCKED"]
-        } else {
-            ["CAST(unixepoch('subsec') * 1000000 AS INTEGER)", "", ""]
+        let [now, for_update, skip_locked] = match self.connection {
+            Connection::Postgres(_) => [
+                "(extract(epoch FROM statement_timestamp()) * 1000000)::bigint",
+                "FOR UPDATE",
+                "FOR UPDATE SKIP LOCKED",
+            ],
+            Connection::Sqlite(_) => ["CAST(unixepoch('subsec') * 1000000 AS INTEGER)", "", ""],
         };
         let sql = sql.replace("{now}", now).replace("{for_update}", for_update).replace("{skip_locked}", skip_locked);
-        let query = values.into_iter().fold(sqlx::query(AssertSqlSafe(sql)), |query, value| match value {
-            Value::Integer(number) => query.bind(number),
-            Value::Text(text) => query.bind(text),
-            Value::Bytes(bytes) => query.bind(bytes),
-        });
+        let patience = self.patience();
         self.in_statement = true;
-        let rows = tokio::time::timeout(self.patience(), query.fetch_all(&mut *self.connection)).await;
+        let rows: Result<sqlx::Result<Vec<AnyRow>>> = on_either!(self, connection => {
+            let query = values.into_iter().fold(sqlx::query(AssertSqlSafe(sql)), |query, value| match value {
+                Value::Integer(number) => query.bind(number),
+                Value::Text(text) => query.bind(text),
+                Value::Bytes(bytes) => query.bind(bytes),
+            });
+            let rows = timeout(patience, query.fetch_all(&mut **connection)).await.map_err(StoreError::database_away);
+            rows.map(|rows| rows?.iter().map(AnyRow::try_from).collect())
+        });
         self.in_statement = rows.is_err();
-        Ok(rows.map_err(StoreError::database_away)??)
+        Ok(rows??)
     }
 
     pub(super) async fn commit(self) -> Result<()> {
@@ -199,20 +241,22 @@ impl Session {
     }
 
     async fn command(&mut self, sql: &'static str) -> Result<()> {
-        let done = tokio::time::timeout(self.patience(), sqlx::raw_sql(sql).execute(&mut *self.connection)).await;
-        done.map_err(StoreError::database_away)??;
+        let patience = self.patience();
+        on_either!(self, connection => {
+            timeout(patience, sqlx::raw_sql(sql).execute(&mut **connection)).await.map_err(StoreError::database_away)??;
+        });
         Ok(())
     }
 
     fn patience(&self) -> Duration {
-        if self.is_postgres { SERVER_PATIENCE } else { DISK_PATIENCE }
+        if matches!(self.connection, Connection::Postgres(_)) { SERVER_PATIENCE } else { DISK_PATIENCE }
     }
 }
 
 impl Drop for Session {
     fn drop(&mut self) {
         if self.in_transaction || self.in_statement {
-            self.connection.close_on_drop();
+            on_either!(self, connection => connection.close_on_drop());
         }
     }
 }

@@ -48,15 +48,22 @@ pub(crate) enum DeliveryOutcome {
 }
 
 impl Store {
-    /// Takes the tenant's delivery that has been due longest. It falls due again if the lease runs out.
-    pub(crate) async fn claim_delivery(&self, tenant: &str, lease_time: Duration) -> Result<Option<DeliveryClaim>> {
+    /// Takes the tenant's due delivery that has been tried least, so that one which keeps failing holds up no other.
+    /// It falls due again if the lease runs out.
+    pub(crate) async fn claim_delivery(
+        &self,
+        tenant: &str,
+        lease_time: Duration,
+        with_retries: bool,
+    ) -> Result<Option<DeliveryClaim>> {
         let lease = super::new_id();
         let mut transaction = self.database.begin().await?;
         let sql = "UPDATE deliveries SET attempts = attempts + 1, lease = $2, due_at = {now} + $3 \
                    WHERE job_id = (SELECT job_id FROM deliveries WHERE status = 'pending' AND due_at <= {now} \
-                   AND EXISTS (SELECT 1 FROM jobs WHERE id = job_id AND tenant = $1) \
-                   ORDER BY due_at LIMIT 1 {skip_locked}) RETURNING job_id";
-        let Some(row) = transaction.run(sql, values![tenant, &lease, lease_time]).await?.pop() else {
+                   AND attempts <= $4 AND EXISTS (SELECT 1 FROM jobs WHERE id = job_id AND tenant = $1) \
+                   ORDER BY attempts, due_at LIMIT 1 {skip_locked}) RETURNING job_id";
+        let most_attempts = if with_retries { i64::MAX } else { 0 };
+        let Some(row) = transaction.run(sql, values![tenant, &lease, lease_time, most_attempts]).await?.pop() else {
             return transaction.rollback().await.map(|()| None);
         };
         let job = jobs::within(&mut transaction, &row.try_get::<String, _>("job_id")?).await?;

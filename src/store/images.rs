@@ -158,7 +158,7 @@ impl Store {
         }
         // The deletion stands from here on: what cannot be erased now, the sweep erases later.
         for blob in &blobs {
-            if self.erase_blob(blob).await.is_err() {
+            if self.erase_blob(blob).await.is_err() && self.blobs.check().await.is_err() {
                 break;
             }
         }

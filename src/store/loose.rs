@@ -47,15 +47,24 @@ impl Store {
     }
 
     /// Erases loose blobs that are due, and says whether there may be more.
+    ///
+    /// One that cannot be erased goes to the back of the line, so that it keeps no other in the store.
     pub(crate) async fn sweep(&self) -> Result<bool> {
         const BATCH: usize = 100;
-        let sql = "UPDATE loose_blobs SET due_at = 0 WHERE blob IN \
-                   (SELECT blob FROM loose_blobs WHERE due_at <= {now} LIMIT $1 {skip_locked}) RETURNING blob";
+        let sql = "UPDATE loose_blobs SET due_at = CASE WHEN due_at > 0 THEN 0 ELSE due_at END WHERE blob IN \
+                   (SELECT blob FROM loose_blobs WHERE due_at <= {now} ORDER BY due_at DESC LIMIT $1 {skip_locked}) RETURNING blob";
         let doomed = self.database.write(sql, values![BATCH as i64]).await?;
+        let mut outcome = Ok(doomed.len() == BATCH);
         for row in &doomed {
-            self.erase_blob(&row.try_get::<String, _>("blob")?).await?;
+            let key: String = row.try_get("blob")?;
+            if let Err(error) = self.erase_blob(&key).await {
+                // Below zero a blob is still due, and the later its failure, the later its turn.
+                self.database.write("UPDATE loose_blobs SET due_at = 0 - {now} WHERE blob = $1", values![&key]).await?;
+                self.blobs.check().await?;
+                outcome = Err(error);
+            }
         }
-        Ok(doomed.len() == BATCH)
+        outcome
     }
 
     pub(super) async fn erase_blob(&self, key: &str) -> Result<()> {

@@ -15,7 +15,9 @@ mod leases;
 mod loose;
 mod notices;
 mod paging;
+mod postgres;
 mod queue;
+mod schema;
 #[cfg(test)]
 mod tests;
 
@@ -36,14 +38,14 @@ use self::{
     folder::Folder,
 };
 pub(crate) use self::{
-    blobs::install_tls_provider,
+    blobs::{install_tls_provider, tls_provider},
     deliveries::{Delivery, DeliveryClaim, DeliveryOutcome},
     error::StoreError,
     images::{Image, ImageFacts, Uids},
     jobs::{Failure, Job, JobStatus},
     leases::Claim,
     notices::{Notice, Notices},
-    paging::{Page, Paging},
+    paging::{Cursor, Page, Paging},
     queue::{Lane, NewJob, Submitted, Waiting},
 };
 
@@ -76,20 +78,21 @@ impl Store {
         let folder = || Folder::open(&location.data_dir);
         let (database, lock, relay) = match &location.database_url {
             Some(url) => {
-                let database = Database::postgres(url)?;
-                let relay = tokio::spawn(notices::relay(url.clone(), notices.clone()));
-                (database, None, Some(AbortOnDropHandle::new(relay)))
+                let options = postgres::options(url)?;
+                let database = Database::postgres(options.clone()).await?;
+                let relay = (!database.is_pooled()).then(|| tokio::spawn(notices::relay(options, notices.clone())));
+                (database, None, relay.map(AbortOnDropHandle::new))
             }
             None => {
                 let folder = folder()?;
-                (Database::sqlite(&folder.database())?, Some(folder.lock().await?), None)
+                let lock = folder.lock().await?;
+                (Database::sqlite(&folder.database()).await?, Some(lock), None)
             }
         };
         let blobs = match &location.blob_url {
             Some(url) => Blobs::at_url(url)?,
             None => Blobs::in_folder(&folder()?.blobs())?,
         };
-        database.migrate().await?;
         if lock.is_some() {
             // No other process has the folder, so whatever is leased or half written belongs to one that is gone.
             database.write("UPDATE jobs SET lease_until = 0 WHERE status = 'running'", values![]).await?;

@@ -5,7 +5,7 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use sqlx::postgres::PgListener;
+use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
 use tokio::sync::broadcast;
 
 use super::{Store, database::values};
@@ -57,9 +57,10 @@ impl Store {
 }
 
 /// Passes on the notices of all replicas, for ever.
-pub(super) async fn relay(url: String, notices: broadcast::Sender<Notice>) {
+pub(super) async fn relay(options: PgConnectOptions, notices: broadcast::Sender<Notice>) {
+    let pool = PgPoolOptions::new().max_connections(1).max_lifetime(None).idle_timeout(None).connect_lazy_with(options);
     loop {
-        if let Ok(mut listener) = PgListener::connect(&url).await
+        if let Ok(mut listener) = PgListener::connect_with(&pool).await
             && listener.listen(CHANNEL).await.is_ok()
         {
             while let Ok(message) = listener.recv().await {

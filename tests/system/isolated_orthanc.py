@@ -17,7 +17,7 @@ import pytest
 from harness.backends import listening
 from harness.client import Client, Reply, eventually
 from harness.dicom import assert_report_has_the_lines, checked, encode, fundus
-from harness.service import ROOT, Service
+from harness.service import ROOT, Service, environment
 from pydicom import Dataset
 
 LOGIN = "orthanc:for-trials-only"
@@ -72,7 +72,30 @@ def assert_results_are_in_the_study(service: Service, source: Dataset, scratch: 
     assert (overlay.PixelSpacing, overlay.Laterality) == (source.PixelSpacing, "L")
 
 
-def test_c_store_in_and_c_store_out(serve, tmp_path):
+def test_orthanc_and_the_service_exchange_a_study_by_c_store(binary, serve, tmp_path):
+    pacs_url = "dicom://ORTHANC@127.0.0.1:4242"
+    service = serve("--dicom-listen", "127.0.0.1:11113", "--dicom-callers", "ORTHANC", "--pacs-url", pacs_url)
+    source, modalities = fundus(96), {"vesseltrack": ["VESSELTRACK", "127.0.0.1", 11113]}
+    with orthanc(tmp_path, service, DicomModalities=modalities, LuaScripts=[]):
+        for url, is_ready in [
+            (pacs_url, True),
+            (PACS_URL, True),
+            (PACS_URL.replace("trials", "x"), False),
+            (PACS_URL + "s", False),
+        ]:
+            command = [binary, "check-pacs", "--pacs-url", url]
+            assert (subprocess.run(command, env=environment(), check=False).returncode == 0) == is_ready, url
+        ask("POST", "/modalities/vesseltrack/echo", {})
+        study = ask("POST", "/instances", encode(source)).json()["ParentStudy"]
+        ask("POST", "/modalities/vesseltrack/store", [study])
+        assert_results_are_in_the_study(service, source, tmp_path)
+
+        # The whole study again, now with our results in it.
+        sent = ask("POST", "/modalities/vesseltrack/store", [study]).json()
+        assert (sent["InstancesCount"], sent["FailedInstancesCount"], len(service.items("/v1/jobs"))) == (3, 0, 1)
+
+
+def test_orthanc_as_a_gateway_between_c_store_and_dicomweb(serve, tmp_path):
     service, source = serve("--pacs-url", PACS_URL), fundus(96)
     (tmp_path / "fundus.dcm").write_bytes(encode(source))
     (archive := tmp_path / "archive").mkdir()

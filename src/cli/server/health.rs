@@ -8,7 +8,7 @@ use std::{
 
 use clap::Args;
 
-use super::{Outcome, serve, settings};
+use super::{Outcome, serve, settings, values};
 
 const PATIENCE: Duration = Duration::from_secs(4);
 
@@ -16,7 +16,7 @@ const PATIENCE: Duration = Duration::from_secs(4);
 pub(in crate::cli) struct Health {
     /// The address that the service listens on
     #[arg(long, env = "VESSELTRACK_LISTEN", default_value = settings::DEFAULT_ADDRESS, value_name = "ADDR")]
-    #[arg(value_parser = settings::parse_address)]
+    #[arg(value_parser = values::parse_address)]
     listen: SocketAddr,
 }
 

@@ -2,6 +2,8 @@
 
 use std::{fs, path::Path};
 
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
 /// The cores, within the CPU quota and the affinity mask.
 pub(super) fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
@@ -9,13 +11,16 @@ pub(super) fn cores() -> usize {
 
 /// The default memory budget in bytes: most of a limit that is ours alone, or half of a machine that is shared.
 pub(super) fn memory_budget() -> u64 {
-    let meminfo = fs::read_to_string("/proc/meminfo").unwrap_or_default();
-    let kibibytes =
-        meminfo.lines().find_map(|line| line.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok());
-    let machine = kibibytes.map_or(8 << 30, |kibibytes: u64| kibibytes << 10);
+    // A system that does not say is taken for a small one.
+    let machine = installed_memory().unwrap_or(2 << 30);
     let membership = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limit = cgroup_limit(Path::new("/sys/fs/cgroup"), &membership).into_iter().chain(process_limit()).min();
     limit.filter(|limit| *limit < machine).map_or(machine / 2, |limit| limit / 4 * 3)
+}
+
+fn installed_memory() -> Option<u64> {
+    let wanted = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
+    Some(System::new_with_specifics(wanted).ok()?.total_memory()).filter(|bytes| *bytes > 0)
 }
 
 /// The least limit on this process's control group and those above it, in version 2 or 1 of the interface.
@@ -62,6 +67,14 @@ pub(super) fn allow_many_connections() {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_system_is_asked_for_its_memory() {
+        let bytes = installed_memory().unwrap();
+        if let Ok(meminfo) = fs::read_to_string("/proc/meminfo") {
+            assert_eq!(meminfo.split_whitespace().nth(1), Some(&*(bytes >> 10).to_string()));
+        }
+    }
 
     #[test]
     fn the_least_limit_up_the_tree_counts_in_both_versions() {

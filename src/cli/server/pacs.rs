@@ -1,17 +1,23 @@
 //! The settings of `serve` that say where results go. Errors never quote a value, which may hold a secret.
 
-use std::{collections::HashMap, fs};
+use std::{collections::HashMap, fs, path::Path};
 
 use clap::Args;
-use reqwest::Certificate;
-use url::Url;
+use url::{Host, Url};
 
-use crate::service::{Credentials, Pacs, Routing};
+use super::{
+    dicom::Identity,
+    values::{for_tenant, given},
+};
+use crate::service::{Credentials, DicomWeb, Pacs, Routing, StorageProvider, wire::Trust};
+
+const NO_ADDRESS: &str = "--pacs-url must be an http, https, dicom or dicoms address, or tenant=address for a tenant \
+    of --api-keys; percent-encode any , / ? # or @ in a password";
 
 #[derive(Args)]
 #[command(next_help_heading = "PACS (with several tenants, give tenant=VALUE,... to the first four)")]
 pub(super) struct PacsSettings {
-    /// Track what arrives by STOW-RS, and send the results to this DICOMweb root: https://user:password@host/dicom-web
+    /// Track what arrives, and send the results here: https://user:password@host/dicom-web or dicom://TITLE@HOST:PORT
     #[arg(long, env = "VESSELTRACK_PACS_URL", value_name = "URL", value_delimiter = ',', hide_env_values = true)]
     pacs_url: Vec<String>,
     /// A bearer token for the PACS
@@ -35,7 +41,7 @@ pub(super) struct PacsSettings {
 }
 
 impl PacsSettings {
-    pub(super) fn routing(&self, tenants: &[&str]) -> Result<Routing, String> {
+    pub(super) fn routing(&self, tenants: &[&str], identity: &Identity) -> Result<Routing, String> {
         let urls = by_tenant("--pacs-url", &self.pacs_url, tenants)?;
         let for_a_pacs = |flag, entries| match by_tenant(flag, entries, tenants)? {
             values if values.keys().all(|tenant| urls.contains_key(tenant)) => Ok(values),
@@ -46,26 +52,19 @@ impl PacsSettings {
         let authorities = for_a_pacs("--pacs-ca", &self.pacs_ca)?;
         let mut routing = Routing::default();
         for (&tenant, url) in &urls {
-            let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-            let url = url.ok_or(
-                "--pacs-url must be an http or https address, or tenant=address for a tenant of --api-keys; \
-                 percent-encode any , / ? # or @ in a password",
-            )?;
-            let credentials = match (url.username(), tokens.get(tenant), token_files.get(tenant)) {
-                (_, None, None) => Credentials::InUrl,
-                ("", Some(token), None) if token.bytes().all(|byte| byte.is_ascii_graphic()) => {
-                    Credentials::Token((*token).into())
+            let url = Url::parse(url).map_err(|_| NO_ADDRESS)?;
+            let trust = authorities.get(tenant).map(|file| Trust::read(Path::new(file))).transpose();
+            let trust = trust.map_err(|reason| format!("--pacs-ca {reason}"))?;
+            let pacs = match (url.scheme(), tokens.get(tenant).copied(), token_files.get(tenant).copied()) {
+                ("http" | "https", token, token_file) => {
+                    let credentials = credentials(&url, token, token_file)?;
+                    let pacs = DicomWeb::new(url, credentials, trust.as_ref());
+                    Pacs::Stow(pacs.map_err(|cause| format!("--pacs-url or --pacs-ca: {cause}"))?)
                 }
-                ("", Some(_), None) => return Err("--pacs-token must be the token alone, with no spaces".into()),
-                ("", None, Some(file)) => {
-                    fs::File::open(file).map_err(|error| format!("--pacs-token-file {file}: {error}"))?;
-                    Credentials::TokenFile(file.into())
-                }
-                _ => return Err("give a PACS one of a user in --pacs-url, --pacs-token and --pacs-token-file".into()),
+                ("dicom" | "dicoms", None, None) => Pacs::CStore(storage_provider(&url, trust.as_ref(), identity)?),
+                ("dicom" | "dicoms", ..) => return Err("a token is for DICOMweb, and C-STORE cannot send one".into()),
+                _ => return Err(NO_ADDRESS.into()),
             };
-            let authorities = authorities.get(tenant).map(|file| certificates(file)).transpose()?.unwrap_or_default();
-            let pacs = Pacs::new(url, credentials, authorities)
-                .map_err(|cause| format!("--pacs-url or --pacs-ca: {cause}"))?;
             routing.by_tenant.insert(tenant.to_owned(), pacs);
         }
         routing.modalities = given(&self.pacs_modalities).map(str::to_ascii_uppercase).collect();
@@ -76,36 +75,51 @@ impl PacsSettings {
     }
 }
 
-/// Compose and Helm pass an empty variable for one that is not set.
-fn given(entries: &[String]) -> impl Iterator<Item = &str> {
-    entries.iter().map(|entry| entry.trim()).filter(|entry| !entry.is_empty())
+fn credentials(url: &Url, token: Option<&str>, token_file: Option<&str>) -> Result<Credentials, String> {
+    match (url.username(), token, token_file) {
+        (_, None, None) => Ok(Credentials::InUrl),
+        ("", Some(token), None) if token.bytes().all(|byte| byte.is_ascii_graphic()) => {
+            Ok(Credentials::Token(token.into()))
+        }
+        ("", Some(_), None) => Err("--pacs-token must be the token alone, with no spaces".into()),
+        ("", None, Some(file)) => {
+            fs::File::open(file).map_err(|error| format!("--pacs-token-file {file}: {error}"))?;
+            Ok(Credentials::TokenFile(file.into()))
+        }
+        _ => Err("give a PACS one of a user in --pacs-url, --pacs-token and --pacs-token-file".into()),
+    }
 }
 
-/// A value with no `tenant=` is the only tenant's. Among several it is refused: one clinic's results must not reach another.
+fn storage_provider(url: &Url, trust: Option<&Trust>, identity: &Identity) -> Result<StorageProvider, String> {
+    let wrong = |reason: &str| format!("--pacs-url must be of the form dicom://TITLE@HOST:PORT: {reason}");
+    let host = match url.host().ok_or_else(|| wrong("it has no host"))? {
+        Host::Ipv6(address) => address.to_string(),
+        host => host.to_string(),
+    };
+    if url.password().is_some() || url.query().is_some() || !matches!(url.path(), "" | "/") {
+        return Err(wrong("it takes no password, path or query"));
+    }
+    let called = percent_encoding::percent_decode_str(url.username()).decode_utf8_lossy().parse().map_err(wrong)?;
+    let (tls, usual_port) = match url.scheme() {
+        "dicoms" => {
+            let tls = Trust::connector(trust, identity.certified.as_ref());
+            (Some(tls.map_err(|cause| format!("--pacs-ca or --dicom-tls-cert: {cause}"))?), 2762)
+        }
+        _ if trust.is_some() => return Err("--pacs-ca is given, but dicom:// has no TLS; write dicoms://".into()),
+        _ => (None, 104),
+    };
+    Ok(StorageProvider { host, port: url.port().unwrap_or(usual_port), called, calling: identity.title.clone(), tls })
+}
+
 fn by_tenant<'a>(flag: &str, entries: &'a [String], tenants: &[&'a str]) -> Result<HashMap<&'a str, &'a str>, String> {
     let mut values = HashMap::new();
     for entry in given(entries) {
-        let (tenant, value) = match (entry.split_once('=').filter(|(name, _)| tenants.contains(name)), tenants) {
-            (Some(named), _) => named,
-            (None, &[only]) => (only, entry),
-            (None, _) => {
-                return Err(format!(
-                    "{flag} must say whose it is, as tenant=VALUE; the tenants are {}",
-                    tenants.join(", ")
-                ));
-            }
-        };
+        let (tenant, value) = for_tenant(flag, entry, tenants)?;
         if values.insert(tenant, value).is_some() {
             return Err(format!("{flag} is given twice for the tenant {tenant}; write a comma in a password as %2C"));
         }
     }
     Ok(values)
-}
-
-fn certificates(file: &str) -> Result<Vec<Certificate>, String> {
-    let pem = fs::read(file).map_err(|error| format!("--pacs-ca {file}: {error}"))?;
-    let found = crate::text::decode(&pem).ok().and_then(|pem| Certificate::from_pem_bundle(pem.as_bytes()).ok());
-    found.filter(|found| !found.is_empty()).ok_or_else(|| format!("--pacs-ca {file}: it holds no certificate in PEM"))
 }
 
 #[cfg(test)]
@@ -122,7 +136,11 @@ mod tests {
 
     fn tenants_with_a_pacs(arguments: &str, tenants: &[&str]) -> Result<Vec<String>, String> {
         let settings = Command::parse_from(["serve"].into_iter().chain(arguments.split(' '))).settings;
-        Ok(settings.routing(tenants)?.by_tenant.into_keys().collect())
+        Ok(settings
+            .routing(tenants, &Identity { title: "US".parse().unwrap(), certified: None })?
+            .by_tenant
+            .into_keys()
+            .collect())
     }
 
     #[test]
@@ -135,6 +153,17 @@ mod tests {
     }
 
     #[test]
+    fn a_dicom_address_has_a_title_a_host_and_a_usual_port() {
+        let identity = Identity { title: "US".parse().unwrap(), certified: None };
+        for (url, expected) in
+            [("dicom://My%20Pacs@[::1]/", ("My Pacs", "::1", 104)), ("DICOM://A+B@pacs:4242", ("A+B", "pacs", 4242))]
+        {
+            let found = storage_provider(&url.parse().unwrap(), None, &identity).unwrap();
+            assert_eq!((found.called.as_str(), &*found.host, found.port), expected);
+        }
+    }
+
+    #[test]
     fn doubtful_settings_are_refused_without_quoting_a_secret() {
         for arguments in [
             "--pacs-url http://user:secret@localhost",
@@ -143,6 +172,9 @@ mod tests {
             "--pacs-url a=http://localhost --pacs-token b=secret",
             "--pacs-url a=http://user:secret@localhost --pacs-token a=secret",
             "--pacs-url a=http://localhost --pacs-ca a=Cargo.toml",
+            "--pacs-url a=dicom://localhost:104",
+            "--pacs-url a=dicom://PACS:secret@localhost",
+            "--pacs-url a=dicom://PACS@localhost --pacs-token a=secret",
         ] {
             assert!(!tenants_with_a_pacs(arguments, &["a", "b"]).unwrap_err().contains("secret"), "{arguments}");
         }

@@ -11,6 +11,7 @@ use tokio::net::{TcpListener, TcpSocket};
 
 use super::{Outcome, allocator, logging, machine, settings::Settings};
 use crate::{
+    dimse,
     http::{self, App},
     service::Service,
     store::{Location, Store, StoreError},
@@ -36,22 +37,34 @@ pub(super) fn run(settings: &Settings) -> Outcome {
 async fn serve(settings: &Settings) -> Outcome {
     let http_config = settings.http()?;
     let config = settings.service(&http_config.keys.tenants())?;
+    let door = settings.dicom_door(&http_config.keys.tenants())?;
     let stop_signal = stop_signal()?;
     http::record_metrics();
     let store = open(&settings.storage.location()).await.map_err(|error| error.explained())?;
-    let listener = bind(settings.listen).map_err(|error| {
-        format!("cannot listen on {}: {error}; choose another address with --listen", settings.listen)
-    })?;
+    let listen = |address: SocketAddr, flag: &str| {
+        bind(address)
+            .map_err(|error| format!("cannot listen on {address}: {error}; choose another address with {flag}"))
+    };
+    let listener = listen(settings.listen, "--listen")?;
+    let door =
+        door.map(|(address, door)| listen(address, "--dicom-listen").map(|listener| (listener, door))).transpose()?;
 
     let address = listener.local_addr()?;
     let (threads, memory_mb, cache_mb) = (config.threads, config.memory >> 20, config.cache >> 20);
     tracing::info!(%address, threads, memory_mb, cache_mb, keys = !http_config.keys.is_empty(), "listening");
-    let _ = writeln!(io::stdout(), "vesseltrack is at http://{}{}/", reachable(address), http_config.base_path);
+    let mut greeting = format!("vesseltrack is at http://{}{}/\n", reachable(address), http_config.base_path);
+    if let Some((listener, dimse::Config { title, tls, .. })) = &door {
+        let (address, scheme) = (listener.local_addr()?, if tls.is_some() { "dicoms" } else { "dicom" });
+        tracing::info!(%address, %title, tls = tls.is_some(), "listening for DICOM");
+        greeting += &format!("it takes C-STORE at {scheme}://{title}@{}\n", reachable(address));
+    }
+    let _ = io::stdout().write_all(greeting.as_bytes());
 
     let service = Service::start(config, store);
     let app = App { service: service.clone(), config: Arc::new(http_config) };
     let (drained, is_drained) = tokio::sync::oneshot::channel();
     let server = tokio::spawn(http::serve(listener, app, async { is_drained.await.unwrap_or(()) }));
+    let door = door.map(|(listener, door)| tokio::spawn(dimse::serve(listener, door, service.clone())));
 
     stop_signal.await;
     tracing::info!("shutting down");
@@ -61,6 +74,9 @@ async fn serve(settings: &Settings) -> Outcome {
         service.drain(grace * 3 / 4).await;
         let _ = drained.send(());
         let _ = server.await;
+        if let Some(door) = door {
+            let _ = door.await;
+        }
         service.store.close().await;
     };
     if tokio::time::timeout(grace, wind_down).await.is_err() {

@@ -4,8 +4,8 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 
 use clap::{Args, builder::BoolishValueParser, value_parser};
 
-use super::{logging::LogSettings, machine, pacs::PacsSettings};
-use crate::{http, service, store::Location};
+use super::{dicom::DicomSettings, logging::LogSettings, machine, pacs::PacsSettings, values::parse_address};
+use crate::{dimse, http, service, store::Location};
 
 pub(super) const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
 
@@ -23,6 +23,8 @@ pub(in crate::cli) struct Settings {
     access: Access,
     #[command(flatten)]
     pacs: PacsSettings,
+    #[command(flatten)]
+    dicom: DicomSettings,
     #[command(flatten)]
     pub(super) limits: Limits,
     #[command(flatten)]
@@ -143,11 +145,19 @@ impl Settings {
             max_points: limits.max_points,
             retention: self.retention,
             lease: limits.lease,
-            pacs: self.pacs.routing(tenants)?,
+            pacs: self.routing(tenants)?,
         })
     }
 
-    pub(super) fn http(&self) -> Result<http::Config, String> {
+    pub(super) fn routing(&self, tenants: &[&str]) -> Result<service::Routing, String> {
+        self.pacs.routing(tenants, &self.dicom.identity()?)
+    }
+
+    pub(super) fn dicom_door(&self, tenants: &[&str]) -> Result<Option<(SocketAddr, dimse::Config)>, String> {
+        self.dicom.door(tenants, self.limits.queue as usize, self.limits.client_timeout)
+    }
+
+    pub(super) fn keys(&self) -> Result<http::Keys, String> {
         let access = &self.access;
         let mut keys = http::Keys::default();
         if let Some(list) = access.api_keys.as_ref().filter(|list| !list.is_empty()) {
@@ -159,6 +169,11 @@ impl Settings {
             text.and_then(|text| keys.add(&text))
                 .map_err(|reason| format!("--api-keys-file {}: {reason}", file.display()))?;
         }
+        Ok(keys)
+    }
+
+    pub(super) fn http(&self) -> Result<http::Config, String> {
+        let (access, keys) = (&self.access, self.keys()?);
         if keys.is_empty() && !access.no_auth && !self.listen.ip().to_canonical().is_loopback() {
             return Err(format!(
                 "anybody who reaches {} could read every image; set --api-keys or --api-keys-file, or say --no-auth",
@@ -177,12 +192,6 @@ impl Settings {
             client_timeout: self.limits.client_timeout,
         })
     }
-}
-
-pub(super) fn parse_address(text: &str) -> Result<SocketAddr, String> {
-    text.replacen("localhost:", "127.0.0.1:", 1)
-        .parse()
-        .map_err(|_| "give an address and a port, such as 127.0.0.1:8080 or [::]:8080".into())
 }
 
 fn parse_time(text: &str) -> Result<Duration, String> {

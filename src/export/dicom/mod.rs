@@ -20,7 +20,7 @@ use crate::picture::{DicomSource, OWN_MODEL_NAME};
 use crate::{Answer, Error, Picture};
 
 /// This program as a UID, and as the namespace of the UIDs that it derives. Archives keep those, so it never changes.
-const IMPLEMENTATION_UID: &str = "2.25.242879287003318117114301104114917301245";
+pub(crate) const IMPLEMENTATION_UID: &str = "2.25.242879287003318117114301104114917301245";
 const NAMESPACE: Uuid = Uuid::from_u128(242_879_287_003_318_117_114_301_104_114_917_301_245);
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const RESEARCH_NOTICE: &str = "Made by research software. Not clinically validated, and not for diagnostic use.";
@@ -143,16 +143,17 @@ impl<'a> Origin<'a> {
             .with(tags::MANUFACTURER, VR::LO, OWN_MODEL_NAME)
             .with(tags::MANUFACTURER_MODEL_NAME, VR::LO, OWN_MODEL_NAME)
             .with(tags::SOFTWARE_VERSIONS, VR::LO, VERSION);
-        object.encode_after(file_header(kind.sop_class, &instance_uid))
+        object.encode_after(file_header_in(uids::EXPLICIT_VR_LITTLE_ENDIAN, kind.sop_class, &instance_uid))
     }
 }
 
-fn file_header(sop_class: &str, instance_uid: &str) -> Vec<u8> {
+/// What stands before a data set in a file.
+pub(crate) fn file_header_in(syntax: &str, sop_class: &str, instance_uid: &str) -> Vec<u8> {
     let meta = Item::default()
         .with(tags::FILE_META_INFORMATION_VERSION, VR::OB, [0, 1])
         .with(tags::MEDIA_STORAGE_SOP_CLASS_UID, VR::UI, sop_class)
         .with(tags::MEDIA_STORAGE_SOP_INSTANCE_UID, VR::UI, instance_uid)
-        .with(tags::TRANSFER_SYNTAX_UID, VR::UI, uids::EXPLICIT_VR_LITTLE_ENDIAN)
+        .with(tags::TRANSFER_SYNTAX_UID, VR::UI, syntax)
         .with(tags::IMPLEMENTATION_CLASS_UID, VR::UI, IMPLEMENTATION_UID)
         .with(tags::IMPLEMENTATION_VERSION_NAME, VR::SH, VERSION);
     let length = meta.clone().encode().len() as u32;

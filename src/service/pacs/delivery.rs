@@ -7,9 +7,9 @@ use std::{
 
 use bytes::Bytes;
 use futures_util::future::join_all;
-use tokio::time::{sleep, timeout};
+use tokio::time::{Instant, sleep, timeout};
 
-use super::{Pacs, verdict::Setback};
+use super::{Pacs, status::Setback};
 use crate::{
     Answer, Format,
     export::dicom::{self, Stamp},
@@ -45,11 +45,13 @@ impl Service {
     }
 
     async fn deliver_for(self: &Arc<Self>, tenant: &str, pacs: &Pacs) {
-        let mut outages = 0;
+        let (mut outages, mut paused_until) = (0, Instant::now());
         while !self.is_stopping() {
             let mut notices = self.store.notices();
+            // A new result is tried even in a pause, since what looked like an outage may concern one study alone.
+            let with_retries = Instant::now() >= paused_until;
             // The upkeep reports a database that is away.
-            let Ok(Some(claim)) = self.store.claim_delivery(tenant, self.config.lease).await else {
+            let Ok(Some(claim)) = self.store.claim_delivery(tenant, self.config.lease, with_retries).await else {
                 let job_ended = async { while !matches!(notices.next().await, Notice::Ended(_)) {} };
                 self.stopping.run_until_cancelled(timeout(POLL_INTERVAL, job_ended)).await;
                 continue;
@@ -61,10 +63,8 @@ impl Service {
             };
             outages = if matches!(attempt, Err(Setback::Unavailable(_))) { outages + 1 } else { 0 };
             self.settle(&claim, attempt).await;
-            if outages > 0 {
-                // Otherwise a backlog would be drawn and sent, result after result, to a PACS that is down.
-                self.stopping.run_until_cancelled(sleep(back_off(outages))).await;
-            }
+            // Without a pause a backlog would be drawn and sent, again and again, to a PACS that is down.
+            paused_until = Instant::now() + if outages > 0 { back_off(outages) } else { Duration::ZERO };
         }
     }
 
@@ -73,7 +73,7 @@ impl Service {
             let setback = if error.is_transient() { Setback::Unavailable } else { Setback::Refused };
             setback(format!("the results could not be written: {error}"))
         })?;
-        pacs.store(files).await
+        pacs.store(&files).await
     }
 
     /// The report and the overlay.

@@ -1,23 +1,38 @@
 //! The round trip with a PACS: instances come in, are tracked, and their results go back.
 
-mod client;
+mod c_store;
 mod delivery;
+mod destination;
+mod implicit;
+mod status;
+mod stow;
 mod verdict;
+pub(crate) mod wire;
 
-use std::{collections::HashMap, sync::Arc};
+use std::{collections::HashMap, sync::Arc, time::Duration};
 
 use bytes::Bytes;
 
-pub(crate) use self::client::{Credentials, Pacs};
+#[cfg(test)]
+pub(crate) use self::c_store::{SENT_CLASSES, SENT_SYNTAXES};
 pub(super) use self::delivery::stamp;
+pub(crate) use self::{
+    c_store::StorageProvider,
+    destination::Pacs,
+    stow::{Credentials, DicomWeb},
+};
 use super::{
     Service, Trace, Upload,
     error::{Result, ServiceError},
 };
 use crate::{
     DicomIdentity, Format,
-    store::{Image, Lane, NewJob, Paging, Submitted, Uids},
+    store::{Image, Lane, NewJob, Paging, Submitted, Uids, Waiting},
 };
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// How long a PACS may take to answer.
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Where results go, and which images get them.
 #[derive(Clone, Debug, Default)]
@@ -45,12 +60,14 @@ impl From<&DicomIdentity> for Uids {
 impl Service {
     /// Stores an instance and queues its job, both durably and both once, however often it is sent.
     ///
-    /// An object with no pixels is accepted and dropped, so that a PACS can forward whole studies.
+    /// An object with no pixels is accepted and dropped, so that a PACS can forward whole studies. A sender that
+    /// can be told to come back later gives a `bound` on the images that wait.
     pub(crate) async fn receive(
         self: &Arc<Self>,
         tenant: &str,
         identity: &DicomIdentity,
         file: Bytes,
+        bound: Option<usize>,
         trace: &Trace,
     ) -> Result<()> {
         let Some(instance) = &identity.instance_uid else {
@@ -59,11 +76,15 @@ impl Service {
         if !identity.has_pixels {
             return Ok(());
         }
+        let is_wanted = self.config.pacs.wants(tenant, identity);
+        let full = || ServiceError::Busy { lane: "the backlog", bound: bound.unwrap_or_default() };
         let image = match self.known_instance(tenant, identity).await? {
             Some(image) => image,
+            // Queueing would refuse it too, but only after it has been decoded and stored.
+            None if is_wanted && !self.backlog_admits(tenant, bound).await? => return Err(full()),
             None => self.add_image(tenant, Upload { file, ..Upload::default() }, trace).await?.0,
         };
-        if !self.config.pacs.wants(tenant, identity) {
+        if !is_wanted {
             return Ok(());
         }
         let job = NewJob {
@@ -76,14 +97,19 @@ impl Service {
             idempotency_key: Some(format!("instance:{}/{instance}", identity.study_uid.as_deref().unwrap_or_default())),
             deliver: true,
         };
-        match self.store.submit(&job, None).await? {
+        let elsewhere = Waiting::default();
+        match self.store.submit(&job, bound.map(|bound| (bound, &elsewhere))).await? {
             Submitted::New(_) | Submitted::KeyReused => Ok(()),
             // Sending an image again is how one asks for a refused result once more.
             Submitted::Repeated(job) => Ok(self.store.revive_delivery(&job).await?),
-            Submitted::NoImage | Submitted::QueueFull => {
-                Err(ServiceError::Conflict("the image was deleted while it was being stored".into()))
-            }
+            Submitted::QueueFull => Err(full()),
+            Submitted::NoImage => Err(ServiceError::Conflict("the image was deleted while it was being stored".into())),
         }
+    }
+
+    async fn backlog_admits(&self, tenant: &str, bound: Option<usize>) -> Result<bool> {
+        let Some(bound) = bound else { return Ok(true) };
+        Ok(self.store.waiting(Lane::Backlog).await?.admits(tenant, bound))
     }
 
     /// An instance is known by its UIDs, since a PACS may transcode it between two sendings.

@@ -3,35 +3,21 @@
 use reqwest::StatusCode;
 use serde_json::Value;
 
-/// The Failure Reason for an instance that the PACS has already, from an attempt whose answer we never got.
-const DUPLICATE: u64 = 0x0111;
-/// The Failure Reasons that mean "out of resources".
-const OUT_OF_RESOURCES: std::ops::RangeInclusive<u64> = 0xa700..=0xa7ff;
-
-/// Why results were not stored.
-#[derive(Debug, PartialEq)]
-pub(super) enum Setback {
-    /// The PACS is away, busy or set up wrongly. Any result would fare the same, and time or an operator will mend it.
-    Unavailable(String),
-    /// Something is wrong with these results.
-    Refused(String),
-}
+use super::status::{self, Setback};
 
 pub(super) fn verdict(status: StatusCode, body: &[u8]) -> Result<(), Setback> {
     let answered = format!("the PACS answered {status}");
     let failures = failure_reasons(body);
-    let serious = failures.iter().find(|&&reason| reason != DUPLICATE);
     let start = body.trim_ascii_start().get(..5).unwrap_or_default().to_ascii_lowercase();
-    match (status.as_u16(), serious) {
+    match (status.as_u16(), failures.is_empty()) {
         (200..=299, _) if start == b"<!doc" || start == b"<html" => {
             Err(Setback::Unavailable(format!("{answered} with a web page; check --pacs-url and the credentials")))
         }
-        (200..=299 | 409, Some(reason)) => {
-            let setback = if OUT_OF_RESOURCES.contains(reason) { Setback::Unavailable } else { Setback::Refused };
-            Err(setback(format!("{answered}, with failure reason {reason:#06x}")))
+        (200..=299 | 400 | 409, false) => {
+            let preamble = format!("{answered}, with failure reason");
+            status::worst(failures.into_iter().map(|reason| status::of_failure(reason, &preamble)))
         }
-        (200..=299, None) => Ok(()),
-        (409, None) if !failures.is_empty() => Ok(()),
+        (200..=299, true) => Ok(()),
         (400 | 409 | 413 | 415 | 422, _) => Err(Setback::Refused(answered)),
         (401 | 403, _) => Err(Setback::Unavailable(format!("{answered}; check the credentials"))),
         (300..=399 | 404 | 405, _) => Err(Setback::Unavailable(format!("{answered}; check --pacs-url"))),
@@ -40,16 +26,16 @@ pub(super) fn verdict(status: StatusCode, body: &[u8]) -> Result<(), Setback> {
 }
 
 /// The Failure Reason of each failed instance, or 0 where there is none to read.
-fn failure_reasons(body: &[u8]) -> Vec<u64> {
+fn failure_reasons(body: &[u8]) -> Vec<u16> {
     let Ok(receipt) = serde_json::from_slice::<Value>(body) else { return failure_reasons_in_xml(body) };
     let receipt = receipt.get(0).unwrap_or(&receipt);
     let failed = ["00081198", "0008119A"].into_iter().filter_map(|tag| receipt[tag]["Value"].as_array()).flatten();
-    let number = |reason: &Value| reason.as_u64().or_else(|| reason.as_str()?.parse().ok());
+    let number = |reason: &Value| reason.as_u64().or_else(|| reason.as_str()?.parse().ok())?.try_into().ok();
     failed.map(|item| number(&item["00081197"]["Value"][0]).unwrap_or(0)).collect()
 }
 
 /// Some archives answer in XML whatever is asked.
-fn failure_reasons_in_xml(body: &[u8]) -> Vec<u64> {
+fn failure_reasons_in_xml(body: &[u8]) -> Vec<u16> {
     let first_text = |after_tag: &str| after_tag.split('>').nth(2)?.split('<').next()?.trim().parse().ok();
     String::from_utf8_lossy(body).split("tag=\"00081197\"").skip(1).map(|rest| first_text(rest).unwrap_or(0)).collect()
 }
@@ -82,7 +68,17 @@ mod tests {
     #[test]
     fn a_duplicate_was_delivered_before() {
         assert_eq!(judge(409, &failed(0x0111)), "delivered");
+        assert_eq!(judge(409, &failed(0xb00e)), "delivered");
         assert_eq!(judge(409, ""), "refused");
+    }
+
+    #[test]
+    fn the_ranges_of_vendors_are_told_from_the_standards() {
+        assert_eq!(
+            [0xa76f, 0xa770, 0xa77f, 0xa780].map(|code| judge(409, &failed(code))),
+            ["unavailable", "refused", "refused", "unavailable"]
+        );
+        assert_eq!([0xb00f, 0xb006].map(|code| judge(409, &failed(code))), ["unavailable", "refused"]);
     }
 
     #[test]

@@ -111,7 +111,7 @@ async fn dismissing_stops_a_running_job_and_spares_a_finished_one() {
 async fn a_delivery_falls_due_with_its_result_and_is_retried_under_a_lease() {
     let (store, _folder) = store().await;
     let job = queue(&store, &NewJob { deliver: true, ..new_job("a") }).await;
-    let take = async |tenant, lease| store.claim_delivery(tenant, lease).await.unwrap();
+    let take = async |tenant, lease| store.claim_delivery(tenant, lease, true).await.unwrap();
     assert!(take("a", LONG).await.is_none());
     store.succeed(&claim(&store, LONG).await.unwrap(), "{}".into()).await.unwrap();
     assert!(take("b", LONG).await.is_none());
@@ -133,4 +133,20 @@ async fn a_delivery_falls_due_with_its_result_and_is_retried_under_a_lease() {
         Some(Delivery { status: DeliveryStatus::Delivered, attempts: 3, error: None })
     );
     assert!(take("a", LONG).await.is_none());
+}
+
+#[tokio::test]
+async fn the_delivery_that_was_tried_least_goes_first_and_alone_in_a_pause() {
+    let (store, _folder) = store().await;
+    let finish = async || {
+        let job = queue(&store, &NewJob { deliver: true, ..new_job("a") }).await;
+        store.succeed(&claim(&store, LONG).await.unwrap(), "{}".into()).await.unwrap();
+        Some(job.id)
+    };
+    let take =
+        async |with_retries| store.claim_delivery("a", Duration::ZERO, with_retries).await.unwrap().map(|it| it.job.id);
+    let failing = finish().await;
+    assert_eq!([take(false).await, take(false).await, take(true).await], [failing.clone(), None, failing]);
+    let new = finish().await;
+    assert_eq!(take(true).await, new);
 }

@@ -19,7 +19,8 @@ async fn location() -> (Location, TempDir) {
     let name = format!("test_{}", new_id());
     let mut location = Location { data_dir: folder.path().into(), ..Location::default() };
     if let Ok(server) = env::var("VESSELTRACK_TEST_DATABASE_URL") {
-        Database::postgres(&server).unwrap().write(&format!("CREATE DATABASE {name}"), values![]).await.unwrap();
+        let mut connection = sqlx::ConnectOptions::connect(&postgres::options(&server).unwrap()).await.unwrap();
+        sqlx::raw_sql(sqlx::AssertSqlSafe(format!("CREATE DATABASE {name}"))).execute(&mut connection).await.unwrap();
         location.database_url = Some(format!("{}/{name}", server.rsplit_once('/').unwrap().0));
     }
     location.blob_url = env::var("VESSELTRACK_TEST_BLOB_URL").ok().map(|bucket| format!("{bucket}/{name}"));
@@ -79,4 +80,14 @@ async fn recover(store: &Store) {
 
 async fn loose_blobs(store: &Store) -> usize {
     store.database.read("SELECT blob FROM loose_blobs", values![]).await.unwrap().len()
+}
+
+#[tokio::test]
+async fn sqlite_asks_the_drive_to_flush_each_commit() {
+    let folder = tempfile::tempdir().unwrap();
+    let database = Database::sqlite(&folder.path().join("records")).await.unwrap();
+    for (pragma, expected) in [("fullfsync", 1_i64), ("synchronous", 2)] {
+        let rows = database.write(&format!("PRAGMA {pragma}"), values![]).await.unwrap();
+        assert_eq!(sqlx::Row::get::<i64, _>(&rows[0], 0), expected, "{pragma}");
+    }
 }

@@ -1,4 +1,4 @@
-"""PostgreSQL, an S3 mock and nginx, each on a free port of loopback."""
+"""PostgreSQL, PgBouncer, an S3 mock and nginx, each on a free port of loopback."""
 
 import os
 import shutil
@@ -75,6 +75,22 @@ def postgres() -> Iterator[Postgres]:
         finally:
             if (server.folder / "data/postmaster.pid").exists():
                 server.crash()
+
+
+@contextmanager
+def pgbouncer(database: Postgres, mode: str, sessions: int) -> Iterator[int]:
+    """Gives the port of a pooler with default settings, but that it changes sessions as often as it can."""
+    port, users, settings = free_port(), database.folder / "users", database.folder / "pgbouncer.ini"
+    users.write_text('"tester" ""\n')
+    settings.write_text(
+        f"[databases]\n* = host=127.0.0.1 port={database.port}\n"
+        f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+        f"auth_type = trust\nauth_file = {users}\n"
+        f"pool_mode = {mode}\ndefault_pool_size = {sessions}\nserver_round_robin = 1\n"
+    )
+    user = ["--user", "postgres"] if os.geteuid() == 0 else []
+    with listening([shutil.which("pgbouncer") or "/usr/sbin/pgbouncer", *user, str(settings)], port):
+        yield port
 
 
 @dataclass

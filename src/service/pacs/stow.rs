@@ -1,16 +1,19 @@
 //! Sends DICOM files to a PACS by STOW-RS.
 
-use std::{convert::Infallible, error::Error, fmt, path::PathBuf, time::Duration};
+use std::{convert::Infallible, error::Error, path::PathBuf, time::Duration};
 
 use bytes::Bytes;
-use reqwest::{Body, Certificate, Client, header, redirect};
+use reqwest::{Body, Certificate, Client, StatusCode, header, redirect};
 use url::Url;
 
-use super::verdict::{Setback, verdict};
+use super::{
+    ANSWER_TIMEOUT, CONNECT_TIMEOUT,
+    status::Setback,
+    verdict::verdict,
+    wire::{Trust, certificate_fault},
+};
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
-/// An attempt may take this long, and a second more for each [`SLOWEST_RATE`] bytes.
-const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
+/// An attempt may take a second more for each so many bytes.
 const SLOWEST_RATE: u64 = 250_000;
 const MAX_RECEIPT: usize = 1 << 20;
 
@@ -23,24 +26,17 @@ pub(crate) enum Credentials {
     TokenFile(PathBuf),
 }
 
-/// A tenant's PACS.
+/// A PACS that is called over HTTP.
 #[derive(Clone)]
-pub(crate) struct Pacs {
+pub(crate) struct DicomWeb {
     client: Client,
     studies: Url,
     credentials: Credentials,
 }
 
-/// Leaves out the credentials.
-impl fmt::Debug for Pacs {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Pacs").field("host", &self.studies.host_str()).finish_non_exhaustive()
-    }
-}
-
-impl Pacs {
-    /// `url` is the DICOMweb root, with or without `/studies`. `authorities` take the place of the system's.
-    pub(crate) fn new(mut url: Url, credentials: Credentials, authorities: Vec<Certificate>) -> Result<Self, String> {
+impl DicomWeb {
+    /// `url` is the DICOMweb root, with or without `/studies`. `trust` takes the place of the system's.
+    pub(crate) fn new(mut url: Url, credentials: Credentials, trust: Option<&Trust>) -> Result<Self, String> {
         let root = url.path().trim_end_matches('/');
         url.set_path(&format!("{}/studies", root.strip_suffix("/studies").unwrap_or(root)));
         crate::store::install_tls_provider();
@@ -51,19 +47,38 @@ impl Pacs {
             .connect_timeout(CONNECT_TIMEOUT)
             .user_agent(concat!("vesseltrack/", env!("CARGO_PKG_VERSION")));
         // Plain HTTP must also work on a system that has no certificates.
-        if !authorities.is_empty() || url.scheme() == "http" {
-            builder = builder.tls_certs_only(authorities);
+        if trust.is_some() || url.scheme() == "http" {
+            let authorities = trust.iter().flat_map(|trust| &trust.0).map(|authority| Certificate::from_der(authority));
+            builder = builder.tls_certs_only(authorities.collect::<Result<Vec<_>, _>>().map_err(causes)?);
         }
         Ok(Self { client: builder.build().map_err(causes)?, studies: url, credentials })
     }
 
-    pub(super) async fn store(&self, files: impl IntoIterator<Item = Bytes>) -> Result<(), Setback> {
+    pub(super) fn origin(&self) -> String {
+        self.studies.origin().ascii_serialization()
+    }
+
+    pub(super) async fn store(&self, files: &[Bytes]) -> Result<(), Setback> {
+        let (status, receipt) = self.post(files).await.map_err(Setback::Unavailable)?;
+        verdict(status, &receipt)
+    }
+
+    /// Posts no instance at all. A PACS that objects to that has found the route and accepted the credentials.
+    pub(super) async fn check(&self) -> Result<&'static str, String> {
+        let (status, receipt) = self.post(&[]).await?;
+        match verdict(status, &receipt) {
+            Err(Setback::Unavailable(fault)) => Err(fault),
+            _ => Ok("it answers STOW-RS and accepts the credentials; only a delivery shows which classes it takes"),
+        }
+    }
+
+    async fn post(&self, files: &[Bytes]) -> Result<(StatusCode, Vec<u8>), String> {
         let boundary = uuid::Uuid::new_v4().simple().to_string();
         let mut chunks = Vec::new();
         for file in files {
             let head =
                 format!("--{boundary}\r\nContent-Type: application/dicom\r\nContent-Length: {}\r\n\r\n", file.len());
-            chunks.extend([head.into(), file, Bytes::from_static(b"\r\n")]);
+            chunks.extend([head.into(), file.clone(), Bytes::from_static(b"\r\n")]);
         }
         chunks.push(format!("--{boundary}--\r\n").into());
         let length = chunks.iter().map(|chunk| chunk.len() as u64).sum::<u64>();
@@ -78,7 +93,9 @@ impl Pacs {
         if let Some(token) = self.token().await? {
             request = request.bearer_auth(token);
         }
-        let unreachable = |error| Setback::Unavailable(format!("the PACS could not be reached: {}", causes(error)));
+        let unreachable = |error| {
+            certificate_fault(&error).unwrap_or_else(|| format!("the PACS could not be reached: {}", causes(error)))
+        };
         let mut response = request.send().await.map_err(unreachable)?;
         let mut receipt = Vec::new();
         while receipt.len() < MAX_RECEIPT
@@ -86,15 +103,15 @@ impl Pacs {
         {
             receipt.extend_from_slice(&chunk);
         }
-        verdict(response.status(), &receipt)
+        Ok((response.status(), receipt))
     }
 
-    async fn token(&self) -> Result<Option<String>, Setback> {
+    async fn token(&self) -> Result<Option<String>, String> {
         match &self.credentials {
             Credentials::InUrl => Ok(None),
             Credentials::Token(token) => Ok(Some(token.clone())),
             Credentials::TokenFile(path) => {
-                let unreadable = |cause: &dyn Error| Setback::Unavailable(format!("--pacs-token-file: {cause}"));
+                let unreadable = |cause: &dyn Error| format!("--pacs-token-file: {cause}");
                 let bytes = tokio::fs::read(path).await.map_err(|cause| unreadable(&cause))?;
                 Ok(Some(crate::text::decode(&bytes).map_err(|cause| unreadable(&cause))?.trim().to_owned()))
             }
