@@ -1,19 +1,17 @@
-"""Trains the network on a folder of photographs and vessel masks, and writes the weights that the crate embeds."""
+"""Trains one of the networks, and writes the file that the crate embeds."""
 
 import argparse
+from importlib import import_module
 from pathlib import Path
 
 import cv2
 import torch
 
 from .export import export
-from .fit import fit
-from .network import DESIGNS, Network
-from .photographs import fingerprint, load_all
-from .samples import Kind
-from .validation import validate
+from .fit import Run
 
-HELD_OUT_EVERY = 12
+NETWORKS = ("retina",)
+"""Each is a package whose module `course` has `STEPS` and `train`."""
 
 
 def main() -> None:
@@ -21,32 +19,27 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         "python -m training", description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
     )
-    parser.add_argument("photographs", type=Path, help="searched for NAME-vessels.png, each beside its image NAME.*")
+    parser.add_argument("network", choices=NETWORKS)
+    parser.add_argument("data", type=Path, help="the labelled pictures, laid out as the model card says")
     parser.add_argument("--work", type=Path, default=Path("target/training"), help="for labels and checkpoints")
-    parser.add_argument("--out", type=Path, default=Path("src/cost/learned"), help="for the weights")
-    parser.add_argument("--design", choices=DESIGNS, default="tied", help="the network's shape")
-    parser.add_argument("--steps", type=int, default=15000, help="of four crops each")
-    parser.add_argument("--seed", type=int, default=1, help="of the first weights and the crops")
+    parser.add_argument("--out", type=Path, default=Path("weights"), help="for the network's file")
+    parser.add_argument("--steps", type=int, help="by default as many as the shipped network had")
+    parser.add_argument("--start", type=Path, help="the file of a network to start from")
+    parser.add_argument("--seed", type=int, default=1, help="of the first weights and the pictures")
     parser.add_argument("--threads", type=int, default=1, help="of PyTorch")
+    parser.add_argument("--bfloat16", action="store_true", help="twice as fast on a processor that has it")
     options = parser.parse_args()
 
     cv2.setNumThreads(1)
     torch.set_num_threads(options.threads)
     torch.set_flush_denormal(True)
     torch.manual_seed(options.seed)
-    work = options.work / fingerprint(options.photographs)
-    work.mkdir(parents=True, exist_ok=True)
-    photographs = load_all(options.photographs, work / "photographs.pickle")
-    held_out = photographs[1::HELD_OUT_EVERY]
-    del photographs[1::HELD_OUT_EVERY]
-
-    network = Network(DESIGNS[options.design])
-    checkpoint = work / f"{options.design}-{options.steps}-{options.seed}.pt"
-    fit(network, photographs, options.steps, options.seed, checkpoint)
-    export(network, options.out)
-    for kind in (Kind.REAL, Kind.SYNTHETIC):
-        scores = validate(network, held_out, kind)
-        print(f"held out, {kind.value}:", ", ".join(f"{name} {score:.3f}" for name, score in scores.items()))
+    options.work.mkdir(parents=True, exist_ok=True)
+    course = import_module(f".{options.network}.course", __package__)
+    steps = options.steps or course.STEPS
+    checkpoint = options.work / f"{options.network}-{steps}-{options.seed}.pt"
+    run = Run(steps, options.seed, checkpoint, torch.bfloat16 if options.bfloat16 else torch.float32, options.start)
+    export(course.train(options.data, run), options.out / f"{options.network}.net")
 
 
 if __name__ == "__main__":

@@ -1,65 +1,93 @@
-"""The training loop. A step's crops depend on the seed and the step alone, so a resumed run is the same run."""
+"""The training loop. A step's pictures depend on the seed and the step alone, so a resumed run is the same run."""
 
+import copy
 import time
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 import torch
+from numpy.random import Generator
 
-from .loss import gradient, losses
+from .head_start import read, start_from
+from .loss import Batch, Sample, batch_of, gradient, losses, mirrored
 from .network import Network
 from .optimiser import Optimiser
-from .photographs import Photograph
-from .samples import Batch, Kind, make_batch, mirrored
+from .symmetry import Order
 
-KINDS = [Kind.REAL, Kind.REAL, Kind.MIXED, Kind.SYNTHETIC]
 WARM_UP_STEPS = 40
 CHECKPOINT_STEPS = 500
 COOLING_SHARE = 0.6
 ECHO_STEPS = 8
-"""Making crops takes nearly as long as learning from them, so each batch is shown again, mirrored, this much later."""
-REPORT_STEPS = 10
+"""Making pictures takes nearly as long as learning from them, so a batch comes again, mirrored, this much later."""
+REPORT_STEPS = 20
+AVERAGING = 0.08
+"""How far the average of the weights, which is the result, moves toward them at every report."""
 
 
-def fit(network: Network, photographs: list[Photograph], steps: int, seed: int, checkpoint: Path) -> None:
-    """Trains up to step `steps`, going on from `checkpoint` if there is one."""
-    optimiser = Optimiser(network)
-    done = _restore(checkpoint, network, optimiser) if checkpoint.exists() else 0
-    recent = []
+@dataclass(frozen=True)
+class Run:
+    """How long to train, and where to keep what was learned."""
 
-    @lru_cache(2 * ECHO_STEPS)
-    def crops(step: int) -> Batch:
-        return make_batch(np.random.default_rng([seed, step]), photographs, KINDS)
+    steps: int
+    seed: int
+    checkpoint: Path
+    precision: torch.dtype = torch.float32
+    start: Path | None = None
+    """The file of a network to start from."""
 
-    for step in range(done + 1, steps + 1):
-        batch = mirrored(crops(step - ECHO_STEPS)) if step // ECHO_STEPS % 2 else crops(step)
+
+Lesson = Callable[[Generator], list[Sample]]
+
+
+def fit(network: Network, lesson: Lesson, mirror: Order, run: Run, until: int | None = None) -> Network:
+    """Trains up to step `until` of the run, going on from its checkpoint. Gives the average of the last weights."""
+    if run.start:
+        start_from(network, read(run.start))
+    optimiser, average = Optimiser(network), copy.deepcopy(network)
+    done = _restore(run.checkpoint, network, average, optimiser) if run.checkpoint.exists() else 0
+    last, recent = until or run.steps, []
+
+    @lru_cache(ECHO_STEPS + 1)
+    def pictures(step: int) -> Batch:
+        return batch_of(lesson(np.random.default_rng([run.seed, step])), run.precision)
+
+    for step in range(done + 1, last + 1):
+        # Steps 8 to 15 repeat steps 7 to 0, so that the batch wanted next is always among the last that were made.
+        turn, place = divmod(step, ECHO_STEPS)
+        batch = mirrored(pictures(step - 2 * place - 1), mirror) if turn % 2 else pictures(step)
         network.zero_grad()
-        logits = network(batch.inputs)
+        logits = network(batch.inputs.permute(0, 3, 1, 2))
         logits.backward(gradient(logits, batch))
-        if network.symmetric:
-            for layer in network.layers():
-                layer.tie_gradients()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0, error_if_nonfinite=True)
-        optimiser.step(min(step / WARM_UP_STEPS, 1, 0.01 + (1 - step / steps) / COOLING_SHARE))
-        if step % REPORT_STEPS == 0 or step == steps:
-            recent.append(losses(logits.detach(), batch).numpy())
-        if step % CHECKPOINT_STEPS == 0 or step == steps:
-            _save(checkpoint, network, optimiser, step)
-            print(f"step {step}: losses {np.mean(recent, axis=0).round(4)}, {time.process_time():.0f} s of CPU")
+        for layer in network.layers():
+            layer.tie_gradients()
+        torch.nn.utils.clip_grad_norm_(network.parameters(), batch.inputs[..., 0].numel(), error_if_nonfinite=True)
+        optimiser.step(min(step / WARM_UP_STEPS, 1, 0.01 + (1 - step / run.steps) / COOLING_SHARE))
+        if step % REPORT_STEPS == 0 or step == run.steps:
+            with torch.no_grad():
+                recent.append(float(losses(logits, batch).sum()))
+                for mean, latest in zip(average.parameters(), network.parameters(), strict=True):
+                    mean.lerp_(latest, max(AVERAGING, min(1, 5 * REPORT_STEPS / step)))
+        if step % CHECKPOINT_STEPS == 0 or step == last:
+            _save(run.checkpoint, network, average, optimiser, step)
+            print(f"step {step}: loss {np.mean(recent or 0):.4f}, {time.process_time():.0f} s of CPU", flush=True)
             recent.clear()
+    return average
 
 
-def _save(path: Path, network: Network, optimiser: Optimiser, step: int) -> None:
-    state = {"network": network.state_dict(), "adam": optimiser.adam.state_dict(), "momenta": optimiser.momenta}
+def _save(path: Path, network: Network, average: Network, optimiser: Optimiser, step: int) -> None:
+    state = {"network": network.state_dict(), "average": average.state_dict(), "step": step}
     partial = path.with_suffix(".partial")
-    torch.save({**state, "step": step}, partial)
+    torch.save({**state, "adam": optimiser.adam.state_dict(), "momenta": optimiser.momenta}, partial)
     partial.replace(path)
 
 
-def _restore(path: Path, network: Network, optimiser: Optimiser) -> int:
+def _restore(path: Path, network: Network, average: Network, optimiser: Optimiser) -> int:
     state = torch.load(path)
     network.load_state_dict(state["network"])
+    average.load_state_dict(state["average"])
     optimiser.adam.load_state_dict(state["adam"])
     optimiser.momenta = state["momenta"]
     return int(state["step"])

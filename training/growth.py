@@ -92,17 +92,18 @@ def _branch_out(random: Generator, tree: Drawing, curve: Array, depth: int) -> N
     tree.ends.append(curve[-1, :2])
 
 
-def crossings(new: Drawing, old: Drawing) -> list[Array]:
-    """Where the curves of `new` cross each other or those of `old`."""
+def crossings(new: Drawing, old: Drawing, each_other: bool) -> list[Array]:
+    """Where the curves of `new` cross those of `old`, and perhaps each other."""
     fresh = segments(new.curves)
     steps = np.concatenate([fresh, segments(old.curves)])
-    points = np.reshape(_intersections(steps, len(fresh), np.argsort(steps[:, 0])), (-1, 2))
+    first = 0 if each_other else len(fresh)
+    points = np.reshape(_intersections(steps, len(fresh), first, np.argsort(steps[:, 0])), (-1, 2))
     roots = np.reshape(new.bifurcations, (-1, 2))
     return [point for point in points if not (np.abs(roots - point).max(axis=1) < 1.5).any()]
 
 
 @numba.njit(cache=True)
-def _intersections(steps: Array, fresh: int, by_x: NDArray[np.intp]) -> list[tuple[float, float]]:
+def _intersections(steps: Array, fresh: int, first: int, by_x: NDArray[np.intp]) -> list[tuple[float, float]]:
     found = []
     xs = steps[by_x, 0]
     for i in range(fresh):
@@ -110,7 +111,7 @@ def _intersections(steps: Array, fresh: int, by_x: NDArray[np.intp]) -> list[tup
         ux, uy = steps[i, 3] - x, steps[i, 4] - y
         for j in by_x[np.searchsorted(xs, x - 3.5) : np.searchsorted(xs, x + 3.5)]:
             dx, dy = steps[j, 0] - x, steps[j, 1] - y
-            if j < i + 2 or abs(dy) > 3.5:
+            if j < max(i + 2, first) or abs(dy) > 3.5:
                 continue
             vx, vy = steps[j, 3] - steps[j, 0], steps[j, 4] - steps[j, 1]
             area = ux * vy - uy * vx

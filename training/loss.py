@@ -1,39 +1,58 @@
-"""The training loss, in its three parts, and its gradient."""
+"""The one loss of every network: cross-entropy, with a weight on yes and a weight on no for each output."""
 
+from typing import NamedTuple
+
+import numpy as np
 import torch
 from torch import Tensor
 from torch.nn.functional import softplus
 
-from .samples import Batch
-from .targets import MARK_WEIGHT, ORIENTATIONS, OUTPUTS, RIDGE_WEIGHT, WIDTH, WIDTH_WEIGHT
+from .drawing import Array
+from .symmetry import Order
 
-EMPHASIS = torch.tensor((2.0,) * ORIENTATIONS + (3.0, 3.0, 2.0, 0.0))
-"""How much more a miss costs than a false alarm: a gap in a ridge does more harm than a stray spot."""
-SHARES = torch.zeros(3, OUTPUTS)
-"""How much each output counts in each part."""
-SHARES[RIDGE_WEIGHT, :ORIENTATIONS] = 1
-SHARES[MARK_WEIGHT, ORIENTATIONS:WIDTH] = torch.tensor((2.0, 2.5, 0.4))
-SHARES[WIDTH_WEIGHT, WIDTH] = 0.3
+
+class Sample(NamedTuple):
+    """One picture to learn from, as arrays of [y][x][channel]. The best answer is `yes / total`."""
+
+    inputs: Array
+    yes: Array
+    total: Array
+    """The weights on yes and on no together."""
+
+
+class Batch(NamedTuple):
+    """Samples as tensors of [sample][y][x][channel]."""
+
+    inputs: Tensor
+    yes: Tensor
+    total: Tensor
+
+
+def batch_of(samples: list[Sample], precision: torch.dtype) -> Batch:
+    """Samples of one size, stacked."""
+
+    def stacked(arrays: tuple[Array, ...]) -> Tensor:
+        planes = torch.empty((len(arrays), *arrays[0].shape), dtype=precision)
+        for plane, array in zip(planes, arrays, strict=True):
+            plane.copy_(torch.from_numpy(np.ascontiguousarray(array)))
+        return planes
+
+    return Batch(*(stacked(part) for part in zip(*samples, strict=True)))
+
+
+def mirrored(batch: Batch, order: Order) -> Batch:
+    """The same pictures upside down. `order` is what that does to the outputs."""
+    shuffle = torch.eye(len(order), dtype=batch.yes.dtype)[order]
+    return Batch(batch.inputs.flip(1), batch.yes.flip(1) @ shuffle, batch.total.flip(1) @ shuffle)
 
 
 def losses(logits: Tensor, batch: Batch) -> Tensor:
-    """The ridges' and the landmarks' cross-entropy and the error of the width, as means over the pixels."""
-    outputs, wanted, weights = _channels_last(logits, batch)
-    present = wanted * EMPHASIS
-    errors = (present + 1 - wanted) * softplus(outputs) - present * outputs
-    errors[..., WIDTH] = (outputs[..., WIDTH] - wanted[..., WIDTH]).abs()
-    return ((errors @ SHARES.T) * weights).mean(dim=(0, 1, 2))
+    """The mean over the pixels, for each output."""
+    outputs = logits.permute(0, 2, 3, 1).float()
+    return (batch.total * softplus(outputs) - batch.yes * outputs).mean(dim=(0, 1, 2))
 
 
 @torch.no_grad()
 def gradient(logits: Tensor, batch: Batch) -> Tensor:
-    """That of the sum of `losses`. Differentiating it automatically would take a fifth of each step."""
-    outputs, wanted, weights = _channels_last(logits, batch)
-    chance = outputs.sigmoid()
-    slopes = chance.addcmul_(torch.addcmul(-EMPHASIS, chance, EMPHASIS - 1), wanted)
-    slopes[..., WIDTH] = (outputs[..., WIDTH] - wanted[..., WIDTH]).sign()
-    return slopes.mul_(weights @ (SHARES / weights[..., 0].numel())).permute(0, 3, 1, 2)
-
-
-def _channels_last(logits: Tensor, batch: Batch) -> list[Tensor]:
-    return [planes.permute(0, 2, 3, 1) for planes in (logits, batch.wanted, batch.weights)]
+    """That of the sum of `losses`, times the number of pixels. Autograd would take a fifth of each step."""
+    return logits.permute(0, 2, 3, 1).sigmoid().mul_(batch.total).sub_(batch.yes).permute(0, 3, 1, 2)

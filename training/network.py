@@ -1,34 +1,56 @@
-"""The network: a small residual U-Net that works at a half, a quarter and an eighth of the resolution."""
+"""A residual U-Net of any depth. Its list of steps is also what the weights file holds."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import relu
 
-from .symmetry import Order, SymmetricConv, blocked, output_order, regular
-from .targets import OUTPUTS, WIDTH
+from .symmetry import Order, SymmetricConv, blocked, regular
 
-HEAD_CHANNELS = 48
+
+@dataclass(frozen=True)
+class Level:
+    """Each level has half the resolution of the one before."""
+
+    channels: int
+    down: int
+    """Residual blocks on the way down."""
+    up: int = 0
 
 
 @dataclass(frozen=True)
 class Design:
-    """Channels at each of the three levels."""
+    """The shape of a network. Channels come in sixteens and outputs in fours."""
 
-    half: int = 32
-    quarter: int = 64
-    eighth: int = 80
-    symmetric: bool = True
-    """Whether the weights are tied so that a quarter turn of the image turns the answer."""
+    inputs: int
+    first: int
+    """The channels at half resolution, where the network starts and ends."""
+    levels: tuple[Level, ...]
+    head: int
+    outputs: Order
+    """How a quarter turn of the picture permutes the outputs."""
+    bias: tuple[float, ...]
+    """The logit that each output starts at."""
+
+    @property
+    def stride(self) -> int:
+        """The sides of an input are multiples of this."""
+        return 2 << len(self.levels)
 
 
-DESIGNS = {
-    "tied": Design(),
-    "free": Design(symmetric=False),
-    "small": Design(quarter=48, eighth=64),
-    "deep": Design(half=16, quarter=64, eighth=96),
-}
+class Step(IntEnum):
+    """What a convolution is used for. src/nets/network.rs runs the same steps."""
+
+    DESCEND = 0
+    """Halves the resolution, and keeps what it had for the way up."""
+    CONVOLVE = 1
+    BRANCH = 2
+    """The first half of a residual block."""
+    MERGE = 3
+    ASCEND = 4
+    ANSWER = 5
 
 
 def fold(planes: Tensor) -> Tensor:
@@ -45,51 +67,54 @@ def unfold(planes: Tensor) -> Tensor:
     return blocks.transpose(2, 3).reshape(count, 2 * height, 2 * width, channels // 4).permute(0, 3, 1, 2)
 
 
-class Block(nn.Module):
-    """Two 3x3 convolutions around a shortcut."""
-
-    def __init__(self, channels: Order) -> None:
-        super().__init__()
-        self.first = SymmetricConv(channels, channels, 3)
-        self.second = SymmetricConv(channels, channels, 3, gain=0.3)
-
-    def forward(self, planes: Tensor) -> Tensor:
-        return relu(planes + self.second(relu(self.first(planes))))
-
-
 class Network(nn.Module):
-    """From `camera.network_input` to OUTPUTS logits a pixel. src/cost/learned/network.rs mirrors `forward`."""
+    """From [picture][input][y][x] to logits of the same size. A quarter turn of the picture turns the answer."""
 
     def __init__(self, design: Design) -> None:
         super().__init__()
-        self.symmetric = design.symmetric
-        half, quarter, eighth = regular(design.half), regular(design.quarter), regular(design.eighth)
-        self.stem = SymmetricConv(blocked(torch.arange(2)), half, 3)
-        self.encode_half = SymmetricConv(half, half, 3)
-        self.to_quarter = SymmetricConv(blocked(half), quarter, 1)
-        self.encode_quarter = nn.Sequential(Block(quarter))
-        self.to_eighth = SymmetricConv(blocked(quarter), eighth, 1)
-        self.context = nn.Sequential(Block(eighth), Block(eighth))
-        self.from_eighth = SymmetricConv(eighth, blocked(quarter), 1, gain=0.5)
-        self.decode_quarter = nn.Sequential(Block(quarter))
-        self.from_quarter = SymmetricConv(quarter, blocked(half), 1, gain=0.5)
-        self.decode_half = SymmetricConv(half, regular(HEAD_CHANNELS), 3)
-        self.head = SymmetricConv(regular(HEAD_CHANNELS), blocked(output_order()), 1, gain=0.2)
+        self.design = design
+        self.steps: list[Step] = []
+        self.convolutions = nn.ModuleList()
+        widths = [regular(design.first), *(regular(level.channels) for level in design.levels)]
+        self._add(Step.DESCEND, blocked(torch.arange(design.inputs)), widths[0], 3)
+        self._add(Step.CONVOLVE, widths[0], widths[0], 3)
+        stages = list(zip(design.levels, widths[:-1], widths[1:], strict=True))
+        for level, fine, coarse in stages:
+            self._add(Step.DESCEND, blocked(fine), coarse, 1)
+            self._add_blocks(coarse, level.down)
+        for level, fine, coarse in reversed(stages):
+            self._add_blocks(coarse, level.up)
+            self._add(Step.ASCEND, coarse, blocked(fine), 1, gain=0.5)
+        self._add(Step.CONVOLVE, widths[0], regular(design.head), 3)
+        self._add(Step.ANSWER, regular(design.head), blocked(design.outputs), 1, gain=0.2)
         with torch.no_grad():
-            self.head.bias.fill_(-4.5)
-            self.head.bias[WIDTH::OUTPUTS] = 0.8
-        if self.symmetric:
-            for layer in self.layers():
-                layer.tie_weights()
+            self.layers()[-1].bias.copy_(torch.tensor(design.bias * 4))
+
+    def _add(self, step: Step, source: Order, target: Order, size: int, gain: float = 1.0) -> None:
+        layer = SymmetricConv(source, target, size, gain)
+        layer.tie_weights()
+        self.steps.append(step)
+        self.convolutions.append(layer)
+
+    def _add_blocks(self, channels: Order, count: int) -> None:
+        for _ in range(count):
+            self._add(Step.BRANCH, channels, channels, 3)
+            self._add(Step.MERGE, channels, channels, 3, gain=0.3)
 
     def layers(self) -> list[SymmetricConv]:
         """The convolutions in the order in which they run."""
-        return [module for module in self.modules() if isinstance(module, SymmetricConv)]
+        return [module for module in self.convolutions if isinstance(module, SymmetricConv)]
 
-    def forward(self, inputs: Tensor) -> Tensor:
-        half = relu(self.encode_half(relu(self.stem(fold(inputs)))))
-        quarter = self.encode_quarter(relu(self.to_quarter(fold(half))))
-        eighth = self.context(relu(self.to_eighth(fold(quarter))))
-        quarter = self.decode_quarter(relu(quarter + unfold(self.from_eighth(eighth))))
-        half = relu(half + unfold(self.from_quarter(quarter)))
-        return unfold(self.head(relu(self.decode_half(half))))
+    def forward(self, planes: Tensor) -> Tensor:
+        kept = []
+        for step, layer in zip(self.steps, self.convolutions, strict=True):
+            if step in (Step.DESCEND, Step.BRANCH):
+                kept.append(planes)
+            planes = layer(fold(planes) if step is Step.DESCEND else planes)
+            if step in (Step.ASCEND, Step.ANSWER):
+                planes = unfold(planes)
+            if step in (Step.MERGE, Step.ASCEND):
+                planes = planes + kept.pop()
+            if step is not Step.ANSWER:
+                planes = relu(planes, inplace=True)
+        return planes

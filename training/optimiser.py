@@ -5,10 +5,10 @@ from torch import Tensor
 
 from .network import Network
 
-MUON_RATE = 0.012
-ADAM_RATE = 0.004
+MUON_RATE = 0.011
+ADAM_RATE = 0.003
 MOMENTUM = 0.92
-WEIGHT_DECAY = 0.02
+WEIGHT_DECAY = 0.03
 
 
 class Optimiser:
@@ -28,9 +28,10 @@ class Optimiser:
         for matrix, momentum in zip(self.matrices, self.momenta, strict=True):
             if matrix.grad is not None:
                 momentum.lerp_(matrix.grad, 1 - MOMENTUM)
-                update = _orthogonalised(matrix.grad.lerp(momentum, MOMENTUM).flatten(1))
+                stored = matrix.grad.lerp(momentum, MOMENTUM).permute(0, 2, 3, 1)
+                update = _orthogonalised(stored.flatten(1)).reshape(stored.shape).permute(0, 3, 1, 2)
                 matrix.mul_(1 - MUON_RATE * pace * WEIGHT_DECAY)
-                matrix.sub_(update.view(matrix.shape), alpha=MUON_RATE * pace)
+                matrix.sub_(update, alpha=MUON_RATE * pace)
 
 
 def _orthogonalised(matrix: Tensor) -> Tensor:
@@ -41,8 +42,13 @@ def _orthogonalised(matrix: Tensor) -> Tensor:
     # Iterating on the small Gram matrix touches the wide one only twice.
     gram = matrix @ matrix.T
     identity = torch.eye(len(gram))
-    product = identity
-    for _ in range(5):
-        factor = 3.4445 * identity - 4.7750 * gram + 2.0315 * gram @ gram
-        product, gram = factor @ product, factor @ gram @ factor
+
+    def factor_of(gram: Tensor) -> Tensor:
+        return torch.addmm(3.4445 * identity - 4.7750 * gram, gram, gram, alpha=2.0315)
+
+    product = factor = factor_of(gram)
+    for _ in range(3):
+        gram = factor @ gram @ factor
+        factor = factor_of(gram)
+        product = factor @ product
     return product @ matrix

@@ -11,8 +11,6 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import conv2d
 
-from .targets import ORIENTATIONS, OUTPUTS
-
 Order: TypeAlias = Tensor
 """Channel c of the turned features is the turned channel order[c]."""
 
@@ -20,11 +18,6 @@ Order: TypeAlias = Tensor
 def regular(channels: int) -> Order:
     """Features in fours, each the previous one turned."""
     return torch.arange(channels).view(-1, 4).roll(1, dims=1).flatten()
-
-
-def output_order() -> Order:
-    """Orientations move on by a right angle; landmarks and width stay."""
-    return torch.cat([torch.arange(ORIENTATIONS).roll(ORIENTATIONS // 2), torch.arange(ORIENTATIONS, OUTPUTS)])
 
 
 def blocked(order: Order) -> Order:
@@ -46,7 +39,8 @@ class SymmetricConv(nn.Module):
         self.weight_order = places[target][:, source].rot90(1, (2, 3)).permute(0, 2, 3, 1).flatten()
 
     def forward(self, planes: Tensor) -> Tensor:
-        return conv2d(planes, self.weight, self.bias, padding=self.weight.shape[2] // 2)
+        weight, bias = self.weight.to(planes.dtype), self.bias.to(planes.dtype)
+        return conv2d(planes, weight, bias, padding=weight.shape[2] // 2)
 
     @torch.no_grad()
     def tie_weights(self) -> None:
