@@ -16,7 +16,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use private::{control::Control, geometry, lift::lift};
+use private::{control::Control, geometry, geometry::NewPlane, lift::lift};
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex32;
 use serde_json::{Value, json};
@@ -56,8 +56,7 @@ fn later_track(criterion: &mut Criterion) {
 fn lifting(criterion: &mut Criterion) {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let image = geometry::Plane::from_fn(565, 584, |x, y| ((x + 565 * y) % 13) as f32);
-    let finish = |_, layer: geometry::Plane| std::hint::black_box(layer).height;
-    let lift = || one_thread.install(|| lift(&image, 32, 0.0, &Control::default(), finish).unwrap());
+    let lift = || one_thread.install(|| lift(&image, 32, &Control::default()).unwrap());
     criterion.bench_function("lifting/whole", |bencher| bencher.iter(lift));
 
     let transform = FftPlanner::new().plan_fft_forward(640);

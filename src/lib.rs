@@ -19,14 +19,17 @@
 //! | To | Use |
 //! |---|---|
 //! | Read an image | [`Picture::decode`], then [`Scene::new`] |
+//! | Start from an array | [`Picture::from_array`] |
 //! | Say what is wanted, in the service's JSON | [`Request::parse`] |
 //! | Answer one request | [`Scene::answer`] |
 //! | Answer many on one image | [`Scene::plan`], [`Scene::prepare`] once for each [`Recipe`], [`Plan::run`] |
+//! | Get the score, the cost or the distance as an array | [`Scene::field`] |
 //! | Cancel, or follow progress | [`Control`] |
 //! | Write GeoJSON, CSV, SWC, PNG or DICOM | [`render`] |
 //!
 //! Without the default feature `server` the crate is the engine alone: synchronous, with no HTTP and no database.
 
+mod analysis;
 mod cli;
 mod control;
 mod cost;
@@ -38,22 +41,28 @@ mod http;
 mod lift;
 mod marching;
 mod metric;
+mod nets;
 mod options;
 mod picture;
+mod retina;
 #[cfg(feature = "server")]
 mod service;
 #[cfg(feature = "server")]
 mod store;
 mod text;
 mod tracking;
+mod tuning;
+mod vessels;
 
+pub use analysis::{Answer, Output, Plan, Prepared, Recipe, Scene};
 pub use cli::run_command_line;
 pub use control::Control;
 pub use error::Error;
 pub use export::render;
+/// The version of `ndarray` whose arrays this crate takes and gives.
+pub use ndarray;
 pub use options::{FieldName, Format, Request, Task};
 pub use picture::{DecodeOptions, DicomIdentity, FileFormat, Picture, PictureError, Probe, Spacing};
-pub use tracking::{Answer, Output, Plan, Prepared, Recipe, Scene};
 
 /// Property tests try the same cases on every run.
 #[cfg(test)]

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::analysis::Tuning;
 use crate::{Answer, Control, DecodeOptions, Error, Output, Picture, Prepared, Recipe, Request, Scene, Spacing};
 
 /// A failure, as a sentence for the user.
@@ -41,6 +42,12 @@ impl OpenImage {
         let picture = Picture::decode(&read(path)?, &options)?;
         let scene = Scene::new(if let Some(spacing) = spacing { picture.with_spacing(spacing) } else { picture });
         Ok(Self { scene, prepared: HashMap::new(), budget: (limits.memory_mb as usize).saturating_mul(1_000_000) })
+    }
+
+    pub fn retune(&mut self, tuning: Tuning) {
+        if self.scene.retune(tuning) {
+            self.prepared.clear();
+        }
     }
 
     pub fn answer(&mut self, request: &Request, control: &Control) -> Result<Answer, Error> {

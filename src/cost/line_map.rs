@@ -1,9 +1,11 @@
 //! V on the whole grid.
 
+use ndarray::{Array3, Axis};
 use rayon::prelude::*;
 
 use crate::geometry::polyline::{Pose, tangent};
 use crate::geometry::{Grid, GridPoint, Node, Plane};
+use crate::geometry::{NewPlane, Pixels};
 
 /// The stored value of V = 1.
 pub(super) const FULL: f32 = u16::MAX as f32;
@@ -11,7 +13,8 @@ pub(super) const FULL: f32 = u16::MAX as f32;
 /// How like a line each node is, from 0 to 1, over half a turn. A pixel's directions lie together, as a front wants them.
 pub(crate) struct LineMap {
     pub grid: Grid,
-    values: Vec<u16>,
+    /// As `[y, x, layer]`.
+    values: Array3<u16>,
     /// The most over the directions.
     pub peak: Plane,
 }
@@ -19,12 +22,13 @@ pub(crate) struct LineMap {
 impl LineMap {
     /// `fill(y, row)` writes a row as `[x][layer]`, over zeros. V is 0 outside the field of view.
     pub fn from_rows(grid: Grid, inside: &Plane<bool>, fill: impl Fn(usize, &mut [u16]) + Sync) -> Self {
-        let mut values = vec![0; grid.pixels() * grid.layers()];
+        let mut values = Array3::zeros((grid.height, grid.width, grid.layers()));
         let mut peak = Plane::filled(grid.width, grid.height, 0.0);
-        let rows = values.par_chunks_mut(grid.width * grid.layers()).zip(peak.data.par_chunks_mut(grid.width));
+        let rows = values.as_slice_mut().unwrap_or_default().par_chunks_mut(grid.width * grid.layers());
+        let rows = rows.zip(peak.values_mut().par_chunks_mut(grid.width));
         rows.enumerate().for_each(|(y, (row, peaks))| {
             fill(y, row);
-            for ((column, peak), &inside) in row.chunks_mut(grid.layers()).zip(peaks).zip(inside.row(y)) {
+            for ((column, peak), &inside) in row.chunks_mut(grid.layers()).zip(peaks).zip(inside.row_values(y)) {
                 if !inside {
                     column.fill(0);
                 }
@@ -44,7 +48,7 @@ impl LineMap {
         Self::from_rows(grid, inside, |y, row| {
             let mut shaped = vec![0.0; grid.width];
             for (k, layer) in layers.iter().enumerate() {
-                shaped.copy_from_slice(layer.row(y));
+                shaped.copy_from_slice(layer.row_values(y));
                 shape(k, y, &mut shaped);
                 row.chunks_exact_mut(layers.len())
                     .zip(&shaped)
@@ -55,14 +59,15 @@ impl LineMap {
 
     /// V is each layer's value over the largest of all, or 0 if that is.
     pub fn normalised(grid: Grid, inside: &Plane<bool>, layers: &[Plane]) -> Self {
-        let most = |layer: &Plane| inside.select(layer).into_iter().fold(f32::MIN_POSITIVE, f32::max);
+        let most = |layer: &Plane| layer.within(inside).into_iter().fold(f32::MIN_POSITIVE, f32::max);
         let most = layers.par_iter().map(most).reduce(|| 0.0, f32::max);
         Self::from_layers(grid, inside, layers, |_, _, row| row.iter_mut().for_each(|value| *value /= most))
     }
 
     /// Lets `change` rewrite the layers of each pixel whose value in `by` is above `least`.
     pub(super) fn change(&mut self, by: &Plane, least: f32, change: impl Fn(&mut [u16], f32) + Sync) {
-        let pixels = (self.values.par_chunks_mut(self.grid.layers()), &mut self.peak.data, &by.data).into_par_iter();
+        let columns = self.values.as_slice_mut().unwrap_or_default().par_chunks_mut(self.grid.layers());
+        let pixels = (columns, self.peak.values_mut(), by.values()).into_par_iter();
         pixels.filter(|pixel| *pixel.2 > least).for_each(|(column, peak, &value)| {
             change(column, value);
             *peak = peak_of(column);
@@ -71,17 +76,18 @@ impl LineMap {
 
     #[inline(always)]
     pub(super) fn row(&self, y: usize) -> &[u16] {
-        &self.values[y * self.grid.width * self.grid.layers()..][..self.grid.width * self.grid.layers()]
+        self.values.index_axis(Axis(0), y).to_slice().unwrap_or_default()
     }
 
     #[inline(always)]
     pub(super) fn column(&self, x: usize, y: usize) -> &[u16] {
-        &self.values[(y * self.grid.width + x) * self.grid.layers()..][..self.grid.layers()]
+        &self.values.as_slice().unwrap_or_default()[(y * self.grid.width + x) * self.grid.layers()..]
+            [..self.grid.layers()]
     }
 
     #[inline(always)]
     pub fn at(&self, x: usize, y: usize, layer: usize) -> f32 {
-        f32::from(self.values[(y * self.grid.width + x) * self.grid.layers() + layer]) / FULL
+        f32::from(self.values[[y, x, layer]]) / FULL
     }
 
     /// V between pixels, by bilinear interpolation.

@@ -1,34 +1,21 @@
 //! All that is worked out once for a picture and a kind of cost.
 
+use std::sync::Arc;
+
 use super::arms::Meeting;
+use super::learned::predicted;
 use super::levelling::levelled;
 use super::parting::parted;
-use super::predicted::predicted;
 use super::ridge::{RIDGE_SCALES, ridge};
-use super::score::score;
+use super::score::magnitude;
 use super::vesselness::vesselness;
-use super::{Junctions, LineMap, Turning};
+use super::{CostTuning, Junctions, LineMap, Turning};
 use crate::geometry::{Grid, GridPoint};
+use crate::geometry::{NewPlane, Pixels};
+use crate::lift::Score;
+use crate::nets::Weights;
 use crate::picture::Working;
 use crate::{Control, Error};
-
-/// How the raw V of a cost that saturates is read.
-struct Calibration {
-    /// From this a line counts as a vessel.
-    threshold: f32,
-    /// From this it is worth reporting unasked.
-    convincing: f32,
-    /// At this a levelled crest is a half.
-    knee: f32,
-    /// The share of it that levelling leaves as it is.
-    rest: f32,
-}
-
-const LEARNED: Calibration = Calibration { threshold: 0.25, convincing: 0.53, knee: 0.22, rest: 0.42 };
-const RIDGE: Calibration = Calibration { threshold: 0.5, convincing: 0.49, knee: 0.52, rest: 0.55 };
-
-/// How far a bifurcation that a request marks may be from where the centrelines meet, in working pixels.
-const MARKED_RADIUS: f32 = 3.0;
 
 /// Where V comes from. Scales are in thousandths of a working pixel, so that this can be part of a key.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -37,18 +24,23 @@ pub(crate) enum Source {
     Vesselness(Vec<u32>),
     Score,
     Uniform,
-    Learned,
+    Learned(Weights),
 }
 
 impl Source {
     /// Whether V is near 1 on every vessel, however faint. Only then can a threshold on it tell vessel from background.
     pub fn saturates(&self) -> bool {
-        matches!(self, Self::Ridge(_) | Self::Learned)
+        matches!(self, Self::Ridge(_) | Self::Learned(_))
+    }
+
+    /// All but a network are made from the orientation score, or take their evidence from it.
+    pub fn needs_score(&self) -> bool {
+        !matches!(self, Self::Learned(_))
     }
 }
 
 pub(crate) struct CostMap {
-    pub working: Working,
+    pub working: Arc<Working>,
     /// V of a cost that saturates. It says where vessels are, whatever cost the front moves through.
     pub evidence: LineMap,
     /// The evidence from which a line counts as a vessel.
@@ -57,57 +49,95 @@ pub(crate) struct CostMap {
     pub convincing: f32,
     /// V of the cost that was asked for, before turning is made cheap at bifurcations.
     pub lines: LineMap,
-    /// The paper's costs are left as the paper has them.
-    heeds_junctions: bool,
+    /// False for the paper's costs, which are left as the paper has them.
+    pub saturates: bool,
+    /// Whether a network made it.
+    pub is_learned: bool,
     pub junctions: Junctions,
     /// What likely bifurcations change in V.
     pub turning: Turning,
+    tuning: CostTuning,
 }
 
 impl CostMap {
-    pub fn new(working: Working, grid: Grid, source: &Source, control: &Control) -> Result<Self, Error> {
+    /// `score` may be left out unless the source needs it.
+    pub fn new(
+        working: Arc<Working>,
+        grid: Grid,
+        source: &Source,
+        score: Option<&Score>,
+        tuning: &CostTuning,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let score = || score.ok_or(Error::internal("a cost map was made without its score"));
         let pixels = |scales: &[u32]| scales.iter().map(|&scale| scale as f32 / 1000.0).collect::<Vec<_>>();
+        let ridge = |scales: &[f32]| ridge(score()?, &working, grid, scales, tuning, control);
         let (evidence, opinion) = match source {
-            Source::Learned => predicted(&working, grid, control).map(|(lines, opinion)| (lines, Some(opinion)))?,
-            Source::Ridge(scales) => (ridge(&working, grid, &pixels(scales), control)?, None),
-            _ => (ridge(&working, grid, &RIDGE_SCALES.map(|scale| scale as f32), control)?, None),
+            Source::Learned(weights) => {
+                let (lines, opinion) = predicted(&weights.load()?, &working, grid, tuning, control)?;
+                (lines, Some(opinion))
+            }
+            Source::Ridge(scales) => (ridge(&pixels(scales))?, None),
+            _ => (ridge(&RIDGE_SCALES.map(|scale| scale as f32))?, None),
         };
-        let Calibration { threshold, convincing, knee, rest } = if opinion.is_some() { LEARNED } else { RIDGE };
+        let [threshold, convincing, knee, rest] = match opinion {
+            Some(_) => [tuning.learned_threshold, tuning.learned_convincing, tuning.learned_knee, tuning.learned_rest],
+            None => [tuning.ridge_threshold, tuning.ridge_convincing, tuning.ridge_knee, tuning.ridge_rest],
+        };
         let level = levelled(&evidence, &working.inside, knee, rest);
         let meetings = Meeting::all(&level, |x, y| opinion.as_ref().is_none_or(|it| it.allows(x, y)), control)?;
-        let (junctions, heeds_junctions) = (Junctions::detect(&level, &meetings, opinion.as_ref()), source.saturates());
+        let junctions = Junctions::detect(&level, &meetings, opinion.as_ref(), tuning);
+        let (saturates, is_learned) = (source.saturates(), opinion.is_some());
         let turning = match &opinion {
-            Some(opinion) => Turning::aided(&level, &meetings, opinion),
+            Some(opinion) => Turning::aided(&level, &meetings, opinion, tuning),
             // Unaided, a pixel beside a crossing sees three arms.
-            None if heeds_junctions => {
-                Turning::unaided(&level, &meetings).knowing(&junctions.bifurcations, 0.0, &junctions.crossings)
-            }
+            None if saturates => Turning::unaided(&level, &meetings, tuning).knowing(
+                &junctions.bifurcations,
+                0.0,
+                &junctions.crossings,
+                tuning,
+            ),
             None => Turning::nowhere(&level),
         };
         control.report(0.3);
         let lines = match source {
-            Source::Ridge(_) | Source::Learned => match opinion {
-                Some(opinion) => parted(level, &opinion.crossing),
+            Source::Ridge(_) | Source::Learned(_) => match opinion {
+                Some(opinion) => parted(level, &opinion.crossing, tuning),
                 None => level,
             },
-            Source::Vesselness(scales) => vesselness(&working, grid, &pixels(scales), control)?,
-            Source::Score => score(&working, grid, control)?,
+            Source::Vesselness(scales) => vesselness(score()?, &working, grid, &pixels(scales), control)?,
+            Source::Score => magnitude(score()?, &working, grid),
             Source::Uniform => LineMap::from_rows(grid, &working.inside, |_, _| ()),
         };
-        Ok(Self { working, evidence, threshold, convincing, lines, heeds_junctions, junctions, turning })
+        Ok(Self {
+            working,
+            evidence,
+            threshold,
+            convincing,
+            lines,
+            saturates,
+            is_learned,
+            junctions,
+            turning,
+            tuning: *tuning,
+        })
     }
 
-    /// What bifurcations change in V, if a request marks junctions. Its bifurcations replace those that are likely.
-    pub fn turning_with(&self, bifurcations: Option<&[GridPoint]>, crossings: &[GridPoint]) -> Turning {
-        match bifurcations {
-            Some(marked) if self.heeds_junctions => Turning::nowhere(&self.lines).knowing(marked, MARKED_RADIUS, &[]),
-            _ => self.turning.clone().knowing(&[], 0.0, crossings),
-        }
+    /// What bifurcations change in V if a request marks junctions, and the bifurcations that then hold.
+    ///
+    /// Marked bifurcations replace those that are likely.
+    pub fn with_junctions(&self, marked: Option<Vec<GridPoint>>, crossings: &[GridPoint]) -> (Turning, Vec<GridPoint>) {
+        let tuning = &self.tuning;
+        let turning = match &marked {
+            Some(marked) if self.saturates => {
+                Turning::nowhere(&self.lines).knowing(marked, tuning.marked_radius, &[], tuning)
+            }
+            _ => self.turning.clone().knowing(&[], 0.0, crossings, tuning),
+        };
+        (turning, marked.unwrap_or_else(|| self.junctions.bifurcations_apart_from(crossings, tuning)))
     }
 
     pub fn bytes(&self) -> usize {
-        let Working { brightness, contrast, inside } = &self.working;
-        let planes = brightness.bytes() + contrast.bytes() + inside.bytes();
-        planes + self.evidence.bytes() + self.lines.bytes() + self.turning.0.bytes()
+        self.working.bytes() + self.evidence.bytes() + self.lines.bytes() + self.turning.0.bytes()
     }
 }

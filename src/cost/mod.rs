@@ -7,11 +7,11 @@ mod levelling;
 mod line_map;
 mod map;
 mod parting;
-mod predicted;
 mod pricing;
 mod ridge;
 mod rim;
 mod score;
+mod tuning;
 mod turning;
 mod vesselness;
 
@@ -20,4 +20,5 @@ pub(crate) use line_map::{Crest, LineMap};
 pub(crate) use map::{CostMap, Source};
 pub(crate) use pricing::Pricing;
 pub(crate) use ridge::RIDGE_SCALES;
+pub(crate) use tuning::CostTuning;
 pub(crate) use turning::Turning;

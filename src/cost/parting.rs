@@ -1,23 +1,22 @@
 //! What crossings change in V: the two lines are drawn apart over direction, so that a track keeps to its own.
 
-use super::LineMap;
+use super::{CostTuning, LineMap};
 use crate::geometry::Plane;
+use crate::geometry::{NewPlane, Pixels};
 
 /// A crossing less likely than this changes nothing.
 const UNLIKELY: f32 = 0.05;
-/// At a certain crossing, V is multiplied by this power of its ratio to the most of the directions beside it.
-const SHARPENING: f32 = 4.0;
-/// And it loses this share, which makes all turning there dearer.
-const DIMMING: f32 = 0.7;
 
-pub(super) fn parted(mut lines: LineMap, crossing: &Plane) -> LineMap {
+pub(super) fn parted(mut lines: LineMap, crossing: &Plane, tuning: &CostTuning) -> LineMap {
     let layers = lines.grid.layers();
     lines.change(crossing, UNLIKELY, |column, chance| {
         let before = column.to_vec();
         for (k, value) in column.iter_mut().enumerate() {
             let most = before[k].max(before[(k + 1) % layers]).max(before[(k + layers - 1) % layers]).max(1);
             let ratio = f32::from(*value) / f32::from(most);
-            *value = (f32::from(*value) * ratio.powf(SHARPENING * chance) * (1.0 - DIMMING * chance)) as u16;
+            *value = (f32::from(*value)
+                * ratio.powf(tuning.crossing_sharpening * chance)
+                * (1.0 - tuning.crossing_dimming * chance)) as u16;
         }
     });
     lines

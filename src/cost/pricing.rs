@@ -3,6 +3,7 @@
 use super::line_map::FULL;
 use super::{LineMap, Turning};
 use crate::geometry::Node;
+use crate::geometry::{NewPlane, Pixels};
 
 /// C = 1 / (1 + contrast · V^power), worked out for a pixel when a front first touches it.
 #[derive(Clone, Copy)]

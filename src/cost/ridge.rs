@@ -2,74 +2,67 @@
 
 use rayon::prelude::*;
 
-use super::LineMap;
 use super::rim::Rim;
+use super::{CostTuning, LineMap};
 use crate::geometry::{Grid, Plane, dilated, quantile};
-use crate::lift::{Derivatives, lift};
+use crate::geometry::{NewPlane, Pixels};
+use crate::lift::{Derivatives, Score};
 use crate::picture::Working;
 use crate::{Control, Error};
 
 /// The default scales, in working pixels. The first is that of thin vessels.
 pub(crate) const RIDGE_SCALES: [f64; 2] = [0.85, 2.0];
 
-/// The blur over θ, in radians.
-const ANGULAR_SIGMA: f32 = 0.24;
-/// How much the bend along a line counts against it, which tells a line from a spot.
-const SPOT: f32 = 1.5;
-/// How much the slope across a line counts against it, which tells a line from an edge.
-const EDGE: f32 = 0.3;
-/// A response is weighed by this power of its scale, so that a wide artery is one line and not its two walls.
-const WIDE: f32 = 0.3;
-/// The least level of noise assumed, as a share of the strongest response. A drawing has none.
-const NOISE_FLOOR: f32 = 0.02;
-/// The same, in evening out the noise over the directions.
+/// The least level of noise assumed, as a share of the strongest response, in evening out the noise over the directions.
 const GRAIN_FLOOR: f32 = 0.002;
-/// Lines that follow the rim are damped this deep inside the field, in working pixels, to no less than this share.
-const RIM_DEPTH: f32 = 9.0;
-const RIM_SHARE: f32 = 0.4;
-/// The response, in typical ones, at which V is a half.
-const KNEE: f32 = 2.1;
-/// That response is at least this share of the strongest within `SHADOW_REACH` pixels. A wavelet sees a faint chord
-/// across each corner of a crossing, and in a clean picture that would be a cheap way onto the other line.
-const OVERSHADOW: f32 = 0.2;
+/// How far a strong response overshadows others, in working pixels.
 const SHADOW_REACH: usize = 3;
 
 /// V = r² / (r² + knee²), with r the most over scales of σ^0.3 (σ (A₂²U − 1.5 |A₁²U|) − 0.3 |A₂U|)₊.
-pub(super) fn ridge(working: &Working, grid: Grid, scales: &[f32], control: &Control) -> Result<LineMap, Error> {
-    let rim = Rim::new(&working.inside, RIM_DEPTH);
+pub(super) fn ridge(
+    score: &Score,
+    working: &Working,
+    grid: Grid,
+    scales: &[f32],
+    tuning: &CostTuning,
+    control: &Control,
+) -> Result<LineMap, Error> {
+    let rim = Rim::new(&working.inside, tuning.ridge_rim_depth);
     let respond = |k: usize, layer: Plane| {
         let mut response = Plane::filled(grid.width, grid.height, 0.0f32);
         for &sigma in scales {
             let mut derivatives = Derivatives::new(grid.width, grid.theta(k), sigma);
-            let [by_across, by_along, by_slope] = [sigma, sigma * SPOT, EDGE].map(|weight| weight * sigma.powf(WIDE));
-            for (y, row) in response.data.chunks_mut(grid.width).enumerate() {
+            let [by_across, by_along, by_slope] = [sigma, sigma * tuning.ridge_spot, tuning.ridge_edge]
+                .map(|weight| weight * sigma.powf(tuning.ridge_wide));
+            for (y, row) in response.values_mut().chunks_mut(grid.width).enumerate() {
                 derivatives.row(&layer, y, row, |most, slope, along, across| {
                     *most = most.max(by_across * across - by_along * along.abs() - by_slope * slope.abs());
                 });
             }
         }
-        rim.shares(grid.theta(k), RIM_SHARE).for_each(|(pixel, share)| response.data[pixel] *= share);
+        rim.shares(grid.theta(k), tuning.rim_share).for_each(|(pixel, share)| response.values_mut()[pixel] *= share);
         (Grain::of(&response), response)
     };
-    let layers = lift(&working.contrast, grid.orientations, ANGULAR_SIGMA, control, respond)?;
+    let layers = score.map_blurred(tuning.ridge_angular_sigma, control, respond)?;
     let (grains, responses): (Vec<_>, Vec<_>) = layers.into_iter().unzip();
     let gains = Grain::gains(&grains);
 
     let mut peak = Plane::filled(grid.width, grid.height, 0.0f32);
-    peak.data.par_chunks_mut(grid.width).enumerate().for_each(|(y, row)| {
+    peak.values_mut().par_chunks_mut(grid.width).enumerate().for_each(|(y, row)| {
         for (layer, gain) in responses.iter().zip(&gains) {
-            row.iter_mut().zip(layer.row(y)).for_each(|(most, &value)| *most = most.max(gain * value));
+            row.iter_mut().zip(layer.row_values(y)).for_each(|(most, &value)| *most = most.max(gain * value));
         }
     });
     let typical = || {
-        let mut peaks = working.inside.select(&peak);
+        let mut peaks = peak.within(&working.inside);
         let strongest = peaks.iter().copied().fold(0.0, f32::max);
-        quantile(&mut peaks, 0.5).max(NOISE_FLOOR * strongest).max(1e-7)
+        quantile(&mut peaks, 0.5).max(tuning.ridge_noise_floor * strongest).max(1e-7)
     };
     let (typical, nearby) = rayon::join(typical, || dilated(&peak, SHADOW_REACH));
     Ok(LineMap::from_layers(grid, &working.inside, &responses, |k, y, row| {
-        for (value, nearby) in row.iter_mut().zip(nearby.row(y)) {
-            let (square, knee) = ((gains[k] * *value).powi(2), (KNEE * typical).max(OVERSHADOW * nearby));
+        for (value, nearby) in row.iter_mut().zip(nearby.row_values(y)) {
+            let (square, knee) =
+                ((gains[k] * *value).powi(2), (tuning.ridge_half * typical).max(tuning.ridge_overshadow * nearby));
             *value = square / (square + knee * knee);
         }
     }))
@@ -84,12 +77,12 @@ struct Grain {
 
 impl Grain {
     fn of(response: &Plane) -> Self {
-        let (mut roots, mut most) = (vec![0.0f32; response.width], vec![0.0f32; response.width]);
-        for row in response.data.chunks(response.width) {
+        let (mut roots, mut most) = (vec![0.0f32; response.width()], vec![0.0f32; response.width()]);
+        for row in response.values().chunks(response.width()) {
             roots.iter_mut().zip(row).for_each(|(sum, value)| *sum += value.sqrt());
             most.iter_mut().zip(row).for_each(|(most, value)| *most = most.max(*value));
         }
-        let mean = roots.iter().sum::<f32>() / response.data.len() as f32;
+        let mean = roots.iter().sum::<f32>() / response.values().len() as f32;
         Self { usual: mean * mean, strongest: most.into_iter().fold(0.0, f32::max) }
     }
 

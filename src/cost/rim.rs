@@ -3,6 +3,7 @@
 //! A camera leaves a ring of glare or shade there, and a line along it would join every vessel that reaches it.
 
 use crate::geometry::{GridPoint, Plane, distance_to, line_angle_between};
+use crate::geometry::{NewPlane, Pixels};
 
 /// Lines within this angle of the rim's direction are damped, in radians. Vessels that meet it more steeply are not.
 const ALONG: f32 = 0.5;
@@ -14,12 +15,13 @@ impl Rim {
     pub fn new(inside: &Plane<bool>, deepest: f32) -> Self {
         let depth = distance_to(inside, false);
         let tangent = |pixel: usize| {
-            let centre = GridPoint::of_pixel(pixel % depth.width, pixel / depth.width);
+            let centre = GridPoint::of_pixel(pixel % depth.width(), pixel / depth.width());
             let uphill =
-                |sum, (x, y)| sum + (GridPoint::of_pixel(x, y) - centre) * (depth.at(x, y) - depth.data[pixel]);
-            (pixel, depth.disc(centre, 3.0).fold(GridPoint::default(), uphill).across().angle())
+                |sum, (x, y)| sum + (GridPoint::of_pixel(x, y) - centre) * (depth.at(x, y) - depth.values()[pixel]);
+            (pixel, depth.around(centre, 3.0).fold(GridPoint::default(), uphill).across().angle())
         };
-        let pixels = (0..depth.data.len()).filter(|&pixel| inside.data[pixel] && depth.data[pixel] <= deepest);
+        let pixels =
+            (0..depth.values().len()).filter(|&pixel| inside.values()[pixel] && depth.values()[pixel] <= deepest);
         Self(pixels.map(tangent).collect())
     }
 

@@ -2,12 +2,12 @@
 
 use super::LineMap;
 use crate::geometry::Grid;
-use crate::lift::lift;
+use crate::geometry::{NewPlane, Pixels};
+use crate::lift::Score;
 use crate::picture::Working;
-use crate::{Control, Error};
 
 /// V = |U| over its maximum.
-pub(super) fn score(working: &Working, grid: Grid, control: &Control) -> Result<LineMap, Error> {
-    let sizes = lift(&working.contrast, grid.orientations, 0.0, control, |_, layer| layer.map(f32::abs))?;
-    Ok(LineMap::normalised(grid, &working.inside, &sizes))
+pub(super) fn magnitude(score: &Score, working: &Working, grid: Grid) -> LineMap {
+    let sizes: Vec<_> = (0..score.layers()).map(|k| score.layer(k).mapv(f32::abs)).collect();
+    LineMap::normalised(grid, &working.inside, &sizes)
 }

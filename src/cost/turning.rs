@@ -2,22 +2,12 @@
 //!
 //! A yes or no for each would not do. One that is missed would close its branch, and send the track a long way round.
 
-use super::LineMap;
 use super::arms::Meeting;
 use super::junctions::Opinion;
 use super::line_map::FULL;
+use super::{CostTuning, LineMap};
 use crate::geometry::{GridPoint, Plane};
-
-/// V in every direction at a bifurcation that is known.
-const KNOWN: f32 = 0.9;
-/// How far from a crossing that is known there is no help to turn, in working pixels.
-const CLOSED_RADIUS: f32 = 6.0;
-/// The weights of the network's probability of a bifurcation, and of that times the strength of the branch.
-const BY_OPINION: f32 = 0.28;
-const BY_BOTH: f32 = 0.42;
-/// Without the network, the weight of this power of the strength of the branch.
-const BY_BRANCH: f32 = 0.9;
-const BRANCH_POWER: f32 = 0.75;
+use crate::geometry::{NewPlane, Pixels};
 
 /// For each pixel, the least that V is in any direction.
 #[derive(Clone)]
@@ -25,36 +15,42 @@ pub(crate) struct Turning(pub(super) Plane<u16>);
 
 impl Turning {
     pub(super) fn nowhere(lines: &LineMap) -> Self {
-        Self(lines.peak.map(|_| 0))
+        Self(lines.peak.mapv(|_| 0))
     }
 
     /// With the network's opinion.
-    pub(super) fn aided(lines: &LineMap, meetings: &[Meeting], opinion: &Opinion) -> Self {
+    pub(super) fn aided(lines: &LineMap, meetings: &[Meeting], opinion: &Opinion, tuning: &CostTuning) -> Self {
         let sure = lines.peak.zip(&opinion.bifurcation, |peak, divides| FULL * peak * divides);
-        let mut least = sure.map(|sure| (sure * BY_OPINION) as u16);
+        let mut least = sure.mapv(|sure| (sure * tuning.turning_by_opinion) as u16);
         for meeting @ &Meeting { x, y, .. } in meetings {
-            least.data[y * sure.width + x] = (sure.at(x, y) * (BY_OPINION + BY_BOTH * branch(meeting))) as u16;
+            least[[y, x]] =
+                (sure.at(x, y) * (tuning.turning_by_opinion + tuning.turning_by_both * branch(meeting))) as u16;
         }
         Self(least)
     }
 
     /// By arms alone.
-    pub(super) fn unaided(lines: &LineMap, meetings: &[Meeting]) -> Self {
+    pub(super) fn unaided(lines: &LineMap, meetings: &[Meeting], tuning: &CostTuning) -> Self {
         let Self(mut least) = Self::nowhere(lines);
         for meeting @ &Meeting { x, y, .. } in meetings {
-            let likelihood = BY_BRANCH * branch(meeting).powf(BRANCH_POWER);
-            least.data[y * lines.grid.width + x] = (FULL * lines.peak.at(x, y) * likelihood) as u16;
+            let likelihood = tuning.turning_by_branch * branch(meeting).powf(tuning.turning_branch_power);
+            least[[y, x]] = (FULL * lines.peak.at(x, y) * likelihood) as u16;
         }
         Self(least)
     }
 
     /// The same, corrected by known junctions. Each bifurcation is within `radius` of its point.
-    pub(super) fn knowing(mut self, bifurcations: &[GridPoint], radius: f32, crossings: &[GridPoint]) -> Self {
-        let (width, height) = (self.0.width, self.0.height);
-        for (points, radius, least) in [(crossings, CLOSED_RADIUS, 0.0), (bifurcations, radius, KNOWN)] {
-            for (x, y) in points.iter().flat_map(|at| at.pixels_within(radius, width, height)) {
-                self.0.data[y * width + x] = (least * FULL) as u16;
-            }
+    pub(super) fn knowing(
+        mut self,
+        bifurcations: &[GridPoint],
+        radius: f32,
+        crossings: &[GridPoint],
+        tuning: &CostTuning,
+    ) -> Self {
+        for (points, radius, least) in
+            [(crossings, tuning.closed_radius, 0.0), (bifurcations, radius, tuning.known_turning)]
+        {
+            points.iter().for_each(|&at| self.0.stamp(at, radius, (least * FULL) as u16));
         }
         self
     }
@@ -78,7 +74,7 @@ mod tests {
             row[20 * 16 + 8] = if y <= end { u16::MAX } else { 0 };
         });
         let meetings = Meeting::all(&lines, |_, _| true, &crate::Control::default()).unwrap();
-        f32::from(Turning::unaided(&lines, &meetings).0.at(20, 20)) / FULL
+        f32::from(Turning::unaided(&lines, &meetings, &CostTuning::default()).0.at(20, 20)) / FULL
     }
 
     #[test]

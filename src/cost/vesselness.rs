@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use super::LineMap;
 use crate::geometry::{Grid, Plane, blur};
-use crate::lift::{Derivatives, orientation_score};
+use crate::geometry::{NewPlane, Pixels};
+use crate::lift::{Derivatives, Score};
 use crate::picture::Working;
 use crate::{Control, Error};
 
@@ -16,16 +17,22 @@ const ANISOTROPY: f32 = 0.5;
 const STRUCTURE: f32 = 0.5;
 
 /// The sum over scales of the vesselness, each eroded over three neighbouring orientations, over its maximum.
-pub(super) fn vesselness(working: &Working, grid: Grid, scales: &[f32], control: &Control) -> Result<LineMap, Error> {
-    let score = orientation_score(&working.contrast, grid.orientations, ANGULAR_SIGMA, control)?;
+pub(super) fn vesselness(
+    score: &Score,
+    working: &Working,
+    grid: Grid,
+    scales: &[f32],
+    control: &Control,
+) -> Result<LineMap, Error> {
+    let score = score.map_blurred(ANGULAR_SIGMA, control, |_, layer| layer)?;
     let mut sums = vec![Plane::filled(grid.width, grid.height, 0.0f32); score.len()];
     for &sigma in scales {
         let bend = |(k, layer)| control.check().map(|()| bending(layer, grid.theta(k), sigma));
         let bends: Vec<[Plane; 2]> = score.par_iter().enumerate().map(bend).collect::<Result<_, _>>()?;
         let structure = |[along, across]: &[Plane; 2]| {
-            working
-                .inside
-                .select(&along.zip(across, |a, b| a * a + b * b))
+            along
+                .zip(across, |a, b| a * a + b * b)
+                .within(&working.inside)
                 .into_iter()
                 .fold(f32::MIN_POSITIVE, f32::max)
         };
@@ -40,8 +47,8 @@ pub(super) fn vesselness(working: &Working, grid: Grid, scales: &[f32], control:
         let measured = |[along, across]: [Plane; 2]| control.check().map(|()| along.zip(&across, measure));
         let layers: Vec<Plane> = bends.into_par_iter().map(measured).collect::<Result<_, _>>()?;
         sums.par_iter_mut().enumerate().for_each(|(k, sum)| {
-            let [before, here, after] = [k + layers.len() - 1, k, k + 1].map(|k| &layers[k % layers.len()].data);
-            for (at, sum) in sum.data.iter_mut().enumerate() {
+            let [before, here, after] = [k + layers.len() - 1, k, k + 1].map(|k| layers[k % layers.len()].values());
+            for (at, sum) in sum.values_mut().iter_mut().enumerate() {
                 *sum += before[at].min(here[at]).min(after[at]);
             }
         });
@@ -51,10 +58,10 @@ pub(super) fn vesselness(working: &Working, grid: Grid, scales: &[f32], control:
 
 /// A₁²U and A₂²U at a scale, blurred again at that scale: the paper's external regularisation.
 fn bending(layer: &Plane, theta: f32, sigma: f32) -> [Plane; 2] {
-    let mut derivatives = Derivatives::new(layer.width, theta, sigma);
+    let mut derivatives = Derivatives::new(layer.width(), theta, sigma);
     [true, false].map(|wants_along| {
-        let mut bend = Plane::filled(layer.width, layer.height, 0.0);
-        for (y, row) in bend.data.chunks_mut(layer.width).enumerate() {
+        let mut bend = Plane::filled(layer.width(), layer.height(), 0.0);
+        for (y, row) in bend.values_mut().chunks_mut(layer.width()).enumerate() {
             derivatives.row(layer, y, row, |out, _, along, across| *out = if wants_along { along } else { across });
         }
         blur(&bend, sigma)

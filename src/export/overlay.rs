@@ -2,8 +2,9 @@
 
 use tiny_skia::{FillRule, IntSize, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
 
+use crate::analysis::{Geometry, Role};
 use crate::picture::Samples;
-use crate::tracking::{Geometry, Role, Status};
+use crate::vessels::Status;
 use crate::{Answer, Error, Picture};
 
 /// Okabe and Ito's colours for colour-blind readers, as on the page: white for their black, and no retina-like red.

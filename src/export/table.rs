@@ -5,7 +5,8 @@
 use serde::Serialize;
 
 use crate::Answer;
-use crate::tracking::{Geometry, Status};
+use crate::analysis::Geometry;
+use crate::vessels::Status;
 
 const COLUMNS: [&str; 21] = [
     "tip",

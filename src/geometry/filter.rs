@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Plane, vectorised};
+use super::{NewPlane, Pixels};
+use super::{Plane, PlaneRef, vectorised};
 
 /// The taps of a correlation, an odd number of them.
 #[derive(Clone, Debug)]
@@ -14,6 +15,15 @@ impl Kernel {
         let taps: Vec<f32> = (-radius..=radius).map(|at| (-0.5 * (at as f32 / sigma).powi(2)).exp()).collect();
         let total: f32 = taps.iter().sum();
         Self(taps.iter().map(|tap| tap / total).collect())
+    }
+
+    /// A Gaussian, or where one would be too narrow to sample, three taps with its variance.
+    pub fn of_variance(variance: f32) -> Self {
+        if variance < 0.4 {
+            Self(vec![variance / 2.0, 1.0 - variance, variance / 2.0])
+        } else {
+            Self::gaussian(variance.sqrt())
+        }
     }
 
     /// A Gaussian and its first two derivatives, corrected for sampling so that they are exact on parabolas.
@@ -34,7 +44,7 @@ impl Kernel {
 
 /// Writes the sum of `taps[i] * source(i)`, keeping a block of sums in registers across all the taps.
 #[inline(always)]
-fn weighted_sum<'a>(taps: &[f32], source: impl Fn(usize) -> &'a [f32], out: &mut [f32]) {
+pub(crate) fn weighted_sum<'a>(taps: &[f32], source: impl Fn(usize) -> &'a [f32], out: &mut [f32]) {
     const BLOCK: usize = 32;
     let length = out.len();
     if length < BLOCK {
@@ -71,8 +81,8 @@ pub(crate) fn filter_rows(rows: &[f32], width: usize, kernel: &Kernel, out: &mut
 }
 
 /// Row `y` of a plane filtered along y.
-pub(crate) fn filter_column(plane: &Plane, y: usize, kernel: &Kernel, out: &mut [f32]) {
-    let row = |index: usize| plane.row((y + index).saturating_sub(kernel.radius()).min(plane.height - 1));
+pub(crate) fn filter_column(plane: &PlaneRef, y: usize, kernel: &Kernel, out: &mut [f32]) {
+    let row = |index: usize| plane.row_values((y + index).saturating_sub(kernel.radius()).min(plane.height() - 1));
     let rows: Vec<&[f32]> = (0..kernel.0.len()).map(row).collect();
     vectorised(
         #[inline(always)]
@@ -80,11 +90,11 @@ pub(crate) fn filter_column(plane: &Plane, y: usize, kernel: &Kernel, out: &mut 
     );
 }
 
-pub(crate) fn blur(plane: &Plane, sigma: f32) -> Plane {
+pub(crate) fn blur(plane: &PlaneRef, sigma: f32) -> Plane {
     const BAND: usize = 16;
-    let (kernel, width) = (Kernel::gaussian(sigma), plane.width);
-    let mut blurred = Plane::filled(width, plane.height, 0.0);
-    blurred.data.par_chunks_mut(BAND * width).enumerate().for_each(|(band, out)| {
+    let (kernel, width) = (Kernel::gaussian(sigma), plane.width());
+    let mut blurred = Plane::filled(width, plane.height(), 0.0);
+    blurred.values_mut().par_chunks_mut(BAND * width).enumerate().for_each(|(band, out)| {
         let mut rows = vec![0.0; out.len()];
         for (offset, row) in rows.chunks_mut(width).enumerate() {
             filter_column(plane, band * BAND + offset, &kernel, row);
@@ -109,7 +119,9 @@ mod tests {
                     |dy| taps().map(|(tap, dx)| tap * plane.clamped(x as isize + dx, y as isize + dy)).sum::<f32>();
                 taps().map(|(tap, dy)| tap * along(dy)).sum::<f32>()
             });
-            assert!(blur(&plane, 1.7).data.iter().zip(&plain.data).all(|(fast, plain)| (fast - plain).abs() < 1e-4));
+            assert!(
+                blur(&plane, 1.7).values().iter().zip(plain.values()).all(|(fast, plain)| (fast - plain).abs() < 1e-4)
+            );
         }
     }
 

@@ -2,15 +2,16 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::Plane;
+use super::{NewPlane, Pixels};
+use super::{Plane, PlaneRef};
 
 /// Lowers each value to the least, over all pixels, of that pixel's value plus its chamfer distance.
 pub(crate) fn spread(plane: &mut Plane) {
-    let width = plane.width;
+    let width = plane.width();
     // The second sweep runs over the plane turned by half a turn.
     for _ in 0..2 {
         let mut above = vec![f32::INFINITY; width + 2];
-        for row in plane.data.chunks_mut(width) {
+        for row in plane.values_mut().chunks_mut(width) {
             for (value, above) in row.iter_mut().zip(above.windows(3)) {
                 *value = value.min(above[1] + 1.0).min(above[0].min(above[2]) + SQRT_2);
             }
@@ -22,27 +23,27 @@ pub(crate) fn spread(plane: &mut Plane) {
             }
             above[1..=width].copy_from_slice(row);
         }
-        plane.data.reverse();
+        plane.values_mut().reverse();
     }
 }
 
 /// Each pixel's distance to the nearest one that equals `wanted`; infinite if none does.
-pub(crate) fn distance_to(mask: &Plane<bool>, wanted: bool) -> Plane {
-    let mut distance = mask.map(|set| if set == wanted { 0.0 } else { f32::INFINITY });
+pub(crate) fn distance_to(mask: &PlaneRef<bool>, wanted: bool) -> Plane {
+    let mut distance = mask.mapv(|set| if set == wanted { 0.0 } else { f32::INFINITY });
     spread(&mut distance);
     distance
 }
 
 /// The greatest value within a square that reaches `reach` pixels to each side.
-pub(crate) fn dilated(plane: &Plane, reach: usize) -> Plane {
-    let (width, mut tall) = (plane.width, plane.clone());
+pub(crate) fn dilated(plane: &PlaneRef, reach: usize) -> Plane {
+    let (width, mut tall) = (plane.width(), plane.to_owned());
     let raise = |most: &mut [f32], values: &[f32]| most.iter_mut().zip(values).for_each(|(a, b)| *a = a.max(*b));
-    for shift in (1..=reach.min(plane.height - 1)).map(|rows| rows * width) {
-        raise(&mut tall.data[shift..], &plane.data);
-        raise(&mut tall.data, &plane.data[shift..]);
+    for shift in (1..=reach.min(plane.height() - 1)).map(|rows| rows * width) {
+        raise(&mut tall.values_mut()[shift..], plane.values());
+        raise(tall.values_mut(), &plane.values()[shift..]);
     }
     let mut wide = tall.clone();
-    for (most, row) in wide.data.chunks_mut(width).zip(tall.data.chunks(width)) {
+    for (most, row) in wide.values_mut().chunks_mut(width).zip(tall.values().chunks(width)) {
         for shift in 1..=reach.min(width - 1) {
             raise(&mut most[shift..], row);
             raise(most, &row[shift..]);
@@ -52,9 +53,9 @@ pub(crate) fn dilated(plane: &Plane, reach: usize) -> Plane {
 }
 
 /// The largest four-connected part of a set.
-pub(crate) fn largest_component(mask: &Plane<bool>) -> Plane<bool> {
-    let width = mask.width;
-    let mut unseen = mask.data.clone();
+pub(crate) fn largest_component(mask: &PlaneRef<bool>) -> Plane<bool> {
+    let width = mask.width();
+    let mut unseen = mask.values().to_vec();
     let mut largest = Vec::new();
     for start in 0..unseen.len() {
         if !std::mem::take(&mut unseen[start]) {
@@ -74,8 +75,8 @@ pub(crate) fn largest_component(mask: &Plane<bool>) -> Plane<bool> {
             largest = part;
         }
     }
-    let mut kept = Plane::filled(width, mask.height, false);
-    largest.into_iter().for_each(|at| kept.data[at] = true);
+    let mut kept = Plane::filled(width, mask.height(), false);
+    largest.into_iter().for_each(|at| kept.values_mut()[at] = true);
     kept
 }
 

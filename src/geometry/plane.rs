@@ -1,83 +1,132 @@
-//! A two-dimensional array.
+//! Two-dimensional arrays, and reading them by column and row.
+
+use ndarray::{Array2, ArrayRef2, Zip};
 
 use super::GridPoint;
 
-/// Values in row order.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Plane<T = f32> {
-    pub width: usize,
-    pub height: usize,
-    pub data: Vec<T>,
+/// An array indexed `[y, x]`. Ours are always whole and in row order, so that hot loops can take them as slices.
+pub(crate) type Plane<T = f32> = Array2<T>;
+/// A borrowed [`Plane`], or a view of one layer of a volume.
+pub(crate) type PlaneRef<T = f32> = ArrayRef2<T>;
+
+/// Constructors that take the width first, as everything else here does.
+pub(crate) trait NewPlane<T> {
+    fn filled(width: usize, height: usize, value: T) -> Self;
+    fn from_fn(width: usize, height: usize, value: impl FnMut(usize, usize) -> T) -> Self;
+    /// `values` are in row order, `width * height` of them.
+    fn from_values(width: usize, height: usize, values: Vec<T>) -> Self;
 }
 
-impl<T: Copy> Plane<T> {
-    pub fn filled(width: usize, height: usize, value: T) -> Self {
-        Self { width, height, data: vec![value; width * height] }
+impl<T: Copy> NewPlane<T> for Plane<T> {
+    fn filled(width: usize, height: usize, value: T) -> Self {
+        Self::from_elem((height, width), value)
     }
 
-    pub fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> T) -> Self {
-        let mut data = Vec::with_capacity(width * height);
+    fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> T) -> Self {
+        let mut values = Vec::with_capacity(width * height);
         for y in 0..height {
-            data.extend((0..width).map(|x| value(x, y)));
+            values.extend((0..width).map(|x| value(x, y)));
         }
-        Self { width, height, data }
+        Self::from_values(width, height, values)
     }
 
-    pub fn map<U>(&self, change: impl Fn(T) -> U) -> Plane<U> {
-        Plane { width: self.width, height: self.height, data: self.data.iter().map(|&value| change(value)).collect() }
+    #[expect(clippy::expect_used, reason = "the count is the caller's arithmetic, and no input changes it")]
+    fn from_values(width: usize, height: usize, values: Vec<T>) -> Self {
+        Self::from_shape_vec((height, width), values).expect("a value for each pixel")
     }
+}
 
+/// An array as a picture.
+pub(crate) trait Pixels<T: Copy> {
+    fn width(&self) -> usize;
+    fn height(&self) -> usize;
+    fn at(&self, x: usize, y: usize) -> T;
+    /// All values, in row order.
+    fn values(&self) -> &[T];
+    fn values_mut(&mut self) -> &mut [T];
     /// Combines two planes of one size, value by value.
-    pub fn zip<U: Copy, V>(&self, other: &Plane<U>, combine: impl Fn(T, U) -> V) -> Plane<V> {
-        let data = self.data.iter().zip(&other.data).map(|(&a, &b)| combine(a, b)).collect();
-        Plane { width: self.width, height: self.height, data }
-    }
-
-    #[inline(always)]
-    pub fn at(&self, x: usize, y: usize) -> T {
-        self.data[y * self.width + x]
-    }
+    fn zip<U: Copy, V>(&self, other: &PlaneRef<U>, combine: impl Fn(T, U) -> V) -> Plane<V>;
 
     /// The value at a position, or at the nearest edge if it is outside.
     #[inline(always)]
-    pub fn clamped(&self, x: isize, y: isize) -> T {
-        self.at(x.clamp(0, self.width as isize - 1) as usize, y.clamp(0, self.height as isize - 1) as usize)
+    fn clamped(&self, x: isize, y: isize) -> T {
+        self.at(x.clamp(0, self.width() as isize - 1) as usize, y.clamp(0, self.height() as isize - 1) as usize)
     }
 
     /// The value of the pixel nearest to a point.
-    pub fn nearest(&self, point: GridPoint) -> T {
+    fn nearest(&self, point: GridPoint) -> T {
         self.clamped((point.x + 0.5) as isize, (point.y + 0.5) as isize)
     }
 
+    /// The value between pixels, by bilinear interpolation.
+    fn between(&self, point: GridPoint) -> f32
+    where
+        T: Into<f32>,
+    {
+        point.interpolate(self.width(), self.height(), |x, y| self.at(x, y).into())
+    }
+
     #[inline(always)]
-    pub fn row(&self, y: usize) -> &[T] {
-        &self.data[y * self.width..][..self.width]
+    fn row_values(&self, y: usize) -> &[T] {
+        &self.values()[y * self.width()..][..self.width()]
+    }
+
+    /// The values where a mask of the same size is set.
+    fn within(&self, mask: &PlaneRef<bool>) -> Vec<T> {
+        self.values().iter().zip(mask.values()).filter_map(|(&value, &set)| set.then_some(value)).collect()
     }
 
     /// The column and row of each pixel within `radius` of a point.
-    pub fn disc(&self, centre: GridPoint, radius: f32) -> impl Iterator<Item = (usize, usize)> + use<T> {
-        centre.pixels_within(radius, self.width, self.height)
+    fn around(&self, centre: GridPoint, radius: f32) -> impl Iterator<Item = (usize, usize)> {
+        centre.pixels_within(radius, self.width(), self.height())
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(self.data.as_slice())
+    /// Sets each pixel within `radius` of a point.
+    fn stamp(&mut self, centre: GridPoint, radius: f32, value: T) {
+        let (width, height, values) = (self.width(), self.height(), self.values_mut());
+        centre.pixels_within(radius, width, height).for_each(|(x, y)| values[y * width + x] = value);
+    }
+
+    /// The number of pixels that are set.
+    fn count(&self) -> usize
+    where
+        T: Into<bool>,
+    {
+        self.values().iter().filter(|&&set| set.into()).count()
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(self.values())
     }
 }
 
-impl Plane {
-    /// The value between pixels, by bilinear interpolation.
-    pub fn between(&self, point: GridPoint) -> f32 {
-        point.interpolate(self.width, self.height, |x, y| self.at(x, y))
-    }
-}
-
-impl Plane<bool> {
-    pub fn count(&self) -> usize {
-        self.data.iter().filter(|&&set| set).count()
+impl<T: Copy> Pixels<T> for PlaneRef<T> {
+    #[inline(always)]
+    fn width(&self) -> usize {
+        self.ncols()
     }
 
-    /// The values of another plane of this size, where this one is set.
-    pub fn select(&self, values: &Plane) -> Vec<f32> {
-        values.data.iter().zip(&self.data).filter_map(|(&value, &set)| set.then_some(value)).collect()
+    #[inline(always)]
+    fn height(&self) -> usize {
+        self.nrows()
+    }
+
+    #[inline(always)]
+    fn at(&self, x: usize, y: usize) -> T {
+        self[[y, x]]
+    }
+
+    #[inline(always)]
+    fn values(&self) -> &[T] {
+        self.as_slice().unwrap_or_default()
+    }
+
+    #[inline(always)]
+    fn values_mut(&mut self) -> &mut [T] {
+        self.as_slice_mut().unwrap_or_default()
+    }
+
+    fn zip<U: Copy, V>(&self, other: &PlaneRef<U>, combine: impl Fn(T, U) -> V) -> Plane<V> {
+        Zip::from(self).and(other).map_collect(|&a, &b| combine(a, b))
     }
 }

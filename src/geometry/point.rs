@@ -75,6 +75,13 @@ impl GridPoint {
     }
 }
 
+/// A circle on the working grid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Circle {
+    pub centre: GridPoint,
+    pub radius: f32,
+}
+
 impl Add for GridPoint {
     type Output = Self;
     fn add(self, other: Self) -> Self {

@@ -29,18 +29,12 @@ pub(super) struct Cake {
 }
 
 impl Cake {
-    /// `angular_sigma` blurs the score over θ, in radians.
-    pub fn new(orientations: usize, angular_sigma: f32) -> Self {
+    pub fn new(orientations: usize) -> Self {
         let step = 2.0 * PI / orientations as f32;
         let wedge = |angle: f32| {
             let angle = line_angle_between(0.0, angle);
             0.5 * [angle - PI, angle, angle + PI].iter().map(|angle| cubic_spline(angle / step)).sum::<f32>()
         };
-        let taps: Vec<(f32, f32)> =
-            (-24..=24).map(|tap| tap as f32 / 8.0).map(|at| (at, (-0.5 * at * at).exp())).collect();
-        let total: f32 = taps.iter().map(|tap| tap.1).sum();
-        let blurred =
-            |angle: f32| taps.iter().map(|(at, tap)| tap * wedge(angle + at * angular_sigma)).sum::<f32>() / total;
         let signed = |index: usize| ((index + RADIUS) % SIDE) as f32 - RADIUS as f32;
         let polar = |at: usize| {
             let (x, y) = (signed(at / SIDE), signed(at % SIDE));
@@ -48,7 +42,7 @@ impl Cake {
         };
         Self {
             orientations,
-            angular: (0..=SAMPLES + 1).map(|sample| blurred(sample as f32 * FRAC_PI_2 / SAMPLES as f32)).collect(),
+            angular: (0..=SAMPLES + 1).map(|sample| wedge(sample as f32 * FRAC_PI_2 / SAMPLES as f32)).collect(),
             frequencies: (0..SIDE * SIDE).map(polar).collect(),
             window: (0..SIDE).map(|at| (-0.5 * ((at as f32 - RADIUS as f32) / WINDOW).powi(2)).exp()).collect(),
             fourier: Fourier::new(SIDE, SIDE),

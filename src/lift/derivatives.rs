@@ -1,6 +1,7 @@
 //! Gaussian derivatives of one layer of the score, in the frame that turns with it.
 
-use crate::geometry::{Kernel, Plane, filter_column, filter_rows, vectorised};
+use crate::geometry::{Kernel, PlaneRef, filter_column, filter_rows, vectorised};
+use crate::geometry::{NewPlane, Pixels};
 
 /// One row of derivatives at a time, so that everything stays in the cache.
 pub(crate) struct Derivatives {
@@ -23,12 +24,12 @@ impl Derivatives {
     }
 
     /// Calls `kernel(out, A₂U, A₁²U, A₂²U)` along row `y`, where A₁ is along the layer's direction and A₂ across it.
-    pub fn row(&mut self, layer: &Plane, y: usize, out: &mut [f32], kernel: impl Fn(&mut f32, f32, f32, f32)) {
+    pub fn row(&mut self, layer: &PlaneRef, y: usize, out: &mut [f32], kernel: impl Fn(&mut f32, f32, f32, f32)) {
         for (column, taps) in self.columns.iter_mut().zip(&self.kernels) {
             filter_column(layer, y, taps, column);
         }
         for (fixed, (in_x, in_y)) in self.fixed.iter_mut().zip([(1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]) {
-            filter_rows(&self.columns[in_y], layer.width, &self.kernels[in_x], fixed);
+            filter_rows(&self.columns[in_y], layer.width(), &self.kernels[in_x], fixed);
         }
         let (sin, cos) = self.heading;
         vectorised(
@@ -49,6 +50,7 @@ impl Derivatives {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::geometry::{NewPlane, Plane};
 
     #[test]
     fn a_trough_bends_across_its_direction_only() {

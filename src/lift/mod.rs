@@ -6,4 +6,4 @@ mod fft;
 mod score;
 
 pub(crate) use derivatives::Derivatives;
-pub(crate) use score::{lift, orientation_score};
+pub(crate) use score::{Score, lift};

@@ -4,6 +4,7 @@
 //! across short gaps in it, and crosses open ground only near a goal that it has not reached.
 
 use crate::geometry::{Grid, Node, Plane, distance_to, spread};
+use crate::geometry::{NewPlane, Pixels};
 
 /// The side of the squares in which the front's progress is followed, in pixels.
 const BLOCK: usize = 8;
@@ -36,37 +37,37 @@ impl Focus {
     }
 
     #[inline(always)]
-    fn block(&self, x: usize, y: usize) -> usize {
-        y / BLOCK * self.visited.width + x / BLOCK
+    fn block(x: usize, y: usize) -> [usize; 2] {
+        [y / BLOCK, x / BLOCK]
     }
 
     #[inline(always)]
     pub fn visit(&mut self, node: Node) {
-        let block = self.block(node.x, node.y);
-        self.visited.data[block] = true;
+        let block = Self::block(node.x, node.y);
+        self.visited[block] = true;
     }
 
     pub fn has_visited(&self, node: Node) -> bool {
-        self.visited.data[self.block(node.x, node.y)]
+        self.visited[Self::block(node.x, node.y)]
     }
 
     #[inline(always)]
     pub fn is_out_of_bounds(&self, node: Node) -> bool {
-        self.bounds.as_ref().is_some_and(|bounds| !bounds.data[self.block(node.x, node.y)])
+        self.bounds.as_ref().is_some_and(|bounds| !bounds[Self::block(node.x, node.y)])
     }
 
     #[inline(always)]
     pub fn is_open(&self, node: Node) -> bool {
-        self.zones.data[self.block(node.x, node.y)] <= 0.0
+        self.zones[Self::block(node.x, node.y)] <= 0.0
     }
 
     /// Opens zones round the given pixels, `widening` times the usual size, and closes all else.
     pub fn aim(&mut self, goals: impl Iterator<Item = (usize, usize)>, widening: f32) {
         let approach = distance_to(&self.visited, true);
-        self.zones.data.fill(f32::INFINITY);
+        self.zones.fill(f32::INFINITY);
         for (x, y) in goals {
-            let block = self.block(x, y);
-            self.zones.data[block] = -widening * (APPROACH * approach.data[block] + MARGIN);
+            let block = Self::block(x, y);
+            self.zones[block] = -widening * (APPROACH * approach[block] + MARGIN);
         }
         spread(&mut self.zones);
     }

@@ -17,7 +17,7 @@ mod scouts;
 mod selling;
 mod stencil;
 
-pub(crate) use backtrack::{Descent, descend};
+pub(crate) use backtrack::descend;
 pub(crate) use field::Terrain;
 pub(crate) use focus::Leash;
 pub(crate) use front::{Front, Goal, Site};

@@ -16,7 +16,7 @@ const NEGLIGIBLE: f64 = 0.03;
 /// Nodes without a data term share one stencil for each direction, so a left-invariant scheme takes no room at all.
 pub(crate) struct Scheme {
     pub grid: Grid,
-    metric: LeftInvariant,
+    pub metric: LeftInvariant,
     duals: Vec<Box<dyn Fn(Symmetric) -> Dual + Send + Sync>>,
     shared: Vec<Stencil>,
     /// For each direction, the links to nodes that use a shared stencil.

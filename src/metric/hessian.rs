@@ -1,7 +1,8 @@
 //! The data term's shape (N): the Hessian of the orientation score, squared and normalised.
 
 use crate::geometry::{Grid, Node, Plane, Symmetric, blur};
-use crate::lift::lift;
+use crate::geometry::{NewPlane, Pixels};
+use crate::lift::Score;
 use crate::{Control, Error};
 
 /// The blur before differencing, in working pixels. Central differences bring it to about 1.5.
@@ -19,9 +20,9 @@ pub(crate) struct Hessian {
 }
 
 impl Hessian {
-    pub fn new(contrast: &Plane, grid: Grid, stiffness: f64, control: &Control) -> Result<Self, Error> {
-        let layers = lift(contrast, grid.orientations, ANGULAR_SIGMA, control, |_, layer| blur(&layer, SIGMA))?;
-        let peak = f64::from(contrast.data.iter().fold(1e-3f32, |peak, value| peak.max(value.abs())));
+    pub fn new(score: &Score, contrast: &Plane, grid: Grid, stiffness: f64, control: &Control) -> Result<Self, Error> {
+        let layers = score.map_blurred(ANGULAR_SIGMA, control, |_, layer| blur(&layer, SIGMA))?;
+        let peak = f64::from(contrast.values().iter().fold(1e-3f32, |peak, value| peak.max(value.abs())));
         Ok(Self {
             layers,
             step: f64::from(grid.step()),

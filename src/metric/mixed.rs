@@ -1,6 +1,7 @@
 //! Where the mixed model falls back on the left-invariant metric.
 
 use crate::geometry::{Grid, GridPoint, Plane, blur};
+use crate::geometry::{NewPlane, Pixels};
 
 /// Half the side of the square round a crossing (the paper's a), in working pixels.
 const HALF_WIDTH: usize = 5;
@@ -11,7 +12,9 @@ pub(crate) fn crossing_share(grid: Grid, crossings: &[GridPoint]) -> Plane {
     for &crossing in crossings {
         let (x, y) = grid.pixel(crossing);
         let columns = x.saturating_sub(HALF_WIDTH)..grid.width.min(x + HALF_WIDTH + 1);
-        for row in squares.data.chunks_mut(grid.width).take(y + HALF_WIDTH + 1).skip(y.saturating_sub(HALF_WIDTH)) {
+        for row in
+            squares.values_mut().chunks_mut(grid.width).take(y + HALF_WIDTH + 1).skip(y.saturating_sub(HALF_WIDTH))
+        {
             row[columns.clone()].fill(1.0);
         }
     }

@@ -82,6 +82,21 @@ pub(crate) enum Body {
     CostPicture,
 }
 
+impl Body {
+    /// Whether it is a click, which someone is waiting for.
+    pub fn is_short(&self) -> bool {
+        /// The most seeds and tips that a request can have and still be a click.
+        const CLICK_POINTS: usize = 12;
+        match self {
+            Body::Tracks { seeds, tips, via, .. } => {
+                seeds.len() + tips.len() <= CLICK_POINTS && via.len() <= 4 * CLICK_POINTS
+            }
+            Body::CostPicture => true,
+            _ => false,
+        }
+    }
+}
+
 /// A request that is well formed, though not yet checked against an image.
 #[derive(Clone, Debug)]
 pub struct Request {

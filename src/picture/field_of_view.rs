@@ -2,6 +2,7 @@
 //!
 //! Without a tight field of view its rim is the strongest line in the picture, and tracks run along it.
 
+use crate::geometry::{NewPlane, Pixels};
 use crate::geometry::{Plane, distance_to, largest_component, quantile};
 
 /// The field of view, at the size of the planes that it was found in.
@@ -15,11 +16,11 @@ pub(crate) struct FieldOfView {
 impl FieldOfView {
     /// The field is what is opaque, less any even black or white surround.
     pub fn find(channels: &[Plane], opacity: Option<&Plane>) -> Self {
-        let opaque = opacity.map(|plane| plane.map(|value| value > 0.5)).filter(|opaque| opaque.count() > 0);
+        let opaque = opacity.map(|plane| plane.mapv(|value| value > 0.5)).filter(|opaque| opaque.count() > 0);
         let inside = match (within_surround(channels), opaque) {
             (Some(inside), Some(opaque)) => inside.zip(&opaque, |a, b| a && b),
             (Some(inside), None) | (None, Some(inside)) => inside,
-            (None, None) => channels[0].map(|_| true),
+            (None, None) => channels[0].mapv(|_| true),
         };
         let (area, [width, height]) = (inside.count() as f32, extent(&inside));
         let round = (0.72..0.96).contains(&(area / (width * height))) && width.min(height) > 0.55 * width.max(height);
@@ -28,30 +29,34 @@ impl FieldOfView {
 
     /// The field on a grid of another size, less `margin` pixels of that grid at its rim.
     pub fn on_grid(&self, [width, height]: [usize; 2], margin: f32) -> Plane<bool> {
-        let (across, down) = (self.inside.width as f32 / width as f32, self.inside.height as f32 / height as f32);
+        let (across, down) = (self.inside.width() as f32 / width as f32, self.inside.height() as f32 / height as f32);
         let source =
             |x, y| self.inside.clamped(((x as f32 + 0.5) * across) as isize, ((y as f32 + 0.5) * down) as isize);
         let whole = Plane::from_fn(width, height, source);
-        if margin > 0.0 { distance_to(&whole, false).map(|depth| depth > margin / across.min(1.0)) } else { whole }
+        if margin > 0.0 { distance_to(&whole, false).mapv(|depth| depth > margin / across.min(1.0)) } else { whole }
     }
 }
 
 fn within_surround(channels: &[Plane]) -> Option<Plane<bool>> {
-    let (width, height) = (channels[0].width, channels[0].height);
+    let (width, height) = (channels[0].width(), channels[0].height());
     let corner = (width.min(height) / 24).max(1);
     let near_edge = |at: usize, size: usize| at < corner || at + corner >= size;
     let corners = Plane::from_fn(width, height, |x, y| near_edge(x, width) && near_edge(y, height));
-    let surround: Vec<f32> = channels.iter().map(|plane| quantile(&mut corners.select(plane), 0.5)).collect();
+    let surround: Vec<f32> = channels.iter().map(|plane| quantile(&mut plane.within(&corners), 0.5)).collect();
     if !(surround.iter().all(|&level| level < 0.2) || surround.iter().all(|&level| level > 0.8)) {
         return None;
     }
     let mut difference = Plane::filled(width, height, 0.0f32);
     for (plane, level) in channels.iter().zip(surround) {
-        difference.data.iter_mut().zip(&plane.data).for_each(|(most, value)| *most = most.max((value - level).abs()));
+        difference
+            .values_mut()
+            .iter_mut()
+            .zip(plane.values())
+            .for_each(|(most, value)| *most = most.max((value - level).abs()));
     }
     let (subject, noise) = rayon::join(
-        || quantile(&mut difference.data.clone(), 0.75),
-        || quantile(&mut corners.select(&difference), 0.7),
+        || quantile(&mut difference.values().to_vec(), 0.75),
+        || quantile(&mut difference.within(&corners), 0.7),
     );
     if subject < 0.04 + 6.0 * noise {
         return None;
@@ -60,8 +65,8 @@ fn within_surround(channels: &[Plane]) -> Option<Plane<bool>> {
 
     // Opening detaches burnt-in text, and leaves nothing of a line drawn on plain paper.
     let radius = 1.0 + width.min(height) as f32 / 150.0;
-    let core = distance_to(&difference.map(|value| value > threshold), false).map(|distance| distance > radius);
-    let body = distance_to(&largest_component(&core), true).map(|distance| distance <= radius);
+    let core = distance_to(&difference.mapv(|value| value > threshold), false).mapv(|distance| distance > radius);
+    let body = distance_to(&largest_component(&core), true).mapv(|distance| distance <= radius);
     let inside = fill_between(&body);
     (5 * body.count() > width * height && 10 * body.count() > 9 * inside.count()).then_some(inside)
 }
@@ -70,12 +75,12 @@ fn within_surround(channels: &[Plane]) -> Option<Plane<bool>> {
 fn fill_between(mask: &Plane<bool>) -> Plane<bool> {
     let (rows, columns) = spans(mask);
     let within = |span: [usize; 2], at| span[0] <= at && at <= span[1];
-    Plane::from_fn(mask.width, mask.height, |x, y| within(rows[y], x) && within(columns[x], y))
+    Plane::from_fn(mask.width(), mask.height(), |x, y| within(rows[y], x) && within(columns[x], y))
 }
 
 /// The first and last set pixel of each row, and of each column.
 fn spans(mask: &Plane<bool>) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
-    let (mut rows, mut columns) = (vec![[usize::MAX, 0]; mask.height], vec![[usize::MAX, 0]; mask.width]);
+    let (mut rows, mut columns) = (vec![[usize::MAX, 0]; mask.height()], vec![[usize::MAX, 0]; mask.width()]);
     for (y, row) in rows.iter_mut().enumerate() {
         for (x, column) in columns.iter_mut().enumerate().filter(|&(x, _)| mask.at(x, y)) {
             *row = [row[0].min(x), x];

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::reduce::resize;
+use super::reduce::resized;
+use crate::geometry::{NewPlane, Pixels};
 use crate::geometry::{Plane, blur, distance_to, quantile};
 
 /// The two scales at which each level of the pyramid is looked at, in that level's pixels.
@@ -19,13 +20,13 @@ pub(super) struct Response {
 
 /// The responses at half-octave steps, over at most `octaves` levels.
 pub(super) fn survey(plane: &Plane, inside: &Plane<bool>, octaves: u32) -> Vec<Response> {
-    let (mut level, mut depth) = (plane.clone(), distance_to(inside, false).map(|distance| distance.min(1e6)));
+    let (mut level, mut depth) = (plane.clone(), distance_to(inside, false).mapv(|distance| distance.min(1e6)));
     let mut responses = Vec::new();
     for stride in (0..octaves).map(|octave| (1 << octave) as f32) {
         if stride > 1.0 {
             (level, depth) = rayon::join(|| halved(&level), || halved(&depth));
         }
-        if level.width.min(level.height) < 12 {
+        if level.width().min(level.height()) < 12 {
             break;
         }
         responses.par_extend(SIGMAS.into_par_iter().map(|sigma| respond(&level, &depth, sigma, stride)));
@@ -34,15 +35,15 @@ pub(super) fn survey(plane: &Plane, inside: &Plane<bool>, octaves: u32) -> Vec<R
 }
 
 fn halved(plane: &Plane) -> Plane {
-    resize(&plane.data, plane.width, 1, 1.0, [plane.width / 2, plane.height / 2]).remove(0)
+    resized(plane, [plane.width() / 2, plane.height() / 2])
 }
 
 fn respond(level: &Plane, depth: &Plane, sigma: f32, stride: f32) -> Response {
     let smooth = blur(level, sigma);
     let mut strengths = Vec::new();
-    for y in (2..level.height - 2).step_by(2) {
-        let (above, row, below) = (smooth.row(y - 1), smooth.row(y), smooth.row(y + 1));
-        for x in (2..level.width - 2).filter(|&x| depth.at(x, y) > 4.0 * sigma * stride) {
+    for y in (2..level.height() - 2).step_by(2) {
+        let (above, row, below) = (smooth.row_values(y - 1), smooth.row_values(y), smooth.row_values(y + 1));
+        for x in (2..level.width() - 2).filter(|&x| depth.at(x, y) > 4.0 * sigma * stride) {
             let (xx, yy) = (row[x - 1] + row[x + 1] - 2.0 * row[x], above[x] + below[x] - 2.0 * row[x]);
             let xy = 0.25 * (above[x - 1] + below[x + 1] - above[x + 1] - below[x - 1]);
             let slope = 0.5 * ((row[x + 1] - row[x - 1]).powi(2) + (below[x] - above[x]).powi(2)).sqrt();

@@ -15,5 +15,5 @@ pub use dicom::DicomIdentity;
 pub(crate) use dicom::{DicomSource, OWN_MODEL_NAME};
 pub(crate) use pixels::Samples;
 pub use pixels::{Picture, Spacing};
-pub(crate) use reduce::{reduce, resize};
+pub(crate) use reduce::{reduce, resized};
 pub(crate) use survey::{Survey, Working, blur_inside};

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use ndarray::{ArrayView, Dimension};
 use serde::{Deserialize, Serialize};
 
-use super::{DicomIdentity, DicomSource, FileFormat};
+use super::{DicomIdentity, DicomSource, FileFormat, PictureError};
 
 /// The size of a pixel in millimetres.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,6 +47,25 @@ impl Picture {
         let level = |index| (brightness(index % width, index / width).clamp(0.0, 1.0) * 65535.0).round() as u16;
         let samples = Samples::Sixteen((0..width * height).map(level).collect());
         Self::from_samples(width, height, 1, samples)
+    }
+
+    /// A picture from brightnesses between 0 and 1, indexed `[y, x]`, or `[y, x, channel]` for red, green and blue.
+    ///
+    /// The view may have any layout. See [`Scene::field`](crate::Scene::field) for an example.
+    pub fn from_array<D: Dimension>(brightness: ArrayView<'_, f32, D>) -> Result<Self, PictureError> {
+        let (height, width, channels) = match *brightness.shape() {
+            [height, width] if !brightness.is_empty() => (height, width, 1),
+            [height, width, channels @ (1 | 3)] if !brightness.is_empty() => (height, width, channels),
+            ref shape => {
+                let allowed = "[height, width] or [height, width, 3], with no side of 0";
+                return Err(PictureError::Invalid(format!("the array's shape is {shape:?}; it must be {allowed}")));
+            }
+        };
+        if let Some(value) = brightness.iter().find(|value| !(-0.001..=1.001).contains(*value)) {
+            return Err(PictureError::Invalid(format!("the array holds {value}; a brightness is from 0 to 1")));
+        }
+        let levels = brightness.iter().map(|value| (value * 65535.0).round() as u16).collect();
+        Ok(Self::from_samples(width, height, channels, Samples::Sixteen(levels)))
     }
 
     pub(crate) fn from_samples(width: usize, height: usize, channels: usize, samples: Samples) -> Self {

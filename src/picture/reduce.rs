@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Picture, Samples};
+use crate::geometry::{NewPlane, Pixels};
 use crate::geometry::{Plane, vectorised};
 use crate::options::Channel;
 
@@ -20,9 +21,9 @@ impl Channel {
 
     /// This channel of a picture whose planes are given.
     pub(crate) fn mix(self, planes: &[Plane]) -> Plane {
-        let mut mixed = Plane::filled(planes[0].width, planes[0].height, 0.0);
+        let mut mixed = Plane::filled(planes[0].width(), planes[0].height(), 0.0);
         for (plane, weight) in planes.iter().zip(self.weights(planes.len())) {
-            mixed.data.iter_mut().zip(&plane.data).for_each(|(sum, value)| *sum += weight * value);
+            mixed.scaled_add(*weight, plane);
         }
         mixed
     }
@@ -36,10 +37,15 @@ pub(crate) fn reduce(picture: &Picture, size: [usize; 2]) -> Vec<Plane> {
     }
 }
 
+/// A plane at another size.
+pub(crate) fn resized(plane: &Plane, size: [usize; 2]) -> Plane {
+    resize(plane.values(), plane.width(), 1, 1.0, size).remove(0)
+}
+
 /// Interleaved values as planes of another size: area averages when shrinking, linear when enlarging.
 ///
 /// It reads the integer samples in place, as a floating-point copy of a large photograph would cost more than the rest.
-pub(crate) fn resize<T: Copy + Into<f32> + Sync>(
+pub(super) fn resize<T: Copy + Into<f32> + Sync>(
     values: &[T],
     width: usize,
     channels: usize,
@@ -67,7 +73,7 @@ pub(crate) fn resize<T: Copy + Into<f32> + Sync>(
     });
     let plane = |channel| {
         let rows: Vec<&[f32]> = resized.chunks(new_width).skip(channel).step_by(channels).collect();
-        Plane { width: new_width, height: new_height, data: rows.concat() }
+        Plane::from_values(new_width, new_height, rows.concat())
     };
     (0..channels).map(plane).collect()
 }
@@ -90,7 +96,7 @@ mod tests {
 
     #[test]
     fn shrinking_averages_and_enlarging_interpolates() {
-        assert_eq!(resize(&[0u8, 8, 2, 8, 4, 8, 10, 8], 4, 2, 1.0, [2, 1])[0].data, [1.0, 7.0]);
-        assert_eq!(resize(&[0u8, 4], 1, 1, 1.0, [1, 4])[0].data, [0.0, 1.0, 3.0, 4.0]);
+        assert_eq!(resize(&[0u8, 8, 2, 8, 4, 8, 10, 8], 4, 2, 1.0, [2, 1])[0].values(), [1.0, 7.0]);
+        assert_eq!(resize(&[0u8, 4], 1, 1, 1.0, [1, 4])[0].values(), [0.0, 1.0, 3.0, 4.0]);
     }
 }

@@ -6,6 +6,7 @@ use super::field_of_view::FieldOfView;
 use super::reduce::{reduce, resize};
 use super::{Picture, lines};
 use crate::geometry::{Frame, Plane, blur};
+use crate::geometry::{NewPlane, Pixels};
 use crate::options::{Channel, Polarity};
 
 /// The working pixels across a fundus camera's field. Vessels are then 1 to 10 pixels wide.
@@ -42,6 +43,12 @@ pub(crate) struct Working {
     pub inside: Plane<bool>,
 }
 
+impl Working {
+    pub fn bytes(&self) -> usize {
+        self.brightness.bytes() + self.contrast.bytes() + self.inside.bytes()
+    }
+}
+
 impl Survey {
     pub fn of(picture: &Picture) -> Self {
         let fitting = |pixels: f64| (pixels / (picture.width * picture.height) as f64).sqrt().min(1.0);
@@ -53,7 +60,7 @@ impl Survey {
         let field = FieldOfView::find(&planes, opacity.as_ref());
         let diameter = field.diameter.map(|across| f64::from(across) / surveyed).filter(|&across| across > FIELD / 2.0);
 
-        let means: Vec<f32> = planes.par_iter().map(|plane| mean(&field.inside.select(plane))).collect();
+        let means: Vec<f32> = planes.par_iter().map(|plane| mean(&plane.within(&field.inside))).collect();
         let orange = |means: &[f32]| matches!(*means, [red, green, blue] if red > 1.3 * green && green > 1.15 * blue);
         let (positive, negative) = (orange(&means), orange(&means.iter().map(|mean| 1.0 - mean).collect::<Vec<_>>()));
         let is_retina = diameter.is_some() || positive || negative;
@@ -84,7 +91,7 @@ impl Survey {
         let (mut brightness, inside) =
             rayon::join(|| channel.mix(&reduce(picture, frame.working)), || self.field.on_grid(frame.working, RIM));
         if polarity == Polarity::Bright {
-            brightness = brightness.map(|value| 1.0 - value);
+            brightness = brightness.mapv(|value| 1.0 - value);
         }
         let background = blur_inside(&brightness, &inside, BACKGROUND_SIGMA);
         let relative = brightness.zip(&background, |value, background| (value - background) / (background + 0.02));
@@ -97,7 +104,7 @@ impl Survey {
 /// A Gaussian blur that takes nothing from outside a mask.
 pub(crate) fn blur_inside(plane: &Plane, inside: &Plane<bool>, sigma: f32) -> Plane {
     let masked = || blur(&plane.zip(inside, |value, inside| if inside { value } else { 0.0 }), sigma);
-    let (sum, weight) = rayon::join(masked, || blur(&inside.map(f32::from), sigma));
+    let (sum, weight) = rayon::join(masked, || blur(&inside.mapv(f32::from), sigma));
     sum.zip(&weight, |sum, weight| sum / weight.max(1e-6))
 }
 

@@ -1,4 +1,4 @@
-//! Decoded pictures and prepared cost maps: bounded in bytes, and computed once for concurrent requests.
+//! Decoded pictures, orientation scores and cost maps: bounded in bytes, and computed once for concurrent requests.
 
 use std::{
     any::Any,
@@ -18,7 +18,7 @@ use super::{
     locked,
     memory::{Held, Memory, Reservation},
 };
-use crate::Recipe;
+use crate::analysis::{Recipe, View};
 
 /// An image's blob and what was made from it. Tenants share no blob, so timing tells one nothing of another.
 pub(super) type Key = (String, Part);
@@ -26,6 +26,7 @@ pub(super) type Key = (String, Part);
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Part {
     Scene,
+    Score(View),
     Prepared(Recipe),
     Preview(Option<u32>),
 }
@@ -79,6 +80,7 @@ impl Cache {
     ) -> Result<(Held<T>, bool)> {
         let part = match key.1 {
             Part::Scene => "picture",
+            Part::Score(_) => "score",
             Part::Prepared(_) => "cost",
             Part::Preview(_) => "preview",
         };

@@ -34,6 +34,10 @@ impl Trace {
         locked(&self.0).stages.push(Stage { name, time, was_cached });
     }
 
+    pub(super) fn has(&self, stage: &str) -> bool {
+        locked(&self.0).stages.iter().any(|known| known.name == stage)
+    }
+
     pub(crate) fn stages(&self) -> Vec<Stage> {
         locked(&self.0).stages.clone()
     }

@@ -1,6 +1,9 @@
 //! Takes a request through the engine's stages: plan, prepare, run, render.
 
-use std::{sync::Arc, time::Instant};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use bytes::Bytes;
 
@@ -13,11 +16,14 @@ use super::{
     memory::Held,
 };
 use crate::{
-    Control, Format, Output, Plan, Prepared, Recipe, Request, Scene, export,
+    Control, Format, Output, Plan, Prepared, Recipe, Request, Scene,
+    analysis::{Lifted, View},
+    export,
     store::{Image, Lane},
 };
 
 /// A request that has been checked against its image.
+#[derive(Clone)]
 pub(super) struct Order {
     image: Image,
     scene: Held<Scene>,
@@ -105,6 +111,7 @@ impl Service {
         format: Format,
         trace: &Trace,
     ) -> Result<Bytes> {
+        let score = self.lift(&order, order.plan.lifted_view(), turn, trace).await?;
         let prepared = self.prepare_all(&order, turn, trace).await?;
         let Order { image, scene, plan } = order;
 
@@ -122,7 +129,7 @@ impl Service {
         let bytes = plan.run_bytes() + drawing_bytes(&image, format);
         let (timer, cache) = (trace.clone(), self.cache.clone());
         let work = move |control: &Control| {
-            let (_slot, started) = (slot, Instant::now());
+            let (_slot, _score, started) = (slot, score, Instant::now());
             let maps: Vec<_> = prepared.iter().map(|held| held.value.clone()).collect();
             let output = plan.run(&scene.value, &maps, control);
             // A run may leave its front in what was prepared.
@@ -155,21 +162,66 @@ impl Service {
         trace: &Trace,
     ) -> Result<Held<Prepared>> {
         let key = (order.image.blob.clone(), Part::Prepared(recipe.clone()));
-        let (service, tenant, follower) = (self.clone(), order.image.tenant.clone(), trace.clone());
-        let (scene, recipe) = (order.scene.clone(), recipe.clone());
+        let (service, order, follower, own) = (self.clone(), order.clone(), trace.clone(), recipe.clone());
         let make = async move {
-            let (priority, _slot) = match turn {
-                Turn::Job => (Priority::Job, None),
-                _ => (Priority::Preparation, Some(service.lanes.preparation.enter(&tenant).await?)),
+            let score = service.lift(&order, own.lifted_view(), turn, &follower).await?;
+            let (scene, bytes) = (order.scene.clone(), own.peak_bytes());
+            let work = move |control: &Control| {
+                let _score = score;
+                Ok(scene.value.prepare(&own, control)?)
             };
-            let bytes = recipe.peak_bytes();
-            let work = move |control: &Control| Ok(scene.value.prepare(&recipe, control)?);
-            service.compute(priority, bytes, Some(&follower), work, Prepared::bytes).await
+            service.prepare_in_turn(&order, turn, bytes, &follower, work, Prepared::bytes).await
         };
         let started = Instant::now();
         let (prepared, was_cached) = self.cache.get_or_make(key, make).await?;
+        if recipe.lifted_view().is_some() && !trace.has("score") {
+            // What was made from the score was there, or another request made it.
+            trace.record("score", Duration::ZERO, Some(was_cached));
+        }
         trace.record("prepare", started.elapsed(), Some(was_cached));
         Ok(prepared)
+    }
+
+    /// The orientation score of a view. The scene finds it again for as long as the result is held.
+    async fn lift(
+        self: &Arc<Self>,
+        order: &Order,
+        view: Option<View>,
+        turn: Turn,
+        trace: &Trace,
+    ) -> Result<Option<Held<Lifted>>> {
+        let Some(view) = view else { return Ok(None) };
+        let (key, scene) = ((order.image.blob.clone(), Part::Score(view)), &order.scene.value);
+        let (service, order, follower) = (self.clone(), order.clone(), trace.clone());
+        let make = async move {
+            let scene = order.scene.clone();
+            let work = move |control: &Control| Ok(scene.value.lifted(&view, control)?);
+            service.prepare_in_turn(&order, turn, view.lifting_bytes(), &follower, work, Lifted::bytes).await
+        };
+        let started = Instant::now();
+        let (lifted, was_cached) = self.cache.get_or_make(key, make).await?;
+        scene.remember(&view, &lifted.value);
+        if !trace.has("score") {
+            trace.record("score", started.elapsed(), Some(was_cached));
+        }
+        Ok(Some(lifted))
+    }
+
+    /// Computes something that will be cached: a job in its own slot, and a click in one of those for preparing.
+    async fn prepare_in_turn<T: Send + Sync + 'static>(
+        &self,
+        order: &Order,
+        turn: Turn,
+        bytes: usize,
+        follower: &Trace,
+        work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
+        weight: fn(&T) -> usize,
+    ) -> Result<Held<T>> {
+        let (priority, _slot) = match turn {
+            Turn::Job => (Priority::Job, None),
+            _ => (Priority::Preparation, Some(self.lanes.preparation.enter(&order.image.tenant).await?)),
+        };
+        self.compute(priority, bytes, Some(follower), work, weight).await
     }
 
     /// Runs `work` on the cores once `bytes` of the budget are free, and goes on counting the result's `weight`.

@@ -13,7 +13,7 @@ pub(super) type FrontKey = (Vec<Site>, Options);
 
 /// The most recently used fronts, oldest first, each with its size.
 #[derive(Default)]
-pub(super) struct KeptFronts(Mutex<Vec<(FrontKey, Front, usize)>>);
+pub(crate) struct KeptFronts(Mutex<Vec<(FrontKey, Front, usize)>>);
 
 impl KeptFronts {
     fn fronts(&self) -> MutexGuard<'_, Vec<(FrontKey, Front, usize)>> {
@@ -21,13 +21,13 @@ impl KeptFronts {
     }
 
     /// A front is taken out while it is marched, so a concurrent request starts its own and never waits.
-    pub fn take(&self, key: &FrontKey) -> Option<Front> {
+    pub(super) fn take(&self, key: &FrontKey) -> Option<Front> {
         let mut fronts = self.fronts();
         let index = fronts.iter().position(|kept| kept.0 == *key)?;
         Some(fronts.remove(index).1)
     }
 
-    pub fn keep(&self, key: FrontKey, front: Front) {
+    pub(super) fn keep(&self, key: FrontKey, front: Front) {
         let (bytes, mut fronts) = (front.bytes(), self.fronts());
         fronts.retain(|kept| kept.0 != key);
         fronts.push((key, front, bytes));

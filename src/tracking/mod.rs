@@ -1,23 +1,18 @@
-//! From a request to its answer: defaults, snapping, the strategies for trees, and measurements.
+//! From points to tracks, and from a cost map to trees. Nothing here knows any anatomy.
 
-mod answer;
-mod auto;
-mod centring;
-mod detour;
-mod fields;
+pub(crate) mod auto;
+mod gauge;
+mod inspector;
 mod kept;
-mod measure;
-mod plan;
-mod recipe;
-mod scene;
-mod settings;
+mod router;
 mod snap;
 mod strategies;
-mod tracer;
-mod width;
+mod tuning;
 
-pub use answer::Answer;
-pub(crate) use answer::{Feature, Geometry, Measurements, Properties, Role, Status};
-pub use plan::{Output, Plan};
-pub use recipe::{Prepared, Recipe};
-pub use scene::Scene;
+pub(crate) use gauge::Gauge;
+pub(crate) use inspector::Inspector;
+pub(crate) use kept::KeptFronts;
+pub(crate) use router::Router;
+pub(crate) use snap::Snapper;
+pub(crate) use strategies::{Track, Tracker};
+pub(crate) use tuning::TrackingTuning;

@@ -4,116 +4,120 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::answer::rounded;
-use super::measure::describe;
-use super::tracer::{Anchor, Path, Tracer};
-use super::{Feature, Properties, Status};
+use super::router::Path;
+use super::snap::Anchor;
+use super::{Inspector, Router, Snapper};
 use crate::Error;
+use crate::geometry::ImagePoint;
 use crate::options::{Group, Point};
+use crate::vessels::Line;
 
-/// Reports the share of a stage that is done, where the stage is this part of the whole.
-fn stage<'a>(tracer: &'a Tracer, from: f32, to: f32) -> impl Fn(f32) + 'a {
-    move |share| tracer.control.report(from + share * (to - from))
+/// The way to one goal.
+pub(crate) enum Track {
+    /// `source` is the index of the point that it starts from, and `distance` its length in the metric.
+    Found {
+        source: usize,
+        distance: f32,
+        line: Line,
+    },
+    Unreachable(ImagePoint),
 }
 
-/// A Feature for each goal. `label` gets the indices of the goal and, if it was reached, of its source.
-fn features(
-    tracer: &Tracer,
-    (sources, goals): (&[Anchor], &[Anchor]),
-    paths: Vec<Option<Path>>,
-    label: impl Fn(usize, Option<usize>) -> Properties + Sync,
-) -> Result<Vec<Feature>, Error> {
-    let feature = |(index, (path, goal)): (usize, (Option<Path>, &Anchor))| {
-        tracer.control.check()?;
-        let Some(path) = path else {
-            return Ok(Feature::point(
-                goal.image,
-                Properties { status: Some(Status::Unreachable), ..label(index, None) },
-            ));
+/// The three jobs that turn points into tracks.
+#[derive(Clone, Copy)]
+pub(crate) struct Tracker<'a> {
+    pub snapper: Snapper<'a>,
+    pub router: Router<'a>,
+    pub inspector: Inspector<'a>,
+}
+
+impl Tracker<'_> {
+    /// Each tip from its nearest seed, or one tip from one seed through waypoints.
+    pub fn tracks(&self, seeds: &[Point], via: &[Point], tips: &[Point]) -> Result<Vec<Track>, Error> {
+        let (seeds, via, tips) = (self.anchors(seeds)?, self.anchors(via)?, self.anchors(tips)?);
+        let paths = if via.is_empty() {
+            self.paths(&seeds, &tips, &self.stage(0.4, 0.9))?
+        } else {
+            vec![self.through(&[&seeds[..], &via, &tips].concat())?]
         };
-        let properties = Properties { distance: Some(rounded(path.distance, 6)), ..label(index, Some(path.source)) };
-        Ok(describe(tracer, &path.poses, Some([sources[path.source].image, goal.image]), properties))
-    };
-    paths.into_par_iter().zip(goals).enumerate().map(feature).collect()
-}
-
-/// Each tip from its nearest seed, or one tip from one seed through waypoints.
-pub(super) fn tracks(
-    tracer: &Tracer,
-    seeds: &[Point],
-    via: &[Point],
-    tips: &[Point],
-    resume: bool,
-) -> Result<Vec<Feature>, Error> {
-    let (seeds, via, tips) = (tracer.anchors(seeds)?, tracer.anchors(via)?, tracer.anchors(tips)?);
-    let paths = if via.is_empty() {
-        tracer.paths(&seeds, &tips, resume, &stage(tracer, 0.4, 0.9))?
-    } else {
-        vec![through(tracer, &[&seeds[..], &via, &tips].concat(), resume)?]
-    };
-    features(tracer, (&seeds, &tips), paths, |tip, seed| Properties { tip: Some(tip), seed, ..Properties::default() })
-}
-
-/// Each leg is found alone: a waypoint corrects a track, so the way the last leg arrived must not bind the next.
-fn through(tracer: &Tracer, stops: &[Anchor], resume: bool) -> Result<Option<Path>, Error> {
-    let mut whole = Path { source: 0, distance: 0.0, poses: Vec::new() };
-    for (index, pair) in stops.windows(2).enumerate() {
-        let Some(leg) = tracer.paths(&pair[..1], &pair[1..], resume, &|_| ())?.pop().flatten() else { return Ok(None) };
-        whole.distance += leg.distance;
-        whole.poses.extend(&leg.poses[usize::from(index > 0)..]);
-        stage(tracer, 0.4, 0.9)((index + 1) as f32 / stops.len() as f32);
+        self.inspected(&seeds, &tips, paths)
     }
-    Ok(Some(whole))
-}
 
-/// Each seed to its own tips, the seeds side by side.
-pub(super) fn per_seed(tracer: &Tracer, groups: &[Group]) -> Result<Vec<Feature>, Error> {
-    let firsts = groups.iter().scan(0, |count, group| Some(std::mem::replace(count, *count + group.tips.len())));
-    let mut order: Vec<(usize, usize)> = firsts.enumerate().collect();
-    // The largest trees go first, so that none is left running alone at the end.
-    order.sort_by_key(|&(seed, _)| std::cmp::Reverse(groups[seed].tips.len()));
-    let done = AtomicUsize::new(0);
-    let tree = |(seed, first_tip): (usize, usize)| {
-        let (seeds, tips) = ([tracer.anchor(groups[seed].seed)], tracer.anchors(&groups[seed].tips)?);
-        let paths = tracer.paths(&seeds, &tips, false, &|_| ())?;
-        stage(tracer, 0.4, 1.0)(done.fetch_add(1, Relaxed) as f32 / groups.len() as f32);
-        let label = |tip, _| Properties { tip: Some(first_tip + tip), seed: Some(seed), ..Properties::default() };
-        features(tracer, (&seeds, &tips), paths, label)
-    };
-    let trees: Vec<Vec<Feature>> = order.into_iter().par_bridge().map(tree).collect::<Result<_, _>>()?;
-    let mut features: Vec<Feature> = trees.into_iter().flatten().collect();
-    features.sort_by_key(|feature| feature.properties.tip);
-    Ok(features)
-}
-
-/// Tips from the nearest bifurcation or seed on the thin-vessel cost, then bifurcations from seeds on the full one.
-pub(super) fn two_step(
-    twigs: &Tracer,
-    trunks: &Tracer,
-    seeds: &[Point],
-    tips: &[Point],
-) -> Result<Vec<Feature>, Error> {
-    let frame = trunks.settings.frame;
-    let detected = trunks.bifurcations().iter().map(|&at| frame.to_image(at)).map(|at| Point::Free([at.x, at.y]));
-    let bifurcations = trunks.settings.parameters.bifurcations.clone().unwrap_or_else(|| detected.collect());
-    let (seeds, tips, bifurcations) = (trunks.anchors(seeds)?, trunks.anchors(tips)?, trunks.anchors(&bifurcations)?);
-
-    let first = || {
-        let sources = [&seeds[..], &bifurcations].concat();
-        let label = |tip, source: Option<usize>| Properties {
-            tip: Some(tip),
-            seed: source.filter(|&source| source < seeds.len()),
-            from_bifurcation: source.and_then(|source| source.checked_sub(seeds.len())),
-            step: Some(1),
-            ..Properties::default()
+    /// Each seed to its own tips, the seeds side by side.
+    pub fn per_seed(&self, groups: &[Group]) -> Result<Vec<Vec<Track>>, Error> {
+        let mut order: Vec<usize> = (0..groups.len()).collect();
+        // The largest trees go first, so that none is left running alone at the end.
+        order.sort_by_key(|&seed| std::cmp::Reverse(groups[seed].tips.len()));
+        let done = AtomicUsize::new(0);
+        let tree = |seed: usize| {
+            let (seeds, tips) = ([self.snapper.anchor(groups[seed].seed)], self.anchors(&groups[seed].tips)?);
+            let paths = self.paths(&seeds, &tips, &|_| ())?;
+            self.stage(0.4, 1.0)(done.fetch_add(1, Relaxed) as f32 / groups.len() as f32);
+            Ok((seed, self.inspected(&seeds, &tips, paths)?))
         };
-        features(twigs, (&sources, &tips), twigs.paths(&sources, &tips, false, &stage(twigs, 0.4, 0.6))?, label)
-    };
-    let second = || {
-        let label = |index, seed| Properties { bifurcation: Some(index), seed, step: Some(2), ..Properties::default() };
-        let paths = trunks.paths(&seeds, &bifurcations, false, &stage(trunks, 0.4, 0.9))?;
-        features(trunks, (&seeds, &bifurcations), paths, label)
-    };
-    let (first, second) = rayon::join(first, second);
-    Ok(first?.into_iter().chain(second?).collect())
+        let mut trees: Vec<_> = order.into_iter().par_bridge().map(tree).collect::<Result<_, Error>>()?;
+        trees.sort_by_key(|tree| tree.0);
+        Ok(trees.into_iter().map(|tree| tree.1).collect())
+    }
+
+    /// Tips from the nearest seed or bifurcation, counted in that order, by `twigs`; and bifurcations from seeds.
+    pub fn two_step(
+        &self,
+        twigs: &Self,
+        seeds: &[Point],
+        bifurcations: &[Point],
+        tips: &[Point],
+    ) -> Result<[Vec<Track>; 2], Error> {
+        let (seeds, tips, bifurcations) = (self.anchors(seeds)?, self.anchors(tips)?, self.anchors(bifurcations)?);
+        let step = |tracker: &Self, sources: &[Anchor], goals: &[Anchor], end| {
+            tracker.inspected(sources, goals, tracker.paths(sources, goals, &tracker.stage(0.4, end))?)
+        };
+        let (first, second) = rayon::join(
+            || step(twigs, &[&seeds[..], &bifurcations].concat(), &tips, 0.6),
+            || step(self, &seeds, &bifurcations, 0.9),
+        );
+        Ok([first?, second?])
+    }
+
+    pub fn anchors(&self, points: &[Point]) -> Result<Vec<Anchor>, Error> {
+        points.iter().map(|&point| self.router.control.check().map(|()| self.snapper.anchor(point))).collect()
+    }
+
+    /// Reports the share of a stage that is done, where the stage is this part of the whole.
+    fn stage(&self, from: f32, to: f32) -> impl Fn(f32) {
+        move |share| self.router.control.report(from + share * (to - from))
+    }
+
+    /// The router's paths, centred. With the paper's costs the geodesic itself is what is wanted.
+    fn paths(&self, sources: &[Anchor], goals: &[Anchor], progress: &dyn Fn(f32)) -> Result<Vec<Option<Path>>, Error> {
+        let mut paths = self.router.paths(sources, goals, progress)?;
+        if self.inspector.map.saturates {
+            let centre =
+                |path: &mut Path| self.router.control.check().map(|()| self.inspector.centre_curve(&mut path.poses));
+            paths.par_iter_mut().flatten().try_for_each(centre)?;
+        }
+        Ok(paths)
+    }
+
+    /// Each leg is found alone: a waypoint corrects a track, so the way the last leg arrived must not bind the next.
+    fn through(&self, stops: &[Anchor]) -> Result<Option<Path>, Error> {
+        let mut whole = Path { source: 0, distance: 0.0, poses: Vec::new() };
+        for (index, pair) in stops.windows(2).enumerate() {
+            let Some(leg) = self.paths(&pair[..1], &pair[1..], &|_| ())?.pop().flatten() else { return Ok(None) };
+            whole.distance += leg.distance;
+            whole.poses.extend(&leg.poses[usize::from(index > 0)..]);
+            self.stage(0.4, 0.9)((index + 1) as f32 / stops.len() as f32);
+        }
+        Ok(Some(whole))
+    }
+
+    fn inspected(&self, sources: &[Anchor], goals: &[Anchor], paths: Vec<Option<Path>>) -> Result<Vec<Track>, Error> {
+        let track = |(path, goal): (Option<Path>, &Anchor)| {
+            self.router.control.check()?;
+            let Some(Path { source, distance, poses }) = path else { return Ok(Track::Unreachable(goal.image)) };
+            let line = Line { ends: Some([sources[source].image, goal.image]), ..self.inspector.line(poses) };
+            Ok(Track::Found { source, distance, line })
+        };
+        paths.into_par_iter().zip(goals).map(track).collect()
+    }
 }

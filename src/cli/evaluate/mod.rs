@@ -2,6 +2,7 @@
 
 mod case;
 mod judge;
+mod sweep;
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -13,6 +14,7 @@ use serde_json::{Map, Value, json};
 
 use super::Outcome;
 use super::input::{Failure, Limits, OpenImage, read};
+use crate::analysis::Tuning;
 use crate::{Control, Request};
 use case::{Case, Trial};
 use judge::Tally;
@@ -20,7 +22,7 @@ use judge::Tally;
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// Files of labels, each beside its image.
-    #[arg(required = true, value_name = "CASE.json")]
+    #[arg(required_unless_present = "list_tuning", value_name = "CASE.json")]
     cases: Vec<PathBuf>,
     /// What to measure.
     #[arg(long, value_delimiter = ',', ignore_case = true, default_value = "pair,tree,forest,twig,auto")]
@@ -32,23 +34,29 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "UNITS", default_value_t = 0.0)]
     jitter: f64,
     #[command(flatten)]
+    tuning: sweep::Arguments,
+    #[command(flatten)]
     limits: Limits,
 }
 
-impl Arguments {
-    pub fn run(self) -> Outcome {
-        let mut totals: BTreeMap<(String, Trial), Tally> = BTreeMap::new();
-        let mut all: BTreeMap<Trial, Tally> = BTreeMap::new();
-        for path in self.cases.iter().progress_with(ProgressBar::new(self.cases.len() as u64)) {
-            let (set, tallies) = self.measure(path).map_err(|error| format!("{}: {error}", path.display()))?;
-            for (&trial, tally) in self.tasks.iter().zip(&tallies) {
-                totals.entry((set.clone(), trial)).or_default().add(tally);
-                all.entry(trial).or_default().add(tally);
-            }
-        }
-        let mut out = std::io::stdout();
-        let rows = all.iter().map(|(trial, tally)| ("all", trial, tally));
-        for (set, &trial, tally) in rows.chain(totals.iter().map(|((set, trial), tally)| (set.as_str(), trial, tally)))
+/// The tallies of one tuning: for each set and task, and for each task over all sets.
+#[derive(Clone, Default)]
+struct Totals {
+    of_sets: BTreeMap<(String, Trial), Tally>,
+    all: BTreeMap<Trial, Tally>,
+}
+
+impl Totals {
+    fn add(&mut self, set: &str, trial: Trial, tally: &Tally) {
+        self.of_sets.entry((set.into(), trial)).or_default().add(tally);
+        self.all.entry(trial).or_default().add(tally);
+    }
+
+    /// A row for each, then those over all sets as one line of JSON.
+    fn write(&self, out: &mut impl Write) -> std::io::Result<()> {
+        let rows = self.all.iter().map(|(trial, tally)| ("all", trial, tally));
+        for (set, &trial, tally) in
+            rows.chain(self.of_sets.iter().map(|((set, trial), tally)| (set.as_str(), trial, tally)))
         {
             let figures: String =
                 tally.figures(trial).iter().map(|(name, value)| format!(" {name} {value:.3}")).collect();
@@ -57,23 +65,44 @@ impl Arguments {
         let figures = |trial, tally: &Tally| {
             tally.figures(trial).into_iter().map(|(name, value)| (name, json!(value))).collect::<Value>()
         };
-        writeln!(
-            out,
-            "{}",
-            all.iter().map(|(&trial, tally)| (trial.name(), figures(trial, tally))).collect::<Value>()
-        )?;
+        let all = self.all.iter().map(|(&trial, tally)| (trial.name(), figures(trial, tally)));
+        writeln!(out, "{}", all.collect::<Value>())
+    }
+}
+
+impl Arguments {
+    pub fn run(self) -> Outcome {
+        let mut out = std::io::stdout();
+        if self.tuning.list_tuning {
+            return Ok(self
+                .tuning
+                .base()?
+                .members()
+                .iter()
+                .try_for_each(|(name, value)| writeln!(out, "{name}={value}"))?);
+        }
+        let (headings, tunings): (Vec<_>, Vec<_>) = self.tuning.tunings()?.into_iter().unzip();
+        let mut totals = vec![Totals::default(); tunings.len()];
+        for path in self.cases.iter().progress_with(ProgressBar::new(self.cases.len() as u64)) {
+            self.measure(path, &tunings, &mut totals).map_err(|error| format!("{}: {error}", path.display()))?;
+        }
+        for (heading, totals) in headings.iter().zip(totals) {
+            heading.iter().try_for_each(|heading| writeln!(out, "{heading}"))?;
+            totals.write(&mut out)?;
+        }
         Ok(())
     }
 
-    /// A case's set, and a tally for each task.
-    fn measure(&self, path: &Path) -> Result<(String, Vec<Tally>), Failure> {
+    /// Adds a case to the totals of each tuning. What a change of tuning leaves as it is, is prepared once.
+    fn measure(&self, path: &Path, tunings: &[Tuning], totals: &mut [Totals]) -> Result<(), Failure> {
         let (case, mut image) = self.open(path)?;
-        let tallies = self
-            .tasks
-            .iter()
-            .map(|&trial| self.tally(&case, &mut image, trial, &self.with))
-            .collect::<Result<_, _>>()?;
-        Ok((case.set, tallies))
+        for (&tuning, totals) in tunings.iter().zip(totals) {
+            image.retune(tuning);
+            for &trial in &self.tasks {
+                totals.add(&case.set, trial, &self.tally(&case, &mut image, trial, &self.with)?);
+            }
+        }
+        Ok(())
     }
 
     fn open(&self, path: &Path) -> Result<(Case, OpenImage), Failure> {

@@ -1,11 +1,10 @@
 //! The network's input. Contrast is evened out, so that it sees dim and vivid images, and parts of one, alike.
 //!
-//! This mirrors `network_input` in `training/camera.py`.
+//! This mirrors `network_input` in `training/inputs.py`.
 
-use std::ops::Range;
-
-use super::features::Features;
 use crate::geometry::Plane;
+use crate::geometry::{NewPlane, Pixels};
+use crate::picture::Working;
 
 /// Half the side of the box that is averaged over, twice.
 const RADIUS: usize = 20;
@@ -14,39 +13,27 @@ const LEAST_SPREAD: f32 = 0.002;
 /// Far beyond any real contrast; it keeps the sums finite whatever comes in.
 const LARGEST_CONTRAST: f32 = 100.0;
 
+/// The evened contrast, and 1 outside the field of view.
+pub(super) fn planes(working: &Working) -> Vec<Plane> {
+    vec![normalised(&working.contrast, &working.inside), working.inside.mapv(|inside| f32::from(!inside))]
+}
+
 /// Contrast over its local mean magnitude within the field of view, softly bounded; 0 outside.
-pub(super) fn normalised(contrast: &Plane, inside: &Plane<bool>) -> Plane {
-    let Plane { width, height, .. } = *contrast;
+fn normalised(contrast: &Plane, inside: &Plane<bool>) -> Plane {
+    let (height, width) = contrast.dim();
     let usable = |(&value, &inside): (&f32, &bool)| {
         if inside && value.is_finite() { value.clamp(-LARGEST_CONTRAST, LARGEST_CONTRAST) } else { 0.0 }
     };
-    let mut data: Vec<f32> = contrast.data.iter().zip(&inside.data).map(usable).collect();
+    let mut data: Vec<f32> = contrast.values().iter().zip(inside.values()).map(usable).collect();
     let (magnitude, coverage) = rayon::join(
         || spread(data.iter().map(|value| value.abs()).collect(), width, height),
-        || spread(inside.data.iter().map(|&inside| f32::from(inside)).collect(), width, height),
+        || spread(inside.values().iter().map(|&inside| f32::from(inside)).collect(), width, height),
     );
     for ((value, magnitude), coverage) in data.iter_mut().zip(magnitude).zip(coverage) {
         let ratio = *value / (magnitude.max(0.0) / (coverage.max(0.0) + 1e-6) + LEAST_SPREAD);
         *value = 0.8 * ratio / (1.0 + ratio.abs() / 8.0);
     }
-    Plane { width, height, data }
-}
-
-/// A part of the image as two channels: the contrast, and 1 outside the field of view. Any overhang is zeros.
-pub(super) fn window(
-    normalised: &Plane,
-    inside: &Plane<bool>,
-    columns: &Range<usize>,
-    rows: &Range<usize>,
-) -> Features {
-    let mut window = Features::zeros(columns.len(), rows.len(), 2);
-    for y in rows.start..rows.end.min(inside.height) {
-        let sources = y * inside.width + columns.start..(y + 1) * inside.width;
-        for (pixel, at) in window.row_mut(y - rows.start).as_chunks_mut().0.iter_mut().zip(sources) {
-            *pixel = [normalised.data[at], f32::from(!inside.data[at])];
-        }
-    }
-    window
+    Plane::from_values(width, height, data)
 }
 
 fn spread(mut values: Vec<f32>, width: usize, height: usize) -> Vec<f32> {

@@ -1,19 +1,18 @@
-use std::f32::consts::PI;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use super::*;
+use crate::geometry::NewPlane;
+use crate::nets::Weights;
 
-fn plane<T>(width: usize, height: usize, value: impl Fn(f32, f32) -> T) -> Plane<T> {
-    let data = (0..width * height).map(|index| value((index % width) as f32, (index / width) as f32)).collect();
-    Plane { width, height, data }
+fn plane<T: Copy>(width: usize, height: usize, value: impl Fn(f32, f32) -> T) -> Plane<T> {
+    Plane::from_fn(width, height, |x, y| value(x as f32, y as f32))
 }
 
-fn everywhere(contrast: &Plane) -> Plane<bool> {
-    plane(contrast.width, contrast.height, |_, _| true)
+fn run_inside(contrast: &Plane, inside: &Plane<bool>) -> Plane<Reading> {
+    let working = Working { brightness: contrast.clone(), contrast: contrast.clone(), inside: inside.clone() };
+    read(&Weights::Retina.load().unwrap(), &working, &CostTuning::default(), &Control::default()).unwrap()
 }
 
-fn run(contrast: &Plane) -> Prediction {
-    predict(contrast, &everywhere(contrast), &|| true).unwrap()
+fn run(contrast: &Plane) -> Plane<Reading> {
+    run_inside(contrast, &contrast.map(|_| true))
 }
 
 fn grain(x: f32, y: f32) -> f32 {
@@ -23,7 +22,7 @@ fn grain(x: f32, y: f32) -> f32 {
 /// The level from which a line counts as a vessel.
 const VESSEL: u8 = 64;
 const SIDE: usize = 96;
-const CENTRE: usize = SIDE / 2 * SIDE + SIDE / 2;
+const CENTRE: usize = SIDE / 2;
 
 /// Vessels that leave the centre, each at an orientation out of 32 and with a width.
 fn star(arms: &[(u8, f32)]) -> Plane {
@@ -39,44 +38,23 @@ fn star(arms: &[(u8, f32)]) -> Plane {
 }
 
 #[test]
-fn matches_pytorch() {
-    let (width, height) = (61, 45);
-    let words = include_bytes!("fixture.bin").as_chunks().0;
-    let values: Vec<f32> = words.iter().map(|&word| f32::from_le_bytes(word)).collect();
-    let (contrast, expected) = values.split_at(width * height);
-    let inside = Plane { width, height, data: contrast.iter().map(|value| !value.is_nan()).collect() };
-    let found = predict_in_tiles(&Plane { width, height, data: contrast.to_vec() }, &inside, TILE, &|| true).unwrap();
-
-    assert_eq!(expected.len(), (width * height).div_ceil(5) * (ORIENTATIONS + 4));
-    assert!(found.centreline.iter().any(|&level| level > 128), "the fixture shows no vessel");
-    for (at, expected) in (0..).step_by(5).zip(expected.chunks(ORIENTATIONS + 4)) {
-        for (&level, expected) in found.centreline[at * ORIENTATIONS..][..ORIENTATIONS].iter().zip(expected) {
-            assert!((f32::from(level) - 255.0 * expected).abs() < 0.55, "pixel {at}: {level} for {expected}");
-        }
-        let planes = [&found.bifurcation, &found.crossing];
-        for (plane, expected) in planes.iter().zip(&expected[ORIENTATIONS..]) {
-            assert!((plane.data[at] - expected).abs() < 1e-3, "pixel {at}: {} for {expected}", plane.data[at]);
-        }
-    }
-}
-
-#[test]
 fn a_crossing_lights_its_two_orientations_and_none_between() {
-    let found = run(&star(&[(2, 4.0), (18, 4.0), (9, 3.0), (25, 3.0)]));
-    let levels = &found.centreline[CENTRE * ORIENTATIONS..][..ORIENTATIONS];
+    let found = run(&star(&[(2, 4.0), (18, 4.0), (9, 3.0), (25, 3.0)])).at(CENTRE, CENTRE);
+    let levels = found.centreline;
     assert!(levels[2] > 128 && levels[9] > 128, "{levels:?}");
     assert!([5, 6, 12, 13, 14, 15].iter().all(|&between| levels[between] < 25), "{levels:?}");
-    assert!(found.crossing.data[CENTRE] > found.bifurcation.data[CENTRE].max(0.5));
+    assert!(found.crossing > found.bifurcation.max(0.5));
 }
 
 #[test]
 fn a_branch_reaches_its_parent_and_marks_a_bifurcation() {
     let found = run(&star(&[(0, 4.0), (16, 4.5), (8, 2.5)]));
     for step in 1..30 {
-        let level = found.centreline[(CENTRE + step * SIDE) * ORIENTATIONS + 8];
+        let level = found.at(CENTRE, CENTRE + step).centreline[8];
         assert!(level > VESSEL, "{level} at {step} pixels from the parent");
     }
-    assert!(found.bifurcation.data[CENTRE] > found.crossing.data[CENTRE].max(0.5));
+    let meeting = found.at(CENTRE, CENTRE);
+    assert!(meeting.bifurcation > meeting.crossing.max(0.5));
 }
 
 #[test]
@@ -84,49 +62,22 @@ fn the_rim_is_no_vessel_but_a_vessel_runs_up_to_it() {
     let radius = |x: f32, y: f32| (x + 200.0).hypot(y - 48.0);
     let inside = plane(SIDE, SIDE, |x, y| radius(x, y) < 270.0);
     let shadow = |x, y| grain(x, y) - 0.1 * ((radius(x, y) - 270.0) / 3.0).min(0.0).exp();
-    let bare = predict(&plane(SIDE, SIDE, shadow), &inside, &|| true).unwrap();
-    let near_rim = plane(SIDE, SIDE, |x, y| radius(x, y) > 263.0).data;
-    for (levels, _) in bare.centreline.chunks(ORIENTATIONS).zip(near_rim).filter(|&(_, near)| near) {
+    let bare = run_inside(&plane(SIDE, SIDE, shadow), &inside);
+    for Reading { centreline: levels, .. } in bare.within(&plane(SIDE, SIDE, |x, y| radius(x, y) > 263.0)) {
         assert!(levels[7..=9].iter().all(|&level| level < VESSEL), "{levels:?}");
     }
 
     let vessel = plane(SIDE, SIDE, |x, y| shadow(x, y) - 0.15 * (-0.3 * (y - 48.0).powi(2)).exp());
-    let found = predict(&vessel, &inside, &|| true).unwrap();
-    assert!((0..70).all(|x| found.centreline[(48 * SIDE + x) * ORIENTATIONS] > VESSEL));
-}
-
-#[test]
-fn tiles_and_threads_change_nothing() {
-    for (width, height) in [(203, 21), (21, 203)] {
-        let contrast = plane(width, height, |x, y| grain(x, y) - 0.2 * (0.2 * x + 0.13 * y).sin().powi(8));
-        let on = |threads, tile| {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| predict_in_tiles(&contrast, &everywhere(&contrast), tile, &|| true)).unwrap()
-        };
-        assert!(on(1, TILE) == on(3, 40));
-    }
-}
-
-#[test]
-fn stops_whenever_it_is_told_to() {
-    let contrast = plane(16, 16, grain);
-    let asked = AtomicUsize::new(0);
-    let allow = |answers| {
-        asked.store(0, Ordering::Relaxed);
-        predict(&contrast, &everywhere(&contrast), &|| asked.fetch_add(1, Ordering::Relaxed) < answers)
-    };
-    assert!(allow(usize::MAX).is_some());
-    let questions = asked.load(Ordering::Relaxed);
-    assert!([0, questions / 2, questions - 1].into_iter().all(|answers| allow(answers).is_none()));
+    let found = run_inside(&vessel, &inside);
+    assert!((0..70).all(|x| found.at(x, 48).centreline[0] > VESSEL));
 }
 
 #[test]
 fn any_size_and_any_values_give_finite_answers() {
     let wild = [f32::NAN, f32::INFINITY, f32::MIN, 0.0, f32::MAX];
-    for (width, height) in [(0, 0), (0, 3), (1, 1), (1, 50), (50, 1), (9, 7)] {
+    for (width, height) in [(1, 1), (1, 50), (50, 1), (9, 7)] {
         let found = run(&plane(width, height, |x, y| wild[(x + 2.0 * y) as usize % wild.len()]));
-        assert_eq!(found.centreline.len(), width * height * ORIENTATIONS);
-        let planes = [found.bifurcation, found.crossing];
-        assert!(planes.iter().flat_map(|plane| &plane.data).all(|value| value.is_finite()));
+        assert_eq!(found.dim(), (height, width));
+        assert!(found.iter().all(|it| it.bifurcation.is_finite() && it.crossing.is_finite()));
     }
 }

@@ -8,8 +8,9 @@ use super::content::Relation::{Contains, Context, InferredFrom, Modifier, Select
 use super::item::Item;
 use super::{IMPLEMENTATION_UID, Kind, Origin, RESEARCH_NOTICE, VERSION};
 use crate::Answer;
+use crate::analysis::{Feature, Properties};
 use crate::picture::OWN_MODEL_NAME;
-use crate::tracking::{Feature, Properties, Status};
+use crate::vessels::Status;
 
 const REPORT: Kind = Kind {
     name: "report",

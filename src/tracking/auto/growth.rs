@@ -1,43 +1,30 @@
 //! Growing the trees: march along the vessels, then track back from the farthest points.
 
-use super::disc::Disc;
-use super::network::Network;
+use super::claims::Claims;
 use super::trimming::{before_doubling_back, before_overshoot};
 use crate::Error;
-use crate::cost::{Crest, Pricing, Source};
+use crate::cost::{Crest, Pricing};
 use crate::geometry::polyline::Pose;
-use crate::geometry::{GridPoint, Node, Plane, quantile};
+use crate::geometry::{Circle, GridPoint, Node, Plane, quantile};
+use crate::geometry::{NewPlane, Pixels};
 use crate::marching::{Front, Goal, Site, Terrain, descend};
-use crate::tracking::centring::centre_curve;
-use crate::tracking::tracer::{Tracer, tidy};
-use crate::tracking::width::widths;
+use crate::tracking::router::tidy;
+use crate::tracking::{Gauge, Tracker};
+use crate::vessels::Forest;
 
-/// The gap that a front can cross, in working pixels of bare background.
-const LEASH: f32 = 4.0;
-/// The evidence above the threshold that a crest on the disc's ring needs to be a seed.
-const SEED_MARGIN: f32 = 0.2;
-/// The worth, which is evidence above what is convincing summed along a line, that a tree from the disc needs.
-const TREE_WORTH: f32 = 6.0;
-/// The evidence above the threshold that a crest needs to start a tree away from the disc.
-const ENTRY_MARGIN: f32 = 0.35;
-/// The worth that a tree needs if there is a disc and it does not come from there.
-const LOOSE_WORTH: f32 = 15.0;
-/// The worth that a branch needs.
-const BRANCH_WORTH: f32 = 4.0;
-
-/// The cost with no vessels inside the disc, where they are too tangled to follow and would join every tree to every other.
-struct OutsideDisc<'a> {
+/// The cost with no vessels inside the hub, where they are too tangled to follow and would join every tree to every other.
+struct OutsideHub<'a> {
     pricing: Pricing<'a>,
-    disc: Option<Disc>,
+    hub: Option<Circle>,
 }
 
-impl OutsideDisc<'_> {
+impl OutsideHub<'_> {
     fn holds(&self, at: GridPoint) -> bool {
-        self.disc.is_none_or(|disc| at.distance(disc.centre) > disc.radius - 2.0)
+        self.hub.is_none_or(|hub| at.distance(hub.centre) > hub.radius - 2.0)
     }
 }
 
-impl Terrain for OutsideDisc<'_> {
+impl Terrain for OutsideHub<'_> {
     fn costs(&self, first: Node, costs: &mut [f32]) {
         if self.holds(GridPoint::of_pixel(first.x, first.y)) {
             self.pricing.costs(first, costs)
@@ -48,68 +35,68 @@ impl Terrain for OutsideDisc<'_> {
 }
 
 struct Growth<'a> {
-    tracer: &'a Tracer<'a>,
-    terrain: OutsideDisc<'a>,
+    tracker: &'a Tracker<'a>,
+    terrain: OutsideHub<'a>,
     front: Front,
-    network: Network,
+    forest: Forest,
+    claims: Claims,
     /// Pixels on ways that were tracked back and found wanting.
     tried: Plane<bool>,
 }
 
-pub(super) fn grow(tracer: &Tracer, crests: &[Crest], disc: Option<Disc>) -> Result<Network, Error> {
-    let grid = tracer.settings.grid;
+pub(super) fn grow(tracker: &Tracker, crests: &[Crest], hub: Option<Circle>) -> Result<(Forest, Claims), Error> {
+    let (router, map) = (&tracker.router, tracker.inspector.map);
+    let (grid, tuning) = (map.lines.grid, router.tuning);
     // The paper's costs leave thin vessels nearly as dear as background, so the leash could not hold on to them.
-    let pricing = Pricing {
-        lines: if tracer.settings.source.saturates() { &tracer.map.lines } else { &tracer.map.evidence },
-        ..tracer.pricing()
-    };
+    let pricing = Pricing { lines: if map.saturates { &map.lines } else { &map.evidence }, ..router.pricing };
     let mut growth = Growth {
-        tracer,
-        terrain: OutsideDisc { pricing, disc },
-        front: Front::new(tracer.scheme(), Some(tracer.leash(LEASH))),
-        network: Network::new(grid),
+        tracker,
+        terrain: OutsideHub { pricing, hub },
+        front: Front::new(router.scheme, Some(router.leash(tuning.growth_leash))),
+        forest: Forest::default(),
+        claims: Claims::new(grid, tuning),
         tried: Plane::filled(grid.width, grid.height, false),
     };
     let mut crests: Vec<Crest> = crests.iter().copied().filter(|crest| growth.terrain.holds(crest.at)).collect();
-    if let Some(disc) = disc {
-        let least = tracer.map.threshold + SEED_MARGIN;
+    if let Some(hub) = hub {
+        let least = map.threshold + tuning.seed_margin;
         let leaving = |crest: &Crest| {
-            let (away, Node { x, y, k }) = (crest.at - disc.centre, crest.node);
+            let (away, Node { x, y, k }) = (crest.at - hub.centre, crest.node);
             let outward = away.unit().dot(GridPoint::heading(grid.theta(k)));
             let site = Site { x, y, k: Some(if outward < 0.0 { k + grid.layers() } else { k }) };
-            ((away.length() - disc.radius).abs() < 1.0 && outward.abs() > 0.3 && crest.strength > least).then_some(site)
+            ((away.length() - hub.radius).abs() < 1.0 && outward.abs() > 0.3 && crest.strength > least).then_some(site)
         };
         growth.march(&crests.iter().filter_map(leaving).collect::<Vec<_>>())?;
-        tracer.control.report(0.75);
-        growth.harvest(&crests, TREE_WORTH)?;
+        router.control.report(0.75);
+        growth.harvest(&crests, tuning.tree_worth)?;
         crests.retain(|crest| growth.arrival(crest).is_none());
     }
 
-    // What no front from the disc has reached is entered at its strongest point.
-    let attached = growth.network.vertices.len();
+    // What no front from the hub has reached is entered at its strongest point.
+    let attached = growth.forest.vertices.len();
     crests.sort_by(|a, b| b.strength.total_cmp(&a.strength));
-    for crest in crests.iter().take_while(|crest| crest.strength > tracer.map.threshold + ENTRY_MARGIN) {
+    for crest in crests.iter().take_while(|crest| crest.strength > map.threshold + tuning.entry_margin) {
         if growth.arrival(crest).is_none() {
             let Node { x, y, k } = crest.node;
             growth.march(&[k, k + grid.layers()].map(|k| Site { x, y, k: Some(k) }))?;
         }
     }
-    growth.harvest(&crests, if disc.is_some() { LOOSE_WORTH } else { TREE_WORTH })?;
-    growth.network.prune_stubs();
-    super::loose::settle(&mut growth.network, attached);
-    Ok(growth.network)
+    growth.harvest(&crests, if hub.is_some() { tuning.detached_worth } else { tuning.tree_worth })?;
+    growth.forest.prune_stubs();
+    super::detached::settle(&mut growth.forest, attached);
+    Ok((growth.forest, growth.claims))
 }
 
 impl Growth<'_> {
     fn march(&mut self, sources: &[Site]) -> Result<(), Error> {
-        let scheme = self.tracer.scheme();
+        let scheme = self.tracker.router.scheme;
         self.front.start(scheme, &self.terrain, sources);
-        self.front.march(scheme, &self.terrain, Goal::Everything, self.tracer.control, &|_| ())
+        self.front.march(scheme, &self.terrain, Goal::Everything, self.tracker.router.control, &|_| ())
     }
 
     /// The sense in which the front passed a crest first, and when.
     fn arrival(&self, crest: &Crest) -> Option<(Node, f32)> {
-        let senses = [crest.node, Node { k: crest.node.k + self.tracer.settings.grid.layers(), ..crest.node }];
+        let senses = [crest.node, Node { k: crest.node.k + self.tracker.router.scheme.grid.layers(), ..crest.node }];
         senses
             .into_iter()
             .filter_map(|node| Some((node, self.front.distance(node)?)))
@@ -121,63 +108,67 @@ impl Growth<'_> {
         let mut reached: Vec<(Node, f32)> = crests.iter().filter_map(|crest| self.arrival(crest)).collect();
         reached.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (node, _) in reached {
-            let pose = Pose { at: GridPoint::of_pixel(node.x, node.y), theta: self.tracer.settings.grid.theta(node.k) };
-            if !self.tried.at(node.x, node.y) && self.network.covering(pose.at).next().is_none() {
-                self.tracer.control.check()?;
+            let pose =
+                Pose { at: GridPoint::of_pixel(node.x, node.y), theta: self.tracker.router.scheme.grid.theta(node.k) };
+            if !self.tried.at(node.x, node.y) && self.claims.covering(pose.at).next().is_none() {
+                self.tracker.router.control.check()?;
                 self.branch(node, root_worth);
             }
         }
         Ok(())
     }
 
-    /// Tracks back to the network, and keeps as much of the way, from that end, as is more vessel than not.
+    /// Tracks back to the forest, and keeps as much of the way, from that end, as is more vessel than not.
     fn branch(&mut self, tip: Node, root_worth: f32) -> Option<()> {
-        let (tracer, network) = (self.tracer, &self.network);
-        let descent = descend(&mut self.front, tracer.scheme(), tip, |pose| network.along(pose).is_some())?;
+        let Tracker { router, inspector, .. } = self.tracker;
+        let (forest, claims, map, tuning) = (&self.forest, &self.claims, inspector.map, router.tuning);
+        let descent = descend(&mut self.front, router.scheme, tip, |pose| claims.along(forest, pose).is_some())?;
         let (first, last) = (*descent.poses.first()?, *descent.poses.last()?);
-        let parent = network.along(last).map(|met| {
-            let sideways = network.vertices[met].pose.at.distance(last.at);
-            network.upstream(met, sideways as usize)
+        let parent = claims.along(forest, last).map(|met| {
+            let sideways = forest.vertices[met].pose.at.distance(last.at);
+            forest.upstream(met, sideways as usize)
         });
-        let start = parent.map_or(last.at, |parent| network.vertices[parent].pose.at);
+        let start = parent.map_or(last.at, |parent| forest.vertices[parent].pose.at);
         let mut curve = tidy(descent.poses, start, first.at);
         curve.truncate(before_doubling_back(&curve).unwrap_or(curve.len()));
 
-        let level = tracer.map.convincing;
+        let level = map.convincing;
         let (mut worth, mut best, mut kept) = (0.0, 0.0, 0);
-        for (index, (pose, strength)) in curve.iter().zip(tracer.map.evidence.along(&curve)).enumerate() {
-            if network.covering(pose.at).next().is_none() {
+        for (index, (pose, strength)) in curve.iter().zip(map.evidence.along(&curve)).enumerate() {
+            if claims.covering(pose.at).next().is_none() {
                 worth += strength - level;
             }
             if worth > best {
                 (best, kept) = (worth, index + 1);
             }
         }
-        if tracer.settings.source != Source::Learned {
-            kept = before_overshoot(&curve[..kept], &tracer.map.working.contrast);
+        if !map.is_learned {
+            kept = before_overshoot(&curve[..kept], &map.working.contrast);
         }
-        if best < if parent.is_some() { BRANCH_WORTH } else { root_worth } {
+        if best < if parent.is_some() { tuning.branch_worth } else { root_worth } {
             kept = 0;
         }
         for pose in curve.drain(kept..) {
-            self.tried.disc(pose.at, 1.5).for_each(|(x, y)| self.tried.data[y * self.tried.width + x] = true);
+            self.tried.stamp(pose.at, 1.5, true);
         }
         if curve.len() > 1 {
-            centre_curve(tracer, &mut curve);
-            self.network.add(&curve, &calibre(tracer, &curve), parent);
+            let first = self.forest.vertices.len();
+            inspector.centre_curve(&mut curve);
+            self.forest.add(&curve, &calibre(&inspector.gauge, &curve), parent);
+            self.claims.extend(&self.forest, first);
         }
         Some(())
     }
 }
 
 /// A width in working pixels for every vertex, steady along the curve.
-fn calibre(tracer: &Tracer, curve: &[Pose]) -> Vec<f32> {
+fn calibre(gauge: &Gauge, curve: &[Pose]) -> Vec<f32> {
     const REACH: usize = 12;
-    let measured = widths(tracer, curve);
+    let measured = gauge.widths(curve);
     let steady = |index: usize| {
         let near = &measured[index.saturating_sub(REACH)..measured.len().min(index + REACH + 1)];
         let mut near: Vec<f32> = near.iter().step_by(2).flatten().copied().collect();
-        (quantile(&mut near, 0.4) / tracer.settings.frame.pixel_size()).max(2.0)
+        (quantile(&mut near, 0.4) / gauge.frame.pixel_size()).max(2.0)
     };
     (0..curve.len()).map(steady).collect()
 }

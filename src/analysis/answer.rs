@@ -1,0 +1,128 @@
+//! The answer to a request for tracks or trees, as GeoJSON.
+
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::ImagePoint;
+use crate::options::Options;
+use crate::vessels::{Measurements, Status, TreeTotals, rounded, sparse};
+
+/// A GeoJSON FeatureCollection in image pixels.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub struct Answer {
+    #[serde(rename = "type")]
+    #[cfg_attr(feature = "server", schema(inline))]
+    kind: CollectionType,
+    /// Every option as resolved. Merged into the request, it repeats the run.
+    pub(crate) parameters: Box<Options>,
+    pub(crate) features: Vec<Feature>,
+    /// In `auto`, the totals of each tree.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) trees: Option<Vec<TreeTotals>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+enum CollectionType {
+    FeatureCollection,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+enum FeatureType {
+    Feature,
+}
+
+/// A track, a segment of a tree, or a landmark.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct Feature {
+    #[serde(rename = "type")]
+    #[cfg_attr(feature = "server", schema(inline))]
+    kind: FeatureType,
+    pub geometry: Geometry,
+    pub properties: Properties,
+}
+
+/// Coordinates are `[x, y]`, to two decimals.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(tag = "type")]
+pub(crate) enum Geometry {
+    /// From the seed to the tip.
+    LineString { coordinates: Vec<[f64; 2]> },
+    /// A landmark, or a tip that could not be reached.
+    Point { coordinates: [f64; 2] },
+}
+
+/// What a Point in an `auto` answer marks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Role {
+    Disc,
+    Seed,
+    Tip,
+    Bifurcation,
+    Crossing,
+}
+
+sparse! {
+    /// What is known of a Feature. Members that do not apply are left out.
+    struct Properties {
+        /// The index of its tip, counted across groups.
+        tip: usize,
+        /// In step 2 of `two-step`, the index of the bifurcation that it ends at.
+        bifurcation: usize,
+        /// The index of the seed, or of the group, that it starts from.
+        seed: usize,
+        /// In step 1 of `two-step`, the index of the bifurcation that it starts from.
+        from_bifurcation: usize,
+        /// 1 or 2, in `two-step`.
+        step: u8,
+        /// In `auto`, the number of this segment.
+        segment: usize,
+        /// In `auto`, the number of its tree.
+        tree: usize,
+        /// In `auto`, the segment that it continues.
+        parent: usize,
+        role: Role,
+        status: Status,
+        /// Its geodesic length in the metric.
+        distance: f64,
+        /// The share of its length that lies on a vessel.
+        support: f64,
+        /// For each vertex, the direction of travel in radians from +x toward +y, from −π to π.
+        theta: Vec<f64>,
+        /// For each vertex, the vessel's width in image pixels, or null where it cannot be measured.
+        width: Vec<Option<f64>>,
+        measurements: Measurements,
+    }
+}
+
+impl Answer {
+    pub(super) fn new(parameters: Options, features: Vec<Feature>, trees: Option<Vec<TreeTotals>>) -> Self {
+        Self { kind: CollectionType::FeatureCollection, parameters: Box::new(parameters), features, trees }
+    }
+}
+
+impl Feature {
+    pub(super) fn line(points: &[ImagePoint], properties: Properties) -> Self {
+        let geometry = Geometry::LineString { coordinates: points.iter().map(|&point| coordinates(point)).collect() };
+        Self { kind: FeatureType::Feature, geometry, properties }
+    }
+
+    pub(super) fn point(point: ImagePoint, properties: Properties) -> Self {
+        Self { kind: FeatureType::Feature, geometry: Geometry::Point { coordinates: coordinates(point) }, properties }
+    }
+
+    /// Its vertices, if it is a line.
+    pub fn vertices(&self) -> Option<&[[f64; 2]]> {
+        let Geometry::LineString { coordinates } = &self.geometry else { return None };
+        Some(coordinates)
+    }
+}
+
+fn coordinates(point: ImagePoint) -> [f64; 2] {
+    [rounded(point.x, 2), rounded(point.y, 2)]
+}

@@ -1,0 +1,73 @@
+//! Tracks and graphs as the Features of an answer.
+
+use rayon::prelude::*;
+
+use super::{Feature, Properties, Role};
+use crate::geometry::{Frame, GridPoint, angle_between};
+use crate::picture::Spacing;
+use crate::tracking::Track;
+use crate::vessels::{Graph, Line, Measurements, Segment, Status, rounded};
+
+/// All that turning lines into Features needs to know of their picture.
+#[derive(Clone, Copy)]
+pub(super) struct Describer {
+    pub frame: Frame,
+    pub spacing: Option<Spacing>,
+}
+
+impl Describer {
+    /// A line with `label` and all that can be measured.
+    fn line(self, line: &Line, label: Properties) -> Feature {
+        let theta = |theta: f32| (f64::from(angle_between(0.0, theta)) * 1000.0).trunc() / 1000.0 + 0.0;
+        let properties = Properties {
+            status: Some(line.status),
+            support: Some(rounded(line.support, 3)),
+            theta: Some(line.poses.iter().map(|pose| theta(pose.theta)).collect()),
+            width: Some(line.widths.iter().map(|width| width.map(|width| rounded(width, 2))).collect()),
+            measurements: Some(line.measure(self.frame, self.spacing)),
+            ..label
+        };
+        Feature::line(&line.points(self.frame), properties)
+    }
+
+    /// A Feature for each track. `label` gets the indices of its goal and, if that was reached, of its source.
+    pub fn tracks(self, tracks: &[Track], label: impl Fn(usize, Option<usize>) -> Properties + Sync) -> Vec<Feature> {
+        let feature = |(index, track): (usize, &Track)| match track {
+            Track::Found { source, distance, line } => {
+                self.line(line, Properties { distance: Some(rounded(*distance, 6)), ..label(index, Some(*source)) })
+            }
+            Track::Unreachable(goal) => {
+                Feature::point(*goal, Properties { status: Some(Status::Unreachable), ..label(index, None) })
+            }
+        };
+        tracks.par_iter().enumerate().map(feature).collect()
+    }
+
+    /// Each segment once, then the landmarks.
+    pub fn graph(self, graph: &Graph, discs: &[GridPoint]) -> Vec<Feature> {
+        let line = |(index, &Segment { ref line, tree, parent }): (usize, &Segment)| {
+            self.line(line, Properties { segment: Some(index), tree: Some(tree), parent, ..Properties::default() })
+        };
+        let mut features: Vec<Feature> = graph.segments.par_iter().enumerate().map(line).collect();
+        let mut mark = |role, at, tree, measurements| {
+            let properties = Properties { role: Some(role), tree, measurements, ..Properties::default() };
+            features.push(Feature::point(self.frame.to_image(at), properties));
+        };
+        discs.iter().for_each(|&disc| mark(Role::Disc, disc, None, None));
+        for (index, (segment, angle)) in graph.segments.iter().zip(graph.branching_angles()).enumerate() {
+            let (tree, poses) = (Some(segment.tree), &segment.line.poses);
+            if index == 0 || graph.segments[index - 1].tree != segment.tree {
+                mark(Role::Seed, poses[0].at, tree, None);
+            }
+            let measurements = angle.map(|_| Measurements { branching_angle_deg: angle, ..Measurements::default() });
+            mark(
+                if angle.is_some() { Role::Bifurcation } else { Role::Tip },
+                poses[poses.len() - 1].at,
+                tree,
+                measurements,
+            );
+        }
+        graph.crossings.iter().for_each(|&at| mark(Role::Crossing, at, None, None));
+        features
+    }
+}

@@ -1,0 +1,23 @@
+//! From a request to its answer: the defaults, the plan, and what is prepared for it.
+
+mod answer;
+mod detour;
+mod features;
+mod fields;
+mod plan;
+mod recipe;
+mod run;
+mod scene;
+mod settings;
+mod shelf;
+mod tuning;
+mod workbench;
+
+pub use answer::Answer;
+pub(crate) use answer::{Feature, Geometry, Properties, Role};
+pub use plan::{Output, Plan};
+#[cfg(feature = "server")]
+pub(crate) use recipe::{Lifted, View};
+pub use recipe::{Prepared, Recipe};
+pub use scene::Scene;
+pub(crate) use tuning::Tuning;

@@ -1,0 +1,198 @@
+//! A request's options with every default filled in.
+
+use crate::cost::{RIDGE_SCALES, Source};
+use crate::geometry::{Frame, Grid};
+use crate::metric::LeftInvariant;
+use crate::nets::Weights;
+use crate::options::{Channel, CostKind, CostOptions, Gear, GridOptions, ModelKind, ModelOptions, Options, Polarity};
+use crate::picture::{Picture, Survey};
+use crate::tracking::TrackingTuning;
+
+/// The default radius of snapping, in working pixels.
+const SNAP: f64 = 4.0;
+
+/// The defaults that depend on the kind of cost.
+struct Defaults {
+    scales: [f64; 2],
+    contrast: f64,
+    power: f64,
+    stiffness: f64,
+    reverse: f64,
+    /// The shares of the contrast and of the power in step 1 of `two-step`. A twig is faint and winds, and on a steep
+    /// cost its tip would sooner be reached by a long way round on strong vessels.
+    twig_contrast: f64,
+    twig_power: f64,
+    /// The power for a second look at a detour.
+    detour_power: Option<f64>,
+}
+
+impl Defaults {
+    /// The paper's costs come with the paper's values; ours with those that measure best.
+    fn of(kind: CostKind, tuning: &TrackingTuning) -> Self {
+        let paper = Self {
+            scales: [1.0, 2.0],
+            contrast: 200.0,
+            power: 2.0,
+            stiffness: 0.1,
+            reverse: 0.1,
+            twig_contrast: 1.0,
+            twig_power: 1.0,
+            detour_power: None,
+        };
+        match kind {
+            CostKind::Score | CostKind::Uniform => paper,
+            CostKind::Vesselness => Self { contrast: 1000.0, ..paper },
+            CostKind::Learned => Self {
+                contrast: 600.0,
+                stiffness: 0.055,
+                reverse: 0.03,
+                twig_contrast: tuning.learned_twig_contrast.into(),
+                twig_power: tuning.learned_twig_power.into(),
+                detour_power: Some(1.0),
+                ..paper
+            },
+            CostKind::Ridge | CostKind::Auto => Self {
+                scales: RIDGE_SCALES,
+                contrast: 100.0,
+                stiffness: 0.055,
+                twig_contrast: tuning.ridge_twig_contrast.into(),
+                twig_power: tuning.ridge_twig_power.into(),
+                ..paper
+            },
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Settings {
+    pub scale: f64,
+    pub frame: Frame,
+    pub grid: Grid,
+    /// In image pixels.
+    pub snap: f64,
+    pub channel: Channel,
+    pub polarity: Polarity,
+    pub source: Source,
+    pub contrast: f32,
+    pub power: f32,
+    /// The source, contrast and power in step 1 of `two-step`.
+    twigs: (Source, f32, f32),
+    /// None if the request chose its own power.
+    detour_power: Option<f64>,
+    pub model: ModelKind,
+    pub metric: LeftInvariant,
+    /// λ; 0 in the left-invariant model.
+    pub data_weight: f64,
+    pub fade: bool,
+    pub exact: bool,
+    /// The same as options, for the answer.
+    pub parameters: Options,
+}
+
+impl Settings {
+    pub fn resolve(options: &Options, picture: &Picture, survey: &Survey, tuning: &TrackingTuning) -> Self {
+        let (cost, model) = (&options.cost, &options.model);
+        let scale = options.grid.scale.unwrap_or(survey.scale);
+        let orientations = options.grid.orientations.unwrap_or(32.0);
+        let frame = Frame::new(picture.width, picture.height, scale);
+        let snap = options.snap.unwrap_or((100.0 * SNAP / scale).round().min(1e6) / 100.0);
+
+        let automatic = if survey.is_retina { CostKind::Learned } else { CostKind::Ridge };
+        let kind = cost.kind.filter(|&kind| kind != CostKind::Auto).unwrap_or(automatic);
+        let channel = cost.channel.filter(|&channel| channel != Channel::Auto).unwrap_or(survey.channel);
+        let polarity = cost.polarity.filter(|&polarity| polarity != Polarity::Auto).unwrap_or(survey.polarity);
+        let usual = Defaults::of(kind, tuning);
+        let scales = cost.scales.clone().unwrap_or(usual.scales.to_vec());
+        let twig_scales = cost.twig_scales.clone().unwrap_or(usual.scales[..1].to_vec());
+        let (contrast, power) = (cost.contrast.unwrap_or(usual.contrast), cost.power.unwrap_or(usual.power));
+
+        let (model_kind, gear) = (model.kind.unwrap_or(ModelKind::LeftInvariant), model.gear.unwrap_or(Gear::Forward));
+        let (stiffness, sideways) = (model.xi.unwrap_or(usual.stiffness), model.zeta.unwrap_or(0.1));
+        let (reverse, data_weight) = (model.epsilon.unwrap_or(usual.reverse), model.lambda.unwrap_or(20.0));
+        let fade = model.fade.unwrap_or(kind != CostKind::Uniform);
+        let exact = options.exact.unwrap_or(false);
+        Self {
+            scale,
+            frame,
+            grid: Grid { width: frame.working[0], height: frame.working[1], orientations: orientations as usize },
+            snap,
+            channel,
+            polarity,
+            source: source(kind, &scales),
+            twigs: (
+                source(kind, &twig_scales),
+                (usual.twig_contrast * contrast) as f32,
+                (usual.twig_power * power) as f32,
+            ),
+            detour_power: usual.detour_power.filter(|_| cost.power.is_none()),
+            contrast: contrast as f32,
+            power: power as f32,
+            model: model_kind,
+            metric: LeftInvariant { stiffness, sideways, reverse: if gear == Gear::Symmetric { 1.0 } else { reverse } },
+            data_weight: if model_kind == ModelKind::LeftInvariant { 0.0 } else { data_weight },
+            fade,
+            exact,
+            parameters: Options {
+                snap: Some(snap),
+                bifurcations: options.bifurcations.clone(),
+                crossings: options.crossings.clone(),
+                grid: GridOptions { scale: Some(scale), orientations: Some(orientations) },
+                cost: CostOptions {
+                    kind: Some(kind),
+                    polarity: Some(polarity),
+                    channel: Some(channel),
+                    scales: Some(scales),
+                    contrast: Some(contrast),
+                    power: Some(power),
+                    twig_scales: Some(twig_scales),
+                },
+                model: ModelOptions {
+                    kind: Some(model_kind),
+                    gear: Some(gear),
+                    xi: Some(stiffness),
+                    zeta: Some(sideways),
+                    epsilon: Some(reverse),
+                    lambda: Some(data_weight),
+                    fade: Some(fade),
+                },
+                exact: Some(exact),
+            },
+        }
+    }
+
+    /// The same with the thin-vessel cost, for step 1 of `two-step`.
+    pub fn for_twigs(&self) -> Self {
+        let (source, contrast, power) = self.twigs.clone();
+        Self { source, contrast, power, ..self.clone() }
+    }
+
+    /// The same with a gentler cost, if a detour is to get a second look.
+    pub fn for_detours(&self) -> Option<Self> {
+        let power = self.detour_power?;
+        let mut gentle = Self { power: power as f32, ..self.clone() };
+        gentle.parameters.cost.power = Some(power);
+        Some(gentle)
+    }
+
+    /// The same with another size of grid, for estimates of memory.
+    pub fn at_scale(&self, scale: f64) -> Self {
+        let frame = Frame::new(self.frame.image[0], self.frame.image[1], scale);
+        Self {
+            scale,
+            frame,
+            grid: Grid { width: frame.working[0], height: frame.working[1], ..self.grid },
+            ..self.clone()
+        }
+    }
+}
+
+fn source(kind: CostKind, scales: &[f64]) -> Source {
+    let thousandths = scales.iter().map(|scale| (scale * 1000.0).round() as u32).collect();
+    match kind {
+        CostKind::Ridge | CostKind::Auto => Source::Ridge(thousandths),
+        CostKind::Vesselness => Source::Vesselness(thousandths),
+        CostKind::Score => Source::Score,
+        CostKind::Uniform => Source::Uniform,
+        CostKind::Learned => Source::Learned(Weights::Retina),
+    }
+}

@@ -1,0 +1,77 @@
+//! A network's activations.
+
+use ndarray::Array3;
+use rayon::prelude::*;
+
+use crate::{Control, Error};
+
+/// How many pixels of a row a convolution computes at once.
+pub(super) const RUN: usize = 6;
+
+/// Values as `[y][x][channel]` in a frame of zeros: one pixel wide, and on the right wide enough for a last whole run.
+pub(super) struct Features {
+    pub width: usize,
+    pub height: usize,
+    pub channels: usize,
+    framed: Array3<f32>,
+}
+
+impl Features {
+    pub fn zeros(width: usize, height: usize, channels: usize) -> Self {
+        Self { width, height, channels, framed: Array3::zeros((height + 2, width + RUN + 1, channels)) }
+    }
+
+    fn stride(&self) -> usize {
+        (self.width + RUN + 1) * self.channels
+    }
+
+    /// Everything from a pixel on, in coordinates that count the frame.
+    pub fn framed_from(&self, x: usize, y: usize) -> &[f32] {
+        &self.framed.as_slice().unwrap_or_default()[y * self.stride() + x * self.channels..]
+    }
+
+    pub fn row(&self, y: usize) -> &[f32] {
+        &self.framed_from(1, y + 1)[..self.width * self.channels]
+    }
+
+    pub fn row_mut(&mut self, y: usize) -> &mut [f32] {
+        let start = (y + 1) * self.stride() + self.channels;
+        &mut self.framed.as_slice_mut().unwrap_or_default()[start..][..self.width * self.channels]
+    }
+
+    /// Lets `update` change each row, in parallel.
+    pub fn update_rows(&mut self, control: &Control, update: &(dyn Fn(usize, &mut [f32]) + Sync)) -> Result<(), Error> {
+        let (stride, inner) = (self.stride(), self.channels..(self.width + 1) * self.channels);
+        self.framed.as_slice_mut().unwrap_or_default()[stride..(self.height + 1) * stride]
+            .par_chunks_exact_mut(stride)
+            .enumerate()
+            .try_for_each(|(y, row)| control.check().map(|()| update(y, &mut row[inner.clone()])))
+    }
+
+    /// Halves the resolution; each 2x2 block becomes channels, in the order `[dy][dx][channel]`.
+    pub fn folded(&self, control: &Control) -> Result<Self, Error> {
+        let pair = 2 * self.channels;
+        let mut folded = Self::zeros(self.width / 2, self.height / 2, 2 * pair);
+        folded.update_rows(control, &|y, row| {
+            let sources = self.row(2 * y).chunks_exact(pair).zip(self.row(2 * y + 1).chunks_exact(pair));
+            for (block, (upper, lower)) in row.chunks_exact_mut(2 * pair).zip(sources) {
+                block[..pair].copy_from_slice(upper);
+                block[pair..].copy_from_slice(lower);
+            }
+        })?;
+        Ok(folded)
+    }
+
+    /// Adds to each 2x2 block the channels of the pixel of `blocks` above it, and rectifies.
+    pub fn add_unfolded(&mut self, blocks: &Self, control: &Control) -> Result<(), Error> {
+        let pair = 2 * self.channels;
+        self.update_rows(control, &|y, row| {
+            let halves = blocks.row(y / 2).chunks_exact(pair).skip(y % 2).step_by(2);
+            for (targets, terms) in row.chunks_exact_mut(pair).zip(halves) {
+                for (target, term) in targets.iter_mut().zip(terms) {
+                    *target = (*target + term).max(0.0);
+                }
+            }
+        })
+    }
+}

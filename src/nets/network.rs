@@ -1,0 +1,99 @@
+//! A residual U-Net of any depth, as a list of steps. `Network.forward` in `training/network.py` runs the same list.
+
+use super::convolution::Convolution;
+use super::features::Features;
+use crate::{Control, Error};
+
+/// What a convolution is used for. Each but the last ends with a rectifier.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Step {
+    /// Halves the resolution, and keeps what it had for the way up.
+    Descend,
+    Convolve,
+    /// The two halves of a residual block.
+    Branch,
+    Merge,
+    /// Doubles the resolution, and adds what was kept.
+    Ascend,
+    /// Gives the logits of a 2x2 block of input pixels.
+    Answer,
+}
+
+impl Step {
+    /// In the order of their numbers in a file.
+    pub const ALL: [Self; 6] = [Self::Descend, Self::Convolve, Self::Branch, Self::Merge, Self::Ascend, Self::Answer];
+}
+
+pub(crate) struct Network {
+    body: Vec<(Step, Convolution)>,
+    /// The last two layers run a row at a time, since their outputs are the largest.
+    hidden: Convolution,
+    answer: Convolution,
+    /// Input pixels to a cell of the coarsest level. The sides of an input are multiples of it.
+    pub(super) stride: usize,
+    /// No output depends on an input farther away than this, which is a multiple of the stride.
+    pub(super) reach: usize,
+}
+
+impl Network {
+    /// `None` unless the steps end as every network's do.
+    pub(super) fn new(mut body: Vec<(Step, Convolution)>) -> Option<Self> {
+        let (mut cell, mut stride, mut reach) = (1, 1, 0);
+        for (step, layer) in &body {
+            match step {
+                Step::Descend => cell *= 2,
+                Step::Ascend => cell /= 2,
+                _ => {}
+            }
+            (stride, reach) = (stride.max(cell), reach + layer.size / 2 * cell);
+        }
+        let (Some((Step::Answer, answer)), Some((Step::Convolve, hidden))) = (body.pop(), body.pop()) else {
+            return None;
+        };
+        (cell == 2).then(|| Self { body, hidden, answer, stride, reach: (reach + stride - 1).next_multiple_of(stride) })
+    }
+
+    /// The logits that it gives for each pixel.
+    pub fn outputs(&self) -> usize {
+        self.answer.outputs / 4
+    }
+
+    /// Runs all but the last two layers.
+    pub(super) fn decode(&self, mut features: Features, control: &Control) -> Result<Features, Error> {
+        let convolve = |layer: &Convolution, input: &Features, floor| {
+            let mut output = Features::zeros(input.width, input.height, layer.outputs);
+            output.update_rows(control, &|y, row| layer.add_row(input, y, floor, row)).map(|()| output)
+        };
+        let mut kept = Vec::new();
+        for (step, layer) in &self.body {
+            features = match step {
+                Step::Convolve | Step::Answer => convolve(layer, &features, 0.0)?,
+                Step::Descend | Step::Branch => {
+                    let folded = (*step == Step::Descend).then(|| features.folded(control)).transpose()?;
+                    let output = convolve(layer, folded.as_ref().unwrap_or(&features), 0.0)?;
+                    kept.push(features);
+                    output
+                }
+                Step::Merge | Step::Ascend => {
+                    let mut sum = kept.pop().ok_or(Error::internal("a network's steps do not pair off"))?;
+                    if *step == Step::Merge {
+                        sum.update_rows(control, &|y, row| layer.add_row(&features, y, 0.0, row))?;
+                    } else {
+                        sum.add_unfolded(&convolve(layer, &features, f32::MIN)?, control)?;
+                    }
+                    sum
+                }
+            };
+        }
+        Ok(features)
+    }
+
+    /// The logits of input rows `2 * y` and `2 * y + 1`, as `[x / 2][dy][dx][output]`.
+    pub(super) fn answer(&self, decoded: &Features, y: usize) -> Vec<f32> {
+        let mut hidden = Features::zeros(decoded.width, 1, self.hidden.outputs);
+        self.hidden.add_row(decoded, y, 0.0, hidden.row_mut(0));
+        let mut logits = vec![0.0; decoded.width * self.answer.outputs];
+        self.answer.add_row(&hidden, 0, f32::MIN, &mut logits);
+        logits
+    }
+}

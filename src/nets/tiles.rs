@@ -1,0 +1,98 @@
+//! Runs a network over a picture of any size, in tiles that bound the memory.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Network;
+use super::features::Features;
+use crate::geometry::{NewPlane, Pixels, Plane, PlaneRef};
+use crate::{Control, Error};
+
+/// The longest side of a tile. A whole fundus at the usual scale fits in one, and so pays for no overlap.
+const TILE: usize = 768;
+/// No network of ours reaches farther, in pixels.
+pub(super) const FARTHEST_REACH: usize = 192;
+
+/// An upper estimate of what running a network on a plane of this size allocates, beside its result.
+pub(crate) fn peak_bytes(width: usize, height: usize) -> usize {
+    let window = |side: usize| side.min(TILE + 2 * FARTHEST_REACH) + 32;
+    window(width) * window(height) * 128
+}
+
+/// A tile's extent along one axis.
+struct Span {
+    /// The pixels that the tile answers for.
+    kept: Range<usize>,
+    /// Those and all that they depend on, in whole cells of the network's coarsest level.
+    read: Range<usize>,
+}
+
+impl Network {
+    /// What `read` makes of the logits of each pixel that is `wanted`. The others get the default.
+    ///
+    /// The result does not depend on the number of threads.
+    pub fn run<T: Copy + Default + Send>(
+        &self,
+        inputs: &[Plane],
+        wanted: &PlaneRef<bool>,
+        control: &Control,
+        read: impl Fn(&[f32]) -> T + Sync,
+    ) -> Result<Plane<T>, Error> {
+        self.run_in_tiles(TILE, inputs, wanted, control, read)
+    }
+
+    pub(super) fn run_in_tiles<T: Copy + Default + Send>(
+        &self,
+        tile: usize,
+        inputs: &[Plane],
+        wanted: &PlaneRef<bool>,
+        control: &Control,
+        read: impl Fn(&[f32]) -> T + Sync,
+    ) -> Result<Plane<T>, Error> {
+        let (width, height, outputs) = (wanted.width(), wanted.height(), self.outputs());
+        let mut result = None;
+        for rows in self.spans(height, tile) {
+            for columns in self.spans(width, tile) {
+                let decoded = self.decode(window(inputs, &columns.read, &rows.read), control)?;
+                // Made only now, it takes the place of the activations that were just freed.
+                let result = result.get_or_insert_with(|| Plane::filled(width, height, T::default()));
+                let band = &mut result.values_mut()[rows.kept.start * width..rows.kept.end * width];
+                band.par_chunks_mut(2 * width).enumerate().try_for_each(|(pair, out)| {
+                    control.check()?;
+                    let logits = self.answer(&decoded, (rows.kept.start - rows.read.start) / 2 + pair);
+                    for (dy, out) in out.chunks_mut(width).enumerate() {
+                        let wanted = wanted.row_values(rows.kept.start + 2 * pair + dy);
+                        for x in columns.kept.clone().filter(|&x| wanted[x]) {
+                            let within = x - columns.read.start;
+                            out[x] = read(&logits[(within / 2 * 4 + dy * 2 + within % 2) * outputs..][..outputs]);
+                        }
+                    }
+                    Ok(())
+                })?;
+            }
+        }
+        Ok(result.unwrap_or_else(|| Plane::filled(width, height, T::default())))
+    }
+
+    /// Splits `length` pixels evenly into spans of at most `tile`.
+    fn spans(&self, length: usize, tile: usize) -> impl Iterator<Item = Span> {
+        let step = length.div_ceil(length.div_ceil(tile).max(1)).max(1).next_multiple_of(self.stride);
+        (0..length).step_by(step).map(move |start| Span {
+            kept: start..length.min(start + step),
+            read: start.saturating_sub(self.reach)..length.next_multiple_of(self.stride).min(start + step + self.reach),
+        })
+    }
+}
+
+/// A part of the planes as the channels of one input. Any overhang is zeros.
+fn window(planes: &[Plane], columns: &Range<usize>, rows: &Range<usize>) -> Features {
+    let mut window = Features::zeros(columns.len(), rows.len(), planes.len());
+    for (channel, plane) in planes.iter().enumerate() {
+        for y in rows.start..rows.end.min(plane.height()) {
+            let pixels = window.row_mut(y - rows.start).chunks_exact_mut(planes.len());
+            pixels.zip(&plane.row_values(y)[columns.start..]).for_each(|(pixel, &value)| pixel[channel] = value);
+        }
+    }
+    window
+}

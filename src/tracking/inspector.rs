@@ -1,0 +1,72 @@
+//! Holds a curve against the picture: moves it midway between its vessel's walls, and says how far it can be trusted.
+//!
+//! A shortest path keeps to the inside of every bend, and to one side of a central reflex. On a wide vessel that would
+//! take several percent off the length and the tortuosity.
+
+use super::gauge::Section;
+use super::{Gauge, TrackingTuning};
+use crate::cost::CostMap;
+use crate::geometry::polyline::{self, Pose, tangent};
+use crate::geometry::{GridPoint, Kernel, filter_rows};
+use crate::vessels::{Line, Status};
+
+/// The smoothing of the shifts along the line, in vertices.
+const SMOOTHING: f32 = 2.0;
+/// A track is weak if this many vertices in a row are on no vessel on average, however long the rest is.
+const WEAK_GAP: usize = 25;
+/// The vertices to each side over which V is averaged, so that a grain of noise is no vessel and a speck is no gap.
+const SUPPORT_REACH: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Inspector<'a> {
+    pub gauge: Gauge<'a>,
+    pub map: &'a CostMap,
+    pub tuning: &'a TrackingTuning,
+}
+
+impl Inspector<'_> {
+    /// The shift across the line to the middle at each vertex, in working pixels. It is 0 off a vessel.
+    fn shifts(&self, curve: &[Pose]) -> Vec<f32> {
+        let (pixel, most) = (self.gauge.frame.pixel_size(), self.tuning.centring_most);
+        let shift = |(section, strength): (Option<Section>, f32)| {
+            let within = section.filter(|it| strength >= self.map.threshold && 2.0 * it.middle.abs() < it.width);
+            within.map_or(0.0, |section| (section.middle / pixel).clamp(-most, most))
+        };
+        self.gauge.sections(curve).into_iter().zip(self.map.evidence.along(curve)).map(shift).collect()
+    }
+
+    /// Centres a curve of two vertices or more, and leaves its ends where they are.
+    pub(super) fn centre_curve(&self, curve: &mut [Pose]) {
+        let (original, mut smooth) = (curve.to_vec(), vec![0.0; curve.len()]);
+        filter_rows(&self.shifts(curve), curve.len(), &Kernel::gaussian(SMOOTHING), &mut smooth);
+        for (index, (pose, shift)) in curve.iter_mut().zip(smooth).enumerate() {
+            let free = (index.min(original.len() - 1 - index) as f32 / self.tuning.centring_easing).min(1.0);
+            pose.at = pose.at + tangent(&original, index, 4).across() * (free * shift);
+        }
+        polyline::smooth(curve, SMOOTHING);
+    }
+
+    /// The middle of the vessel that runs through a pose.
+    pub(super) fn centre_point(&self, pose: Pose) -> GridPoint {
+        let heading = GridPoint::heading(pose.theta);
+        let stretch: Vec<Pose> = (-4..=4).map(|step| Pose { at: pose.at + heading * step as f32, ..pose }).collect();
+        pose.at + heading.across() * self.shifts(&stretch)[4]
+    }
+
+    /// A curve with its widths and its support.
+    pub fn line(&self, poses: Vec<Pose>) -> Line {
+        let (strengths, least) = (self.map.evidence.along(&poses), self.map.threshold);
+        let on_vessel = on_vessel(&strengths, least);
+        let support = on_vessel.iter().filter(|&&on| on).count() as f32 / poses.len().max(1) as f32;
+        let has_gap = strengths.windows(WEAK_GAP).any(|row| row.iter().sum::<f32>() < least * WEAK_GAP as f32);
+        let widths = self.gauge.widths(&poses).into_iter().zip(on_vessel).map(|(width, on)| width.filter(|_| on));
+        let status = if support < self.tuning.weak_support || has_gap { Status::Weak } else { Status::Ok };
+        Line { widths: widths.collect(), poses, ends: None, support, status }
+    }
+}
+
+fn on_vessel(strengths: &[f32], least: f32) -> Vec<bool> {
+    let around =
+        |index: usize| &strengths[index.saturating_sub(SUPPORT_REACH)..strengths.len().min(index + SUPPORT_REACH + 1)];
+    (0..strengths.len()).map(around).map(|near| near.iter().sum::<f32>() >= least * near.len() as f32).collect()
+}

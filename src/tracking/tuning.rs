@@ -1,0 +1,56 @@
+//! The numbers that decide where tracks go. Lengths are in working pixels, and angles in radians.
+
+crate::tuning::tuning! {
+    /// What snapping, marching, centring and growing are done with.
+    struct TrackingTuning {
+        /// The faintest crest that draws a click, as a share of the threshold for a vessel.
+        snap_faintest = 0.1,
+        /// A crest draws no harder for being stronger than this many times that threshold.
+        snap_enough = 2.0,
+        /// Its pull falls to 1/e at this share of the radius.
+        snap_spread = 0.65,
+        /// The V from which a node is on a vessel, as far as the leash is concerned.
+        cheap = 0.5,
+        /// How far a front may stray from the vessels on its way to a goal, in bare background.
+        leash = 4.5,
+        /// With the network, the share of the cost's contrast in step 1 of `two-step`. A twig is faint and winds, and
+        /// on a steep cost its tip would sooner be reached by a long way round on strong vessels.
+        learned_twig_contrast = 0.11,
+        /// The share of the cost's power in that step.
+        learned_twig_power = 0.55,
+        /// As `learned_twig_contrast`, for `ridge`.
+        ridge_twig_contrast = 0.5,
+        /// As `learned_twig_power`.
+        ridge_twig_power = 0.85,
+        /// The farthest that centring moves a vertex.
+        centring_most = 2.5,
+        /// The vertices over which that shift falls to nothing at each end.
+        centring_easing = 4.0,
+        /// A track with less of its length than this on a vessel is weak.
+        weak_support = 0.7,
+        /// The gap that the front of `auto` can cross, in bare background.
+        growth_leash = 4.0,
+        /// The evidence above the threshold that a crest on the edge of a hub needs to be a seed.
+        seed_margin = 0.2,
+        /// The evidence above the threshold that a crest needs to start a tree away from any hub.
+        entry_margin = 0.35,
+        /// The worth, which is evidence above what is convincing summed along a line, that a tree needs.
+        tree_worth = 6.0,
+        /// The worth that a tree needs if there is a hub and it does not come from there.
+        detached_worth = 15.0,
+        /// The worth that a branch needs.
+        branch_worth = 4.0,
+        /// A vessel claims this far beyond its wall.
+        claim_margin = 1.2,
+        /// Two lines within this angle are one vessel where they overlap.
+        claim_aligned = 0.5,
+        /// The least cosine of the angle at which a vessel that ends in another is taken to cross it.
+        uncross_shallow = 0.3,
+        /// The longest that the two may run together, in widths.
+        uncross_overlap = 12.0,
+        /// The most that a width may change across that crossing, as a ratio.
+        uncross_alike = 1.7,
+        /// The least cosine of the turn from an end into its continuation.
+        uncross_straight = 0.5,
+    }
+}
