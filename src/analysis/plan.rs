@@ -96,7 +96,7 @@ impl Plan {
         grid.pixels().saturating_mul(grid.orientations.next_power_of_two() * per_node)
     }
 
-    fn peak_bytes(&self) -> usize {
+    pub(crate) fn peak_bytes(&self) -> usize {
         self.recipes
             .iter()
             .map(Recipe::peak_bytes)

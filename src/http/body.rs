@@ -11,7 +11,7 @@ use std::{
 
 use axum::{
     body::{Body, HttpBody},
-    http::{HeaderMap, StatusCode, header},
+    http::StatusCode,
 };
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
@@ -25,7 +25,8 @@ use super::{
 const SLOWEST_RATE: f64 = 4096.0;
 /// How much of a multipart body may be something other than the content that is being kept.
 const MAX_FRAMING: usize = 4 << 20;
-const MAX_FORM_FIELDS: usize = 100;
+/// Room for the longest boundary and the start of a header.
+const BOUNDARY_SEARCH: usize = 256;
 
 /// The body's chunks. They end in an error if there are over `limit` bytes, or if the client stalls or trickles.
 pub(super) fn chunks(
@@ -47,7 +48,12 @@ pub(super) fn chunks(
             let detail = format!("the body arrived too slowly; it may pause for {} s at most", timeout.as_secs_f64());
             return Err(Problem::new(StatusCode::REQUEST_TIMEOUT, detail));
         };
-        let broken = |_| Problem::new(StatusCode::BAD_REQUEST, "the body broke off before its end");
+        let broken = |_| {
+            Problem::new(
+                StatusCode::BAD_REQUEST,
+                "the body broke off before its end, or is not compressed as Content-Encoding says",
+            )
+        };
         let Some(chunk) = next.transpose().map_err(broken)? else { return Ok(None) };
         let received = received + chunk.len();
         if received > limit {
@@ -63,37 +69,37 @@ pub(super) async fn json(app: &App, body: Body) -> Result<Bytes> {
     collect(app, chunks(app, body, app.config.max_json, "--max-json-kb")).await
 }
 
-/// An uploaded file and its name: the whole body, or the field `file` of a form.
-pub(super) async fn file(app: &App, headers: &HeaderMap, body: Body) -> Result<(Bytes, Option<String>)> {
-    let chunks = chunks(app, body, app.service.config.max_body, "--max-body-mb");
-    let content_type = headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok());
-    let Some(boundary) = content_type.and_then(|value| multer::parse_boundary(value).ok()) else {
-        return Ok((collect(app, chunks).await?, None));
-    };
-    let (mut form, mut file) = (Parts::new(chunks, boundary), None);
-    for _ in 0..=MAX_FORM_FIELDS {
-        let Some(field) = form.next().await? else {
-            return file.ok_or_else(|| {
-                Problem::invalid("the form has no field named \"file\"; send the image in it, or as the whole body")
-            });
-        };
-        match field.name() {
-            Some("file") if file.is_some() => {
-                return Err(Problem::invalid(
-                    "the form has more than one field named \"file\"; send one image at a time",
-                ));
-            }
-            Some("file") => {
-                let name = field.file_name().map(str::to_owned);
-                file = Some((form.content(app, field).await?, name));
-            }
-            Some(name @ ("frame" | "pixel_spacing_mm")) => {
-                return Err(Problem::invalid(format!("{name} is a form field; give it in the query, as ?{name}=")));
-            }
-            _ => {}
+/// A small field of a form.
+pub(super) async fn text(app: &App, mut field: multer::Field<'static>) -> Result<String> {
+    let (mut bytes, limit) = (Vec::new(), app.config.max_json);
+    while let Some(chunk) = field.chunk().await.map_err(refusal)? {
+        bytes.extend_from_slice(&chunk);
+        if bytes.len() > limit {
+            return Err(Problem::too_large(format!(
+                "a form field is over the limit of {limit} bytes, set by --max-json-kb"
+            )));
         }
     }
-    Err(Problem::too_large(format!("the form has more than the limit of {MAX_FORM_FIELDS} fields")))
+    crate::text::decode(&bytes).map_err(|error| Problem::invalid(format!("a form field cannot be read: {error}")))
+}
+
+/// The boundary that a body starts with, if it looks like a multipart one, and all its chunks.
+///
+/// A client that sets `Content-Type` by hand often leaves the boundary out, or names another than its library wrote.
+pub(super) async fn with_boundary<S: Stream<Item = Result<Bytes>>>(
+    chunks: S,
+) -> Result<(Option<String>, impl Stream<Item = Result<Bytes>> + use<S>)> {
+    let (mut rest, mut read, mut start) = (Box::pin(chunks.fuse()), Vec::new(), Vec::new());
+    while start.len() < BOUNDARY_SEARCH
+        && let Some(chunk) = rest.try_next().await?
+    {
+        start.extend(chunk.iter().take(BOUNDARY_SEARCH - start.len()));
+        read.push(Ok(chunk));
+    }
+    let start = String::from_utf8_lossy(&start);
+    let lines = start.trim_start_matches("\r\n").strip_prefix("--").and_then(|rest| rest.split_once("\r\n"));
+    let boundary = lines.filter(|(_, next)| next.to_ascii_lowercase().starts_with("content-"));
+    Ok((boundary.map(|(boundary, _)| boundary.trim_end().to_owned()), stream::iter(read).chain(rest)))
 }
 
 /// A multipart body. The parser holds on to whatever it has not understood yet, so that is bounded here.

@@ -4,24 +4,25 @@ use axum::{
     Extension, Json,
     body::Body,
     extract::State,
-    http::{HeaderMap, StatusCode, header},
+    http::{HeaderMap, StatusCode, Uri, header},
     response::{IntoResponse, Response},
 };
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{
-    App, body,
+    App,
     keys::Tenant,
     openapi::{Binary, UploadForm},
     params::{PageQuery, Query, Segments, parameters},
     problem::Result,
     timestamp,
+    upload::{self, OtherFields, UploadQuery},
     values::Whole,
 };
 use crate::{
     Format, Request, Spacing,
-    service::{Trace, Upload},
+    service::Trace,
     store::{self, Uids},
 };
 
@@ -82,17 +83,6 @@ pub(super) struct ImageList {
     next: Option<String>,
 }
 
-parameters! {
-    UploadQuery {
-        /// The page or frame, counted from 0
-        frame: Whole<0>,
-        /// The size of a pixel, as `s` or `x,y`; replaces the file's own
-        pixel_spacing_mm: Spacing,
-        /// A name for lists; by default the form's file name
-        name: String,
-    }
-}
-
 /// Store an image
 ///
 /// The format is found from the content. The default cost map is prepared at once, so that the first track is quick.
@@ -107,15 +97,12 @@ pub(super) async fn upload_image(
     State(app): State<App>,
     Extension(Tenant(tenant)): Extension<Tenant>,
     Extension(trace): Extension<Trace>,
-    Query(query): Query<UploadQuery>,
+    uri: Uri,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response> {
-    let UploadQuery { frame, pixel_spacing_mm: spacing, name } = query;
-    let frame = frame.map_or(0, |frame| frame.0);
-    let (file, file_name) = body::file(&app, &headers, body).await?;
-    let name = name.or(file_name).map(|name| name.chars().filter(|letter| !letter.is_control()).take(255).collect());
-    let (image, is_new) = app.service.add_image(&tenant, Upload { file, name, frame, spacing }, &trace).await?;
+    let (upload, ()) = upload::read(&app, (&uri, &headers, body), OtherFields::Ignored).await?;
+    let (image, is_new) = app.service.add_image(&tenant, upload, &trace).await?;
     app.service.warm(image.clone());
     let location = [(header::LOCATION, format!("{}/v1/images/{}", app.config.base_path, image.id))];
     Ok((if is_new { StatusCode::CREATED } else { StatusCode::OK }, location, Json(Image::from(image))).into_response())

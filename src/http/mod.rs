@@ -2,6 +2,7 @@
 
 mod body;
 mod dicomweb;
+mod encoding;
 mod images;
 mod jobs;
 mod keys;
@@ -16,6 +17,7 @@ mod problem;
 mod server;
 mod socket;
 mod tracking;
+mod upload;
 mod values;
 
 use std::{
@@ -67,6 +69,7 @@ fn tenant_routes() -> OpenApiRouter<App> {
         .routes(routes!(images::get_image, images::delete_image))
         .routes(routes!(images::get_preview))
         .routes(routes!(images::get_cost))
+        .routes(routes!(tracking::post_auto))
         .routes(routes!(tracking::post_tracks))
         .routes(routes!(tracking::post_trees))
         .routes(routes!(tracking::post_field))
@@ -88,6 +91,7 @@ fn probe_routes() -> OpenApiRouter<App> {
 /// Everything, under the base path. A request meets the layers from the last to the first.
 fn router(app: App) -> Router {
     let mut routes = Router::from(tenant_routes())
+        .route_layer(from_fn(encoding::inflate))
         .route_layer(from_fn_with_state(app.clone(), keys::authenticate))
         .route_layer(from_fn_with_state(app.clone(), origin::check_origin))
         .merge(probe_routes())

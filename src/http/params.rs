@@ -2,7 +2,7 @@
 
 use axum::{
     extract::{FromRequestParts, Path},
-    http::{StatusCode, request::Parts},
+    http::{StatusCode, Uri, request::Parts},
 };
 use serde::de::DeserializeOwned;
 
@@ -31,7 +31,7 @@ impl<S: Send + Sync, T: DeserializeOwned + Send> FromRequestParts<S> for Segment
 macro_rules! parameters {
     ($name:ident { $(#[doc = $about:literal] $field:ident: $kind:ty,)+ }) => {
         pub(super) struct $name {
-            $($field: Option<$kind>,)+
+            $(pub(super) $field: Option<$kind>,)+
         }
 
         impl $crate::http::params::Parameters for $name {
@@ -91,10 +91,7 @@ impl<S: Sync, P: Parameters> FromRequestParts<S> for Query<P> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let given = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).into_owned().collect();
-        let mut pairs = Pairs { given, known: Vec::new() };
-        let parameters = P::take(&mut pairs)?;
-        pairs.refuse_the_rest().map(|()| Self(parameters))
+        Pairs::of(&parts.uri).read().map(Self)
     }
 }
 
@@ -105,6 +102,11 @@ pub(super) struct Pairs {
 }
 
 impl Pairs {
+    pub(super) fn of(uri: &Uri) -> Self {
+        let given = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes()).into_owned().collect();
+        Self { given, known: Vec::new() }
+    }
+
     pub(super) fn take<T: Value>(&mut self, name: &'static str) -> Result<Option<T>> {
         self.known.push(name);
         let mut values = self.given.iter().filter(|(key, _)| key == name).map(|(_, value)| value);
@@ -116,14 +118,30 @@ impl Pairs {
         T::parse(value).map(Some).ok_or_else(refusal)
     }
 
-    /// A misspelt parameter must not pass for an absent one. Names that start with `_` are left to cache busters.
-    fn refuse_the_rest(self) -> Result<()> {
-        match self.given.iter().find(|(key, _)| !self.known.contains(&key.as_str()) && !key.starts_with('_')) {
-            Some((key, _)) => {
-                let allowed = if self.known.is_empty() { "none".into() } else { self.known.join(", ") };
-                Err(Problem::invalid(format!("the query parameter {key:?} is unknown; this route takes {allowed}")))
-            }
-            None => Ok(()),
+    /// Takes `P` and refuses the rest, since a misspelt parameter must not pass for an absent one. Names that start
+    /// with `_` are left to cache busters.
+    pub(super) fn read<P: Parameters>(&mut self) -> Result<P> {
+        self.known.clear();
+        let parameters = P::take(self)?;
+        match self.given.iter().find(|(key, _)| !self.is_known(key) && !key.starts_with('_')) {
+            Some((key, _)) => Err(self.unknown("query parameter", key)),
+            None => Ok(parameters),
+        }
+    }
+
+    pub(super) fn is_known(&self, name: &str) -> bool {
+        self.known.contains(&name)
+    }
+
+    pub(super) fn unknown(&self, what: &str, name: &str) -> Problem {
+        let allowed = if self.known.is_empty() { "none".into() } else { self.known.join(", ") };
+        Problem::invalid(format!("the {what} {name:?} is unknown; this route takes {allowed}"))
+    }
+
+    /// Adds a value from a form, unless it is left blank or the name has one.
+    pub(super) fn supply(&mut self, name: String, value: String) {
+        if !value.trim().is_empty() && self.given.iter().all(|(key, _)| *key != name) {
+            self.given.push((name, value.trim().into()));
         }
     }
 }

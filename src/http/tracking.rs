@@ -4,19 +4,22 @@ use axum::{
     Extension, Json,
     body::Body,
     extract::State,
-    http::{HeaderValue, StatusCode, header},
+    http::{HeaderMap, HeaderValue, StatusCode, Uri, header},
     response::{IntoResponse, Response},
 };
+use bytes::Bytes;
 use utoipa::IntoResponses;
 
 use super::{
     App, body,
     jobs::Job,
     keys::Tenant,
-    openapi::{Binary, Rendered},
+    openapi::{Binary, ImageForm, Rendered},
     params::{Query, Segments, parameters},
     prefer::Preferences,
     problem::{Problem, Result},
+    upload::{self, OtherFields, UploadQuery},
+    values::JsonText,
 };
 use crate::{
     FieldName, Format, Request, Task,
@@ -41,6 +44,53 @@ enum AnswerOrJob {
     Job(Box<Job>),
 }
 
+parameters! {
+    AutoQuery {
+        /// Whether the image is stored; `true` by default. With `false` nothing is kept, and there can be no job
+        keep: bool,
+        /// The options of `trees`, as a JSON object
+        options: JsonText,
+    }
+}
+
+/// From an image to its vessels, in one call
+///
+/// `curl -F image=@eye.jpg` gives the result of `auto`. A form may also hold any of the query's parameters. If the image
+/// is kept, `Location` names it.
+#[utoipa::path(post, path = "/v1/auto", tag = "tracking", params(AnswerQuery, AutoQuery, UploadQuery, Preferences),
+    request_body(content((Binary = "application/octet-stream"), (ImageForm = "multipart/form-data"))),
+    responses(AnswerOrJob),
+)]
+pub(super) async fn post_auto(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    Extension(trace): Extension<Trace>,
+    preferences: Preferences,
+    uri: Uri,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Response> {
+    // A misspelt `keep` must not get an image stored.
+    let (upload, (query, AutoQuery { keep, options })): (_, (AnswerQuery, _)) =
+        upload::read(&app, (&uri, &headers, body), OtherFields::Refused).await?;
+    let options = Bytes::from(options.map(|text| text.0).unwrap_or_default());
+    let request = Request::parse(Task::Trees, &options)?;
+    if keep == Some(false) {
+        let format = query.format.unwrap_or(Format::Geojson);
+        let answer = app.service.answer_unkept(&tenant, upload, request, format, &trace).await?;
+        return Ok(([(header::CONTENT_TYPE, format.media_type())], answer).into_response());
+    }
+    let id = app.service.add_image(&tenant, upload, &trace).await?.0.id;
+    let location = HeaderValue::try_from(format!("{}/v1/images/{id}", app.config.base_path));
+    let answer = track(Call { app, tenant, trace, id, preferences }, Task::Trees, query, options).await;
+    // The image stays even if its tracking is refused. A job's address takes the place of the image's.
+    let mut response = answer.into_response();
+    if let Ok(location) = location {
+        response.headers_mut().entry(header::LOCATION).or_insert(location);
+    }
+    Ok(response)
+}
+
 /// Track from seeds to tips
 ///
 /// One run joins each tip to its nearest seed.
@@ -56,6 +106,7 @@ pub(super) async fn post_tracks(
     Query(query): Query<AnswerQuery>,
     body: Body,
 ) -> Result<Response> {
+    let body = body::json(&app, body).await?;
     track(Call { app, tenant, trace, id, preferences }, Task::Tracks, query, body).await
 }
 
@@ -74,6 +125,7 @@ pub(super) async fn post_trees(
     Query(query): Query<AnswerQuery>,
     body: Body,
 ) -> Result<Response> {
+    let body = body::json(&app, body).await?;
     track(Call { app, tenant, trace, id, preferences }, Task::Trees, query, body).await
 }
 
@@ -108,10 +160,9 @@ struct Call {
     preferences: Preferences,
 }
 
-async fn track(call: Call, task: Task, query: AnswerQuery, body: Body) -> Result<Response> {
+async fn track(call: Call, task: Task, query: AnswerQuery, body: Bytes) -> Result<Response> {
     let Call { app, tenant, trace, id, preferences } = call;
     let format = query.format.unwrap_or(Format::Geojson);
-    let body = body::json(&app, body).await?;
     let content_type = [(header::CONTENT_TYPE, format.media_type())];
     if !preferences.need_a_job() {
         let request = Request::parse(task, &body)?;

@@ -56,6 +56,37 @@ impl Value for String {
     }
 }
 
+impl Value for bool {
+    fn parse(text: &str) -> Option<Self> {
+        match &*text.to_ascii_lowercase() {
+            "true" | "1" | "yes" | "on" => Some(true),
+            "false" | "0" | "no" | "off" => Some(false),
+            _ => None,
+        }
+    }
+
+    fn allowed() -> String {
+        "true or false".into()
+    }
+
+    fn described() -> RefOr<Schema> {
+        Self::schema()
+    }
+}
+
+/// A JSON request as text. Its own parser says what is wrong with it.
+pub(super) struct JsonText(pub(super) String);
+
+impl Value for JsonText {
+    fn parse(text: &str) -> Option<Self> {
+        Some(Self(text.into()))
+    }
+
+    fn allowed() -> String {
+        "a JSON object".into()
+    }
+}
+
 impl Value for Cursor {
     fn parse(text: &str) -> Option<Self> {
         text.parse().ok()

@@ -163,7 +163,7 @@ impl Service {
         }
     }
 
-    async fn decode(&self, file: Bytes, frame: u32, spacing: Option<Spacing>) -> Result<Held<Scene>> {
+    pub(super) async fn decode(&self, file: Bytes, frame: u32, spacing: Option<Spacing>) -> Result<Held<Scene>> {
         let room = self.config.memory.saturating_sub(file.len());
         let options = DecodeOptions { frame, max_pixels: self.config.max_pixels, max_bytes: room as u64 };
         let header = file.clone();

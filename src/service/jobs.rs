@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     Answer, Format, Request, Task, export,
-    store::{self, Image, Job, JobStatus, Lane, NewJob, Notice, StoreError, Submitted},
+    store::{self, Job, JobStatus, Lane, NewJob, Notice, StoreError, Submitted},
 };
 
 /// How often a watcher reads a job's progress.
@@ -59,6 +59,16 @@ impl Service {
                 idempotency_key.unwrap_or_default()
             ))),
         }
+    }
+
+    pub(super) fn check_points(&self, request: &Request) -> Result<()> {
+        let (points, limit) = (request.point_count(), self.config.max_points);
+        if points > limit {
+            return Err(ServiceError::TooLarge(format!(
+                "the request has {points} points; the limit is {limit}, set by --max-points"
+            )));
+        }
+        Ok(())
     }
 
     pub(crate) async fn job(&self, tenant: &str, id: &str) -> Result<Job> {
@@ -128,7 +138,7 @@ impl Service {
             return Ok((geojson, format));
         }
         let image = self.image(&job.tenant, &job.image_id).await?;
-        check_format(&image, format)?;
+        check_format(&image.facts.format, format)?;
         let scene = self.scene(&image, trace).await?;
         let _slot = self.lanes.decoding.enter(&job.tenant).await?;
         let bytes = 4 * geojson.len() + drawing_bytes(&image, format);
@@ -146,11 +156,10 @@ impl Service {
 }
 
 /// Refuses a format before the work is done that it could not show.
-pub(super) fn check_format(image: &Image, format: Format) -> Result<()> {
-    if format == Format::DicomSr && image.facts.format != "dicom" {
+pub(super) fn check_format(file_format: &str, format: Format) -> Result<()> {
+    if format == Format::DicomSr && file_format != "dicom" {
         return Err(ServiceError::Invalid(format!(
-            "format is \"dicom-sr\", which needs a DICOM image, and this one is {}; allowed are geojson, csv, swc and png",
-            image.facts.format
+            "format is \"dicom-sr\", which needs a DICOM image, and this one is {file_format}; allowed are geojson, csv, swc and png"
         )));
     }
     Ok(())

@@ -15,6 +15,7 @@ mod pacs;
 mod runner;
 mod trace;
 mod tracking;
+mod unkept;
 mod upkeep;
 
 use std::{

@@ -8,12 +8,7 @@ use std::{
 use bytes::Bytes;
 
 use super::{
-    Service, Trace,
-    cache::Part,
-    cores::Priority,
-    error::{Result, ServiceError},
-    images::DRAWING_BYTES_PER_PIXEL,
-    memory::Held,
+    Service, Trace, cache::Part, cores::Priority, error::Result, images::DRAWING_BYTES_PER_PIXEL, memory::Held,
 };
 use crate::{
     Control, Format, Output, Plan, Prepared, Recipe, Request, Scene,
@@ -91,13 +86,8 @@ impl Service {
         format: Format,
         trace: &Trace,
     ) -> Result<Order> {
-        let (points, limit) = (request.point_count(), self.config.max_points);
-        if points > limit {
-            return Err(ServiceError::TooLarge(format!(
-                "the request has {points} points; the limit is {limit}, set by --max-points"
-            )));
-        }
-        super::jobs::check_format(image, format)?;
+        self.check_points(request)?;
+        super::jobs::check_format(&image.facts.format, format)?;
         let scene = self.scene(image, trace).await?;
         let plan = scene.value.plan(request)?;
         plan.check_memory(self.config.memory.saturating_sub(scene.memory.bytes()))?;

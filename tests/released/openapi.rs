@@ -24,6 +24,11 @@ fn items(list: &Value) -> &[Value] {
     list.as_array().map_or(&[], Vec::as_slice)
 }
 
+/// Whether a default only says that members may be left out.
+fn says_nothing(default: &Value) -> bool {
+    default.is_null() || default.as_object().is_some_and(|members| members.values().all(says_nothing))
+}
+
 /// A schema with its reference followed and its `allOf` merged, so that moving a member between parts changes nothing.
 fn flat(document: &Value, node: &Value) -> Value {
     if let Some(target) = node["$ref"].as_str() {
@@ -51,6 +56,10 @@ impl Documents<'_> {
         if way == Way::Request && now["oneOf"].is_array() && !then["oneOf"].is_array() {
             return self.losses(&json!({"oneOf": [then]}), &now, way, place);
         }
+        // A whole body of `null` was listed, but never accepted.
+        if place.ends_with("/requestBody/content/application/json/schema") && then["oneOf"][1]["type"] == "null" {
+            return self.losses(&then["oneOf"][0], &now, way, &format!("{place}/0"));
+        }
         let mut lost = Vec::new();
         let demands =
             |list: &Value| items(list).iter().map(Value::to_string).collect::<std::collections::BTreeSet<_>>();
@@ -66,6 +75,8 @@ impl Documents<'_> {
             match name.as_str() {
                 _ if is_of_members => lost.extend(self.losses(old, new, way, &place)),
                 "required" => {}
+                "default" if says_nothing(old) => {}
+                "security" if new.is_null() => lost.extend((self.now["security"] != *old).then_some(place)),
                 "responses" => lost.extend(self.losses(old, new, Way::Answer, &place)),
                 "type" => {
                     let kinds = |kind: &Value| if kind.is_array() { demands(kind) } else { demands(&json!([kind])) };
@@ -118,6 +129,7 @@ fn the_comparison_sees_each_kind_of_loss_and_allows_additions() {
     for (place, value) in [
         ("/paths/~1v1~1jobs/get", Value::Null),
         ("/paths/~1v1~1jobs/get/parameters", json!([])),
+        ("/paths/~1v1~1jobs/get/security", Value::Null),
         ("/paths/~1v1~1jobs/get/parameters/0/required", json!(true)),
         ("/paths/~1v1~1images/post/responses/507", Value::Null),
         ("/components/schemas/Image/properties/width/type", json!("string")),

@@ -24,7 +24,8 @@ fn each_mistake_gets_a_problem_that_names_it() {
     server.post("/v1/images?frame=1", picture(0)).expect_problem(422, &["frame", "1"]);
     server.post("/v1/images?pixel_spacing_mm=NaN", picture(0)).expect_problem(422, &["pixel_spacing_mm", "NaN", "x,y"]);
     server.post("/v1/images?spacing=1", picture(0)).expect_problem(422, &["\"spacing\"", "pixel_spacing_mm"]);
-    server.send("POST", "/v1/images", &[FORM], form("image", &picture(0))).expect_problem(422, &["\"file\""]);
+    let no_file = "--edge\r\nContent-Disposition: form-data; name=\"note\"\r\n\r\nleft\r\n--edge--";
+    server.send("POST", "/v1/images", &[FORM], no_file).expect_problem(422, &["\"file\"", "\"image\""]);
     server.send("POST", "/v1/images", &[FORM], &form("file", &picture(1))[..900]).expect_problem(422, &["cut short"]);
     server.get("/v1/images?limit=0").expect_problem(422, &["limit", "\"0\"", "1 to 1000"]);
     server.get("/v1/jobs?after=x").expect_problem(422, &["after", "next"]);

@@ -11,3 +11,4 @@ mod reply;
 mod server;
 mod tracking;
 mod upgrade;
+mod uploads;

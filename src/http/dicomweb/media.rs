@@ -4,7 +4,7 @@
 #[derive(Debug, PartialEq)]
 pub(super) enum Packing {
     Multipart {
-        boundary: String,
+        boundary: Option<String>,
     },
     /// Not in the standard, but what one tries first with curl.
     Single,
@@ -22,10 +22,10 @@ impl Packing {
             _ if parameter(content_type, "type").is_some_and(|kind| !is_dicom(kind)) => {
                 Err("its parts are of another type")
             }
-            _ => match parameter(content_type, "boundary") {
-                None | Some("") => Err("it has no boundary"),
-                Some(boundary) => Ok(Self::Multipart { boundary: boundary.to_owned() }),
-            },
+            _ => {
+                let boundary = parameter(content_type, "boundary").filter(|boundary| !boundary.is_empty());
+                Ok(Self::Multipart { boundary: boundary.map(str::to_owned) })
+            }
         }
     }
 }
@@ -77,15 +77,13 @@ mod tests {
         ) {
             let (before, after) = if kind_first { (&*kind, "") } else { ("", &*kind) };
             let header = format!("Multipart/Related{before};{space}Boundary={quote}{boundary}{quote}{after}");
-            prop_assert_eq!(Packing::of(&header), Ok(Packing::Multipart { boundary }));
+            prop_assert_eq!(Packing::of(&header), Ok(Packing::Multipart { boundary: Some(boundary) }));
         }
     }
 
     #[test]
     fn other_packings_are_refused() {
-        for header in
-            ["", "image/png", "multipart/related", "multipart/related; type=application/dicom+json; boundary=b"]
-        {
+        for header in ["", "image/png", "multipart/related; type=application/dicom+json; boundary=b"] {
             assert!(Packing::of(header).is_err(), "{header}");
         }
     }

@@ -78,17 +78,20 @@ struct Transaction {
 impl Transaction {
     async fn run(&self, headers: &HeaderMap, body: Body) -> Result<Response> {
         let text = |name: HeaderName| headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
-        let packing = Packing::of(text(header::CONTENT_TYPE)).map_err(|fault| {
+        let refusal = |fault: &str| {
             let detail = format!(
                 "Content-Type must be multipart/related; type=\"application/dicom\"; boundary=..., but {fault}"
             );
             Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail)
-        })?;
+        };
+        let packing = Packing::of(text(header::CONTENT_TYPE)).map_err(refusal)?;
         let (app, mut receipt) = (&self.app, Receipt::default());
         let chunks = body::chunks(app, body, app.service.config.max_body, "--max-body-mb");
         match packing {
             Packing::Single => self.store(body::collect(app, chunks).await?, &mut receipt).await?,
             Packing::Multipart { boundary } => {
+                let (found, chunks) = body::with_boundary(chunks).await?;
+                let boundary = found.or(boundary).ok_or_else(|| refusal("it has no boundary, nor has the body"))?;
                 let mut parts = Parts::new(chunks, boundary);
                 while let Some(part) = parts.next().await? {
                     if receipt.instances() == MAX_INSTANCES {

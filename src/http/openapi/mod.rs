@@ -1,5 +1,8 @@
 //! The OpenAPI document, and the viewer that shows it without the internet.
 
+mod examples;
+mod generators;
+
 use std::sync::Arc;
 
 use axum::{
@@ -24,7 +27,8 @@ use crate::{Answer, Format};
 #[openapi(
     info(
         title = "vesseltrack",
-        description = "Vessel centrelines as GeoJSON. Upload an image, then post seeds and tips to it. Points are \
+        description = "Vessel centrelines as GeoJSON. Post an image to `/v1/auto`, or upload it and then post seeds and \
+            tips to it. The examples work once the project's `assets/retina.jpg` is uploaded. Points are \
             `[x, y]` in pixels of the image as displayed, y down, with the first pixel's centre at `[0.5, 0.5]`. \
             Research software, not a medical device."
     ),
@@ -46,7 +50,15 @@ pub(super) struct UploadForm {
     file: Binary,
 }
 
-/// The answer, in the format that was asked for
+/// An image in a form.
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "describes the wire only")]
+pub(super) struct ImageForm {
+    #[schema(inline)]
+    image: Binary,
+}
+
+/// The answer, with the `Content-Type` of the format that was asked for
 #[derive(ToResponse)]
 #[expect(dead_code, reason = "describes the wire only")]
 pub(super) enum Rendered {
@@ -89,16 +101,30 @@ pub(crate) fn document() -> Value {
     let routes = super::probe_routes().merge(super::tenant_routes());
     let mut document = json!(Root::openapi().merge_from(routes.into_openapi()));
     document["components"]["securitySchemes"] = json!({"key": {"type": "http", "scheme": "bearer"}});
+    // On each route, this would make `openapi-python-client` demand a key although none may be needed.
+    document["security"] = json!([{}, {"key": []}]);
     // utoipa does not carry an array's length into its schema.
     for bound in ["minItems", "maxItems"] {
         document["components"]["schemas"]["Point"]["oneOf"][0][bound] = json!(2);
     }
+    document["components"]["schemas"]["StoreReceipt"]["additionalProperties"] = json!(true);
+    generators::drop_empty_defaults(&mut document["components"]["schemas"]);
+    generators::discriminate(&mut document["components"]["schemas"]);
     for (path, item) in members(&mut document["paths"]) {
         for (_, operation) in members(item) {
-            if !super::probes::is_probe(path) {
+            if super::probes::is_probe(path) {
+                operation["security"] = json!([]);
+            } else {
                 add_what_routes_share(path, operation);
             }
+            generators::accept_any_image(operation);
+            generators::drop_null_body(operation);
+            examples::add(path, operation);
             for (status, response) in members(&mut operation["responses"]) {
+                generators::offer_bytes(response);
+                if let Some((name, about)) = header_of(path, status) {
+                    response["headers"][name] = json!({"description": about, "schema": {"type": "string"}});
+                }
                 if !status.starts_with('2') && response.get("content").is_none() {
                     response["content"] =
                         json!({problem::MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}});
@@ -109,7 +135,7 @@ pub(crate) fn document() -> Value {
     document
 }
 
-/// Gives a route that acts for a tenant its key, its `{id}` and its refusals.
+/// Gives a route that acts for a tenant its `{id}` and its refusals.
 fn add_what_routes_share(path: &str, operation: &mut Value) {
     let has_id = path.contains("{id}");
     let has_file = operation.pointer("/requestBody/content/application~1octet-stream").is_some();
@@ -118,7 +144,6 @@ fn add_what_routes_share(path: &str, operation: &mut Value) {
         let others = operation["parameters"].as_array().cloned().unwrap_or_default();
         operation["parameters"] = [id].into_iter().chain(others).collect();
     }
-    operation["security"] = json!([{}, {"key": []}]);
     for (status, routes, description) in REFUSALS {
         let applies = match routes {
             Routes::All => true,
@@ -130,6 +155,15 @@ fn add_what_routes_share(path: &str, operation: &mut Value) {
         }
     }
     operation["responses"]["default"] = json!({"description": "Any other error"});
+}
+
+/// The header that a client needs from an answer with this status.
+fn header_of(path: &str, status: &str) -> Option<(&'static str, &'static str)> {
+    match status {
+        "201" | "202" if path.starts_with("/v1/") => Some(("Location", "The path of what was stored")),
+        "429" | "503" => Some(("Retry-After", "The seconds to wait")),
+        _ => None,
+    }
 }
 
 fn members(object: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {
