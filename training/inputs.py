@@ -9,12 +9,12 @@ SPREAD_WINDOW = 41
 LEAST_SPREAD = 0.002
 
 
-def contrast(planes: Array, inside: Mask) -> Array:
+def contrast(planes: Array, inside: Mask, sigma: int = 12) -> Array:
     """Each channel of [channel][y][x] relative to its blur within the field of view."""
     weight = inside.astype(np.float32)
 
     def blurred(plane: Array) -> Array:
-        return np.asarray(cv2.GaussianBlur(plane, (73, 73), 12, borderType=cv2.BORDER_REPLICATE))
+        return np.asarray(cv2.GaussianBlur(plane, (6 * sigma + 1,) * 2, sigma, borderType=cv2.BORDER_REPLICATE))
 
     covered = blurred(weight) + 1e-6 if not inside.all() else 1
     ground = np.stack([blurred(plane * weight) / covered for plane in planes])
