@@ -33,6 +33,8 @@ mod analysis;
 mod cli;
 mod control;
 mod cost;
+#[cfg(feature = "server")]
+mod dimse;
 mod error;
 mod export;
 mod geometry;
