@@ -30,7 +30,7 @@ pub(super) struct Order {
 pub(super) enum Turn {
     /// A client waits, and may be refused if the lane is full.
     Click,
-    /// A click that was accepted as a job.
+    /// A click that was accepted as a job, or an upload's warming. Both are bounded already, and take no client's place.
     AcceptedClick,
     /// The caller holds a slot of the long lane.
     Job,
@@ -71,7 +71,7 @@ impl Service {
         tokio::spawn(async move {
             let work = async {
                 let order = service.order(&image, &Request::cost_picture(), Format::Geojson, &trace).await?;
-                service.prepare_all(&order, Turn::Click, &trace).await
+                service.prepare_all(&order, Turn::AcceptedClick, &trace).await
             };
             // A failure shows when the map is asked for.
             let _ = service.while_stored(&image, notices, work).await;
@@ -209,7 +209,8 @@ impl Service {
     ) -> Result<Held<T>> {
         let (priority, _slot) = match turn {
             Turn::Job => (Priority::Job, None),
-            _ => (Priority::Preparation, Some(self.lanes.preparation.enter(&order.image.tenant).await?)),
+            Turn::AcceptedClick => (Priority::Preparation, Some(self.lanes.preparation.enter_admitted().await?)),
+            Turn::Click => (Priority::Preparation, Some(self.lanes.preparation.enter(&order.image.tenant).await?)),
         };
         self.compute(priority, bytes, Some(follower), work, weight).await
     }

@@ -7,6 +7,7 @@ use crate::analysis::Tuning;
 const MOST_VALUES: f64 = 100.0;
 
 #[derive(clap::Args)]
+#[group(skip)]
 pub(super) struct Arguments {
     /// Change one of the engine's tuned numbers, such as tracking.leash=6. May be repeated.
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]

@@ -54,7 +54,10 @@ assert.deepEqual(lines((await client.GET("/v1/jobs/{id}/result", ofJob)).data), 
 
 const form = new FormData();
 form.set("image", file);
-assert.deepEqual(lines((await client.POST("/v1/auto", { params: { query: { keep: false } }, body: form })).data), whole);
+assert.deepEqual(
+  lines((await client.POST("/v1/auto", { params: { query: { keep: false } }, body: form })).data),
+  whole,
+);
 
 await client.DELETE("/v1/images/{id}", { params: { path } });
 assert.equal((await client.GET("/v1/images/{id}", { params: { path } })).error?.status, 404);
