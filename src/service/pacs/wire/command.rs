@@ -131,7 +131,7 @@ mod tests {
         fn a_command_is_read_as_it_was_written_but_for_its_comment(command in commands(), comment: Option<String>) {
             let bytes = Command { comment, ..command.clone() }.encode();
             prop_assert_eq!(&bytes[8..12], (bytes.len() as u32 - 12).to_le_bytes());
-            prop_assert!(bytes.len() % 2 == 0 && bytes.len() <= 280);
+            prop_assert!(bytes.len().is_multiple_of(2) && bytes.len() <= 280);
             prop_assert_eq!(Command::parse(&bytes), Some(command));
         }
 
