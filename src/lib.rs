@@ -55,6 +55,7 @@ mod text;
 mod tracking;
 mod tuning;
 mod vessels;
+mod warning;
 
 pub use analysis::{Answer, Output, Plan, Prepared, Recipe, Scene};
 pub use cli::run_command_line;

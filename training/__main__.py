@@ -10,7 +10,7 @@ import torch
 from .export import export
 from .fit import Run
 
-NETWORKS = ("retina", "landmarks")
+NETWORKS = ("retina", "landmarks", "lines", "survey")
 """Each is a package whose module `course` has `STEPS` and `train`."""
 
 

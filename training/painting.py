@@ -29,6 +29,11 @@ def vessel_shade(random: Generator, curves: list[Array], size: int, zoom: float,
     return shade * fading * strength * random.uniform(0.6, 1.25)
 
 
+def tubes(curves: list[Array], size: int, opacity_width: float) -> Array:
+    """Plain tubes from 0 to 1. One is nearly opaque from ten times `opacity_width`, and fainter below."""
+    return _tubes(segments(curves), size, opacity_width, 0.0, 0.0)
+
+
 def reflex_line(random: Generator, curves: list[Array], size: int, zoom: float) -> Array:
     """From 0 to 1: how much of a photographed vessel's shade a stronger central reflex takes away."""
     steps = segments(curves)

@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::ImagePoint;
 use crate::options::Options;
-use crate::vessels::{Measurements, Status, TreeTotals, rounded, sparse};
+use crate::retina::Eye;
+use crate::vessels::{Kind, Measurements, Status, TreeTotals, rounded, sparse};
+use crate::warning::Warning;
 
 /// A GeoJSON FeatureCollection in image pixels.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,6 +21,13 @@ pub struct Answer {
     /// In `auto`, the totals of each tree.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) trees: Option<Vec<TreeTotals>>,
+    /// In `auto`, each retina of the picture, in reading order.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) eyes: Option<Vec<Eye>>,
+    /// Reasons to doubt this answer, and why a part of it is missing.
+    #[serde(default)]
+    #[cfg_attr(feature = "server", schema(required = true))]
+    pub(crate) warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -86,8 +95,14 @@ sparse! {
         tree: usize,
         /// In `auto`, the segment that it continues.
         parent: usize,
+        /// With several eyes, the index in `eyes` of the one that it lies in.
+        eye: usize,
         role: Role,
         status: Status,
+        /// On a retina.
+        kind: Kind,
+        /// The probability that `kind` is right, from 0 to 1.
+        kind_confidence: f64,
         /// Its geodesic length in the metric.
         distance: f64,
         /// The share of its length that lies on a vessel.
@@ -101,8 +116,15 @@ sparse! {
 }
 
 impl Answer {
-    pub(super) fn new(parameters: Options, features: Vec<Feature>, trees: Option<Vec<TreeTotals>>) -> Self {
-        Self { kind: CollectionType::FeatureCollection, parameters: Box::new(parameters), features, trees }
+    pub(super) fn new(parameters: Options, features: Vec<Feature>, warnings: Vec<Warning>) -> Self {
+        Self {
+            kind: CollectionType::FeatureCollection,
+            parameters: Box::new(parameters),
+            features,
+            trees: None,
+            eyes: None,
+            warnings,
+        }
     }
 }
 

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::{Feature, Properties, Role};
-use crate::geometry::{Frame, GridPoint, angle_between};
+use crate::geometry::{Frame, angle_between};
 use crate::picture::Spacing;
+use crate::retina::{Findings, eye_of};
 use crate::tracking::Track;
 use crate::vessels::{Graph, Line, Measurements, Segment, Status, rounded};
 
@@ -21,6 +22,8 @@ impl Describer {
         let theta = |theta: f32| (f64::from(angle_between(0.0, theta)) * 1000.0).trunc() / 1000.0 + 0.0;
         let properties = Properties {
             status: Some(line.status),
+            kind: line.kind.map(|verdict| verdict.kind),
+            kind_confidence: line.kind.map(|verdict| rounded(verdict.confidence, 3)),
             support: Some(rounded(line.support, 3)),
             theta: Some(line.poses.iter().map(|pose| theta(pose.theta)).collect()),
             width: Some(line.widths.iter().map(|width| width.map(|width| rounded(width, 2))).collect()),
@@ -44,16 +47,19 @@ impl Describer {
     }
 
     /// Each segment once, then the landmarks.
-    pub fn graph(self, graph: &Graph, discs: &[GridPoint]) -> Vec<Feature> {
-        let line = |(index, &Segment { ref line, tree, parent }): (usize, &Segment)| {
-            self.line(line, Properties { segment: Some(index), tree: Some(tree), parent, ..Properties::default() })
+    pub fn graph(self, graph: &Graph, eyes: &[Findings]) -> Vec<Feature> {
+        let eye = |at| (eyes.len() > 1).then(|| eye_of(eyes, at));
+        let line = |Segment { line, number, tree, parent }: &Segment| {
+            let (segment, parent) = (Some(*number), parent.map(|parent| graph.segments[parent].number));
+            let eye = eye(line.poses[0].at);
+            self.line(line, Properties { segment, tree: Some(*tree), parent, eye, ..Properties::default() })
         };
-        let mut features: Vec<Feature> = graph.segments.par_iter().enumerate().map(line).collect();
+        let mut features: Vec<Feature> = graph.segments.par_iter().map(line).collect();
         let mut mark = |role, at, tree, measurements| {
-            let properties = Properties { role: Some(role), tree, measurements, ..Properties::default() };
+            let properties = Properties { role: Some(role), tree, eye: eye(at), measurements, ..Properties::default() };
             features.push(Feature::point(self.frame.to_image(at), properties));
         };
-        discs.iter().for_each(|&disc| mark(Role::Disc, disc, None, None));
+        eyes.iter().filter_map(|eye| eye.disc).for_each(|disc| mark(Role::Disc, disc.centre, None, None));
         for (index, (segment, angle)) in graph.segments.iter().zip(graph.branching_angles()).enumerate() {
             let (tree, poses) = (Some(segment.tree), &segment.line.poses);
             if index == 0 || graph.segments[index - 1].tree != segment.tree {

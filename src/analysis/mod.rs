@@ -1,7 +1,6 @@
 //! From a request to its answer: the defaults, the plan, and what is prepared for it.
 
 mod answer;
-mod detour;
 mod features;
 mod fields;
 mod plan;
@@ -10,7 +9,9 @@ mod run;
 mod scene;
 mod settings;
 mod shelf;
+mod tracing;
 mod tuning;
+mod warnings;
 mod workbench;
 
 pub use answer::Answer;

@@ -7,9 +7,10 @@ use ndarray::ArrayD;
 use super::recipe::View;
 use super::settings::Settings;
 use super::workbench::Workbench;
-use super::{Answer, Prepared, Recipe, Scene, detour, fields};
+use super::{Answer, Prepared, Recipe, Scene, fields, warnings};
 use crate::geometry::ImagePoint;
 use crate::options::{Body, FieldName, Request};
+use crate::warning::Warning;
 use crate::{Control, Error};
 
 /// Cells are numbered in 32 bits.
@@ -33,6 +34,7 @@ pub struct Plan {
     body: Body,
     settings: Settings,
     recipes: Vec<Recipe>,
+    warnings: Vec<Warning>,
 }
 
 impl Plan {
@@ -44,10 +46,9 @@ impl Plan {
                 check_inside(point.position(), size, member)?;
             }
         }
-        Ok(Self::with(
-            request.body.clone(),
-            Settings::resolve(&request.options, &scene.picture, &scene.survey, &scene.tuning.tracking),
-        ))
+        let settings = Settings::resolve(&request.options, &scene.picture, &scene.survey, &scene.tuning.tracking);
+        let warnings = warnings::of(scene, &settings, &request.body);
+        Ok(Self { warnings, ..Self::with(request.body.clone(), settings) })
     }
 
     fn with(body: Body, settings: Settings) -> Self {
@@ -62,7 +63,7 @@ impl Plan {
             }
             _ => {}
         }
-        Self { body, settings, recipes }
+        Self { body, settings, recipes, warnings: Vec::new() }
     }
 
     /// What [`Plan::run`] needs to have been prepared: one recipe, or two for `two-step`.
@@ -93,7 +94,9 @@ impl Plan {
             _ if leashed => 12,
             _ => 24,
         };
-        grid.pixels().saturating_mul(grid.orientations.next_power_of_two() * per_node)
+        // Two fronts share the vessels between them, but both cover some.
+        let fronts = if self.settings.has_kinds { 1.5 } else { 1.0 };
+        (grid.pixels().saturating_mul(grid.orientations.next_power_of_two() * per_node) as f64 * fronts) as usize
     }
 
     fn peak_bytes(&self) -> usize {
@@ -134,27 +137,18 @@ impl Plan {
 
     /// Runs it on the current rayon pool. `prepared` holds what was prepared from `scene` for each of its recipes.
     pub fn run(&self, scene: &Scene, prepared: &[Arc<Prepared>], control: &Control) -> Result<Output, Error> {
-        let workbench = |settings, recipe| workbench(scene, settings, recipe, prepared, control);
+        let workbench = |settings, recipe| self.workbench(scene, settings, recipe, prepared, control);
         control.check()?;
         control.report(0.4);
         let main = workbench(&self.settings, &self.recipes[0])?;
         let output = match &self.body {
-            Body::Tracks { seeds, tips, via, resume } => {
-                let first = main.tracks(seeds, via, tips, *resume)?;
-                let is_two_clicks = seeds.len() == 1 && tips.len() == 1 && via.is_empty();
-                let second = self.settings.for_detours().filter(|_| is_two_clicks).map(|gentle| {
-                    let retry =
-                        || Workbench::new(scene, &gentle, main.prepared, control).tracks(seeds, via, tips, *resume);
-                    detour::shorter_way(&first, gentle.scale, retry)
-                });
-                Output::Answer(second.transpose()?.flatten().unwrap_or(first))
-            }
+            Body::Tracks { seeds, tips, via, resume } => Output::Answer(main.tracks(seeds, via, tips, *resume)?),
             Body::PerSeed(groups) => Output::Answer(main.per_seed(groups)?),
             Body::TwoStep { seeds, tips } => {
                 let thin = self.settings.for_twigs();
                 Output::Answer(main.two_step(&workbench(&thin, &self.recipes[self.recipes.len() - 1])?, seeds, tips)?)
             }
-            Body::Auto => Output::Answer(main.auto()?),
+            Body::Auto => Output::Answer(main.auto()?.answer()),
             Body::Field { name, seeds } => Output::Npy(fields::field(&main, *name, seeds, fields::npy)?),
             Body::CostPicture => Output::Png(fields::cost_picture(&main)?),
         };
@@ -172,24 +166,25 @@ impl Plan {
             return Err(Error::Invalid("the request is not for a field; parse it with Task::Field".into()));
         };
         fields::field(
-            &workbench(scene, &self.settings, &self.recipes[0], prepared, control)?,
+            &self.workbench(scene, &self.settings, &self.recipes[0], prepared, control)?,
             *name,
             seeds,
             fields::array,
         )
     }
-}
 
-fn workbench<'a>(
-    scene: &'a Scene,
-    settings: &'a Settings,
-    recipe: &Recipe,
-    prepared: &'a [Arc<Prepared>],
-    control: &'a Control,
-) -> Result<Workbench<'a>, Error> {
-    let prepared = prepared.iter().find(|prepared| prepared.recipe == *recipe);
-    let prepared = prepared.ok_or(Error::internal("a plan was run without what its recipes ask for"))?;
-    Ok(Workbench::new(scene, settings, prepared, control))
+    fn workbench<'a>(
+        &'a self,
+        scene: &'a Scene,
+        settings: &'a Settings,
+        recipe: &Recipe,
+        prepared: &'a [Arc<Prepared>],
+        control: &'a Control,
+    ) -> Result<Workbench<'a>, Error> {
+        let prepared = prepared.iter().find(|prepared| prepared.recipe == *recipe);
+        let prepared = prepared.ok_or(Error::internal("a plan was run without what its recipes ask for"))?;
+        Ok(Workbench::new(scene, settings, &self.warnings, prepared, control))
+    }
 }
 
 fn check_inside(

@@ -58,6 +58,7 @@ impl Lifted {
 pub(super) struct CostRecipe {
     pub view: View,
     pub source: Source,
+    pub has_kinds: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -95,7 +96,11 @@ impl Recipe {
         };
         let weights = [metric.stiffness, metric.sideways, metric.reverse, data_weight].map(f64::to_bits);
         Self {
-            cost: CostRecipe { view: View { frame, grid, channel, polarity }, source: settings.source.clone() },
+            cost: CostRecipe {
+                view: View { frame, grid, channel, polarity },
+                source: settings.source.clone(),
+                has_kinds: settings.has_kinds,
+            },
             data: (data_weight > 0.0).then_some(DataRecipe { weights, fade, exact, crossings }),
         }
     }
@@ -114,7 +119,11 @@ impl Recipe {
             (Source::Vesselness(_), None) => 24,
             (_, None) => 8,
         };
-        let network = if self.cost.source.needs_score() { 0 } else { learned::peak_bytes(grid.width, grid.height) };
+        let network = if self.cost.source.needs_score() && !self.cost.has_kinds {
+            0
+        } else {
+            learned::peak_bytes(grid.width, grid.height)
+        };
         let lifting = self.lifted_view().map_or(grid.pixels().saturating_mul(64), |view| view.lifting_bytes());
         grid.pixels().saturating_mul(grid.layers() * per_stored_node).saturating_add(lifting).saturating_add(network)
     }

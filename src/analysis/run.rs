@@ -1,24 +1,30 @@
 //! Each strategy, from its points to its answer.
 
+use rayon::prelude::*;
+
 use super::features::Describer;
+use super::settings::Settings;
+use super::tracing::Tracing;
 use super::workbench::Workbench;
 use super::{Answer, Feature, Properties};
+use crate::geometry::GridPoint;
 use crate::options::{Group, Point};
-use crate::tracking::auto;
+use crate::retina::Side;
+use crate::tracking::{Track, auto};
 use crate::{Error, retina};
 
 impl Workbench<'_> {
     pub fn tracks(&self, seeds: &[Point], via: &[Point], tips: &[Point], resume: bool) -> Result<Answer, Error> {
         let label = |tip, seed| Properties { tip: Some(tip), seed, ..Properties::default() };
-        Ok(self.answer(self.describer().tracks(&self.tracker(resume).tracks(seeds, via, tips)?, label)))
+        Ok(self.answer(self.features(self.tracker(resume).tracks(seeds, via, tips)?, label)))
     }
 
     pub fn per_seed(&self, groups: &[Group]) -> Result<Answer, Error> {
         let mut features = Vec::new();
-        for (seed, tracks) in self.tracker(false).per_seed(groups)?.iter().enumerate() {
+        for (seed, tracks) in self.tracker(false).per_seed(groups)?.into_iter().enumerate() {
             let first = features.len();
             let label = |tip, _| Properties { tip: Some(first + tip), seed: Some(seed), ..Properties::default() };
-            features.extend(self.describer().tracks(tracks, label));
+            features.extend(self.features(tracks, label));
         }
         Ok(self.answer(features))
     }
@@ -26,7 +32,7 @@ impl Workbench<'_> {
     /// `twigs` has the cost for step 1.
     pub fn two_step(&self, twigs: &Self, seeds: &[Point], tips: &[Point]) -> Result<Answer, Error> {
         let [first, second] = self.tracker(false).two_step(&twigs.tracker(false), seeds, &self.bifurcations(), tips)?;
-        let mut features = self.describer().tracks(&first, |tip, source| Properties {
+        let mut features = self.features(first, |tip, source| Properties {
             tip: Some(tip),
             seed: source.filter(|&source| source < seeds.len()),
             from_bifurcation: source.and_then(|source| source.checked_sub(seeds.len())),
@@ -34,29 +40,40 @@ impl Workbench<'_> {
             ..Properties::default()
         });
         let label = |index, seed| Properties { bifurcation: Some(index), seed, step: Some(2), ..Properties::default() };
-        features.extend(self.describer().tracks(&second, label));
+        features.extend(self.features(second, label));
         Ok(self.answer(features))
     }
 
-    pub fn auto(&self) -> Result<Answer, Error> {
-        let (tracker, map, survey) = (self.tracker(false), &self.prepared.map, &self.scene.survey);
-        let crests = map.evidence.all_crests(map.threshold);
-        let (forest, disc) = if survey.is_fundus {
-            retina::trees(&tracker, &crests, (self.settings.scale / survey.scale) as f32, &self.scene.tuning.retina)?
+    pub fn auto(&self) -> Result<Tracing, Error> {
+        let (tracker, map, Settings { frame, scale, has_kinds, .. }) =
+            (self.tracker(false), &self.prepared.map, self.settings);
+        let (graph, eyes) = if *has_kinds {
+            let centres = [GridPoint::of_pixel(frame.working[0] / 2, frame.working[1] / 2)];
+            retina::examine(&tracker, &centres, (scale / self.scene.survey.scale) as f32, &self.scene.tuning.retina)?
         } else {
-            (auto::forest(&tracker, &crests, None)?, None)
+            let forest = auto::forest(&tracker, &map.evidence.all_crests(map.threshold), &[])?;
+            (auto::graph(&forest, &tracker.inspector, self.control)?, Vec::new())
         };
-        self.control.report(0.95);
-        let graph = auto::graph(&forest, &tracker.inspector, self.control)?;
-        let features = self.describer().graph(&graph, disc.map(|disc| disc.centre).as_slice());
-        Ok(Answer::new(self.settings.parameters.clone(), features, Some(graph.totals(self.scene.picture.spacing))))
+        let side = self.scene.picture.dicom.as_ref().and_then(|dicom| Side::of_letter(dicom.laterality()?));
+        let (parameters, spacing) = (self.settings.parameters.clone(), self.scene.picture.spacing);
+        Ok(Tracing { parameters, graph, eyes, spacing, side, warnings: self.warnings.to_vec() })
     }
 
-    fn describer(&self) -> Describer {
-        Describer { frame: self.settings.frame, spacing: self.scene.picture.spacing }
+    /// A Feature for each track, on a retina with its kind.
+    fn features(
+        &self,
+        mut tracks: Vec<Track>,
+        label: impl Fn(usize, Option<usize>) -> Properties + Sync,
+    ) -> Vec<Feature> {
+        tracks.par_iter_mut().for_each(|track| {
+            if let Track::Found { line, .. } = track {
+                retina::judge_line(line, &self.prepared.map, &self.scene.tuning.retina);
+            }
+        });
+        Describer { frame: self.settings.frame, spacing: self.scene.picture.spacing }.tracks(&tracks, label)
     }
 
     fn answer(&self, features: Vec<Feature>) -> Answer {
-        Answer::new(self.settings.parameters.clone(), features, None)
+        Answer::new(self.settings.parameters.clone(), features, self.warnings.to_vec())
     }
 }

@@ -69,10 +69,10 @@ impl Scene {
         let mut held = None;
         let mut score = || self.lifted(&recipe.cost.view, control).map(|lifted| held.insert(lifted).score.clone());
         let map = self.maps.get_or_make(&recipe.cost, || {
-            let CostRecipe { view, source } = &recipe.cost;
+            let CostRecipe { view, source, has_kinds } = &recipe.cost;
             let (working, score) = (self.working(view)?, source.needs_score().then(&mut score).transpose()?);
             control.report(0.05);
-            CostMap::new(working, view.grid, source, score.as_deref(), &self.tuning.cost, control)
+            CostMap::new(working, view.grid, source, *has_kinds, score.as_deref(), &self.tuning.cost, control)
         })?;
         control.report(0.4);
         let hessian = recipe.data.as_ref().map(|data| data.hessian(&*score()?, &map, control)).transpose()?;

@@ -4,7 +4,9 @@ use crate::cost::{RIDGE_SCALES, Source};
 use crate::geometry::{Frame, Grid};
 use crate::metric::LeftInvariant;
 use crate::nets::Weights;
-use crate::options::{Channel, CostKind, CostOptions, Gear, GridOptions, ModelKind, ModelOptions, Options, Polarity};
+use crate::options::{
+    Channel, CostKind, CostOptions, Gear, GridOptions, KindRule, ModelKind, ModelOptions, Options, Polarity,
+};
 use crate::picture::{Picture, Survey};
 use crate::tracking::TrackingTuning;
 
@@ -22,8 +24,6 @@ struct Defaults {
     /// cost its tip would sooner be reached by a long way round on strong vessels.
     twig_contrast: f64,
     twig_power: f64,
-    /// The power for a second look at a detour.
-    detour_power: Option<f64>,
 }
 
 impl Defaults {
@@ -37,7 +37,6 @@ impl Defaults {
             reverse: 0.1,
             twig_contrast: 1.0,
             twig_power: 1.0,
-            detour_power: None,
         };
         match kind {
             CostKind::Score | CostKind::Uniform => paper,
@@ -48,7 +47,6 @@ impl Defaults {
                 reverse: 0.03,
                 twig_contrast: tuning.learned_twig_contrast.into(),
                 twig_power: tuning.learned_twig_power.into(),
-                detour_power: Some(1.0),
                 ..paper
             },
             CostKind::Ridge | CostKind::Auto => Self {
@@ -77,8 +75,8 @@ pub(super) struct Settings {
     pub power: f32,
     /// The source, contrast and power in step 1 of `two-step`.
     twigs: (Source, f32, f32),
-    /// None if the request chose its own power.
-    detour_power: Option<f64>,
+    /// Whether the picture is a retina, whose vessels are arteries or veins.
+    pub has_kinds: bool,
     pub model: ModelKind,
     pub metric: LeftInvariant,
     /// λ; 0 in the left-invariant model.
@@ -97,6 +95,7 @@ impl Settings {
         let frame = Frame::new(picture.width, picture.height, scale);
         let snap = options.snap.unwrap_or((100.0 * SNAP / scale).round().min(1e6) / 100.0);
 
+        let has_kinds = survey.is_retina;
         let automatic = if survey.is_retina { CostKind::Learned } else { CostKind::Ridge };
         let kind = cost.kind.filter(|&kind| kind != CostKind::Auto).unwrap_or(automatic);
         let channel = cost.channel.filter(|&channel| channel != Channel::Auto).unwrap_or(survey.channel);
@@ -124,7 +123,7 @@ impl Settings {
                 (usual.twig_contrast * contrast) as f32,
                 (usual.twig_power * power) as f32,
             ),
-            detour_power: usual.detour_power.filter(|_| cost.power.is_none()),
+            has_kinds,
             contrast: contrast as f32,
             power: power as f32,
             model: model_kind,
@@ -134,6 +133,11 @@ impl Settings {
             exact,
             parameters: Options {
                 snap: Some(snap),
+                kind: Some(options.kind.unwrap_or(if has_kinds && kind == CostKind::Learned {
+                    KindRule::Auto
+                } else {
+                    KindRule::Any
+                })),
                 bifurcations: options.bifurcations.clone(),
                 crossings: options.crossings.clone(),
                 grid: GridOptions { scale: Some(scale), orientations: Some(orientations) },
@@ -164,14 +168,6 @@ impl Settings {
     pub fn for_twigs(&self) -> Self {
         let (source, contrast, power) = self.twigs.clone();
         Self { source, contrast, power, ..self.clone() }
-    }
-
-    /// The same with a gentler cost, if a detour is to get a second look.
-    pub fn for_detours(&self) -> Option<Self> {
-        let power = self.detour_power?;
-        let mut gentle = Self { power: power as f32, ..self.clone() };
-        gentle.parameters.cost.power = Some(power);
-        Some(gentle)
     }
 
     /// The same with another size of grid, for estimates of memory.

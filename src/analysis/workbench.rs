@@ -8,8 +8,9 @@ use crate::Control;
 use crate::cost::{Pricing, Turning};
 use crate::geometry::GridPoint;
 use crate::marching::Scheme;
-use crate::options::Point;
-use crate::tracking::{Gauge, Inspector, Router, Snapper, Tracker};
+use crate::options::{KindRule, Point};
+use crate::tracking::{Gauge, Inspector, Kinds, Router, Snapper, Tracker};
+use crate::warning::Warning;
 
 /// Owns what a [`Tracker`] borrows.
 pub(super) struct Workbench<'a> {
@@ -17,6 +18,9 @@ pub(super) struct Workbench<'a> {
     pub settings: &'a Settings,
     pub prepared: &'a Prepared,
     pub control: &'a Control,
+    /// What every answer from it says.
+    pub warnings: &'a [Warning],
+    kinds: Option<Kinds<'a>>,
     /// Stands in when the metric needed nothing prepared.
     plain_scheme: OnceLock<Scheme>,
     /// If the request gave junctions, what they change and the bifurcations that then hold.
@@ -24,7 +28,13 @@ pub(super) struct Workbench<'a> {
 }
 
 impl<'a> Workbench<'a> {
-    pub fn new(scene: &'a Scene, settings: &'a Settings, prepared: &'a Prepared, control: &'a Control) -> Self {
+    pub fn new(
+        scene: &'a Scene,
+        settings: &'a Settings,
+        warnings: &'a [Warning],
+        prepared: &'a Prepared,
+        control: &'a Control,
+    ) -> Self {
         let options = &settings.parameters;
         let on_grid =
             |points: &[Point]| points.iter().map(|point| settings.frame.to_grid(point.position())).collect::<Vec<_>>();
@@ -32,7 +42,8 @@ impl<'a> Workbench<'a> {
             let crossings = options.crossings.as_deref().map(on_grid).unwrap_or_default();
             prepared.map.with_junctions(options.bifurcations.as_deref().map(on_grid), &crossings)
         });
-        Self { scene, settings, prepared, control, plain_scheme: OnceLock::new(), given }
+        let kinds = Kinds::new(&prepared.map, &scene.tuning.tracking);
+        Self { scene, settings, prepared, control, warnings, kinds, plain_scheme: OnceLock::new(), given }
     }
 
     /// Those of the request, or else those that were detected.
@@ -45,19 +56,31 @@ impl<'a> Workbench<'a> {
     pub fn pricing(&self) -> Pricing<'_> {
         let (map, Settings { contrast, power, .. }) = (&self.prepared.map, self.settings);
         let turning = self.given.as_ref().map_or(&map.turning, |given| &given.0);
-        Pricing { lines: &map.lines, turning, contrast: *contrast, power: *power }
+        Pricing { lines: &map.lines, turning, contrast: *contrast, power: *power, preference: None }
     }
 
     /// With `resume` it keeps its fronts for later requests.
     pub fn tracker(&self, resume: bool) -> Tracker<'_> {
         let Settings { frame, grid, channel, polarity, metric, .. } = *self.settings;
         let (map, tuning) = (&*self.prepared.map, &self.scene.tuning.tracking);
-        let inspector =
-            Inspector { gauge: Gauge { picture: &self.scene.picture, frame, channel, polarity }, map, tuning };
+        let inspector = Inspector {
+            gauge: Gauge {
+                picture: &self.scene.picture,
+                frame,
+                channel,
+                polarity,
+                expected: map.widths.as_ref(),
+                tuning,
+            },
+            map,
+            tuning,
+        };
         let plain = || self.plain_scheme.get_or_init(|| Scheme::left_invariant(grid, metric));
         let router = Router {
             scheme: self.prepared.scheme.as_ref().unwrap_or_else(plain),
             pricing: self.pricing(),
+            kinds: self.kinds.as_ref(),
+            rule: self.settings.parameters.kind.unwrap_or(KindRule::Any),
             is_leashed: !self.settings.exact && map.saturates,
             resume: resume.then_some((&self.prepared.fronts, &self.settings.parameters)),
             tuning,

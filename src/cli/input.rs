@@ -40,8 +40,12 @@ impl OpenImage {
             ..DecodeOptions::default()
         };
         let picture = Picture::decode(&read(path)?, &options)?;
-        let scene = Scene::new(if let Some(spacing) = spacing { picture.with_spacing(spacing) } else { picture });
-        Ok(Self { scene, prepared: HashMap::new(), budget: (limits.memory_mb as usize).saturating_mul(1_000_000) })
+        Ok(Self::of(if let Some(spacing) = spacing { picture.with_spacing(spacing) } else { picture }, limits))
+    }
+
+    pub fn of(picture: Picture, limits: Limits) -> Self {
+        let budget = (limits.memory_mb as usize).saturating_mul(1_000_000);
+        Self { scene: Scene::new(picture), prepared: HashMap::new(), budget }
     }
 
     pub fn retune(&mut self, tuning: Tuning) {

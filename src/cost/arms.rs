@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::LineMap;
 use crate::geometry::{GridPoint, angle_between};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 use crate::{Control, Error};
 
 /// The directions that are looked in.

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::arms::Meeting;
-use super::learned::predicted;
+use super::learned::{Prediction, predicted};
 use super::levelling::levelled;
 use super::parting::parted;
 use super::ridge::{RIDGE_SCALES, ridge};
 use super::score::magnitude;
 use super::vesselness::vesselness;
-use super::{CostTuning, Junctions, LineMap, Turning};
-use crate::geometry::{Grid, GridPoint};
-use crate::geometry::{NewPlane, Pixels};
+use super::{CostTuning, Junctions, KindMap, LineMap, Turning};
+use crate::geometry::{Grid, GridPoint, Plane};
+use crate::geometry::Pixels;
 use crate::lift::Score;
 use crate::nets::Weights;
 use crate::picture::Working;
@@ -56,6 +56,10 @@ pub(crate) struct CostMap {
     pub junctions: Junctions,
     /// What likely bifurcations change in V.
     pub turning: Turning,
+    /// On a retina, whatever the cost.
+    pub kinds: Option<KindMap>,
+    /// The widths that a network expects, in working pixels; 0 away from any centreline.
+    pub widths: Option<Plane>,
     tuning: CostTuning,
 }
 
@@ -65,6 +69,7 @@ impl CostMap {
         working: Arc<Working>,
         grid: Grid,
         source: &Source,
+        has_kinds: bool,
         score: Option<&Score>,
         tuning: &CostTuning,
         control: &Control,
@@ -72,13 +77,19 @@ impl CostMap {
         let score = || score.ok_or(Error::internal("a cost map was made without its score"));
         let pixels = |scales: &[u32]| scales.iter().map(|&scale| scale as f32 / 1000.0).collect::<Vec<_>>();
         let ridge = |scales: &[f32]| ridge(score()?, &working, grid, scales, tuning, control);
-        let (evidence, opinion) = match source {
-            Source::Learned(weights) => {
-                let (lines, opinion) = predicted(&weights.load()?, &working, grid, tuning, control)?;
-                (lines, Some(opinion))
-            }
-            Source::Ridge(scales) => (ridge(&pixels(scales))?, None),
-            _ => (ridge(&RIDGE_SCALES.map(|scale| scale as f32))?, None),
+        let predict = |weights: Weights| predicted(&weights.load()?, &working, grid, tuning, control);
+        let (evidence, opinion, widths, kinds) = if let Source::Learned(weights) = source {
+            let Prediction { lines, opinion, widths, kinds } = predict(*weights)?;
+            (lines, Some(opinion), Some(widths), has_kinds.then_some(kinds))
+        } else {
+            let scales = if let Source::Ridge(scales) = source {
+                pixels(scales)
+            } else {
+                RIDGE_SCALES.map(|scale| scale as f32).into()
+            };
+            let seen = has_kinds.then(|| predict(Weights::Retina).map(|it| (it.widths, it.kinds))).transpose()?;
+            let (widths, kinds) = seen.unzip();
+            (ridge(&scales)?, None, widths, kinds)
         };
         let [threshold, convincing, knee, rest] = match opinion {
             Some(_) => [tuning.learned_threshold, tuning.learned_convincing, tuning.learned_knee, tuning.learned_rest],
@@ -119,6 +130,8 @@ impl CostMap {
             is_learned,
             junctions,
             turning,
+            kinds,
+            widths,
             tuning: *tuning,
         })
     }
@@ -138,6 +151,11 @@ impl CostMap {
     }
 
     pub fn bytes(&self) -> usize {
-        self.working.bytes() + self.evidence.bytes() + self.lines.bytes() + self.turning.0.bytes()
+        self.working.bytes()
+            + self.evidence.bytes()
+            + self.lines.bytes()
+            + self.turning.0.bytes()
+            + self.kinds.as_ref().map_or(0, KindMap::bytes)
+            + self.widths.as_ref().map_or(0, |widths| widths.bytes())
     }
 }

@@ -2,6 +2,7 @@
 
 mod arms;
 mod junctions;
+mod kinds;
 pub(crate) mod learned;
 mod levelling;
 mod line_map;
@@ -16,6 +17,7 @@ mod turning;
 mod vesselness;
 
 pub(crate) use junctions::Junctions;
+pub(crate) use kinds::{KindMap, Preference};
 pub(crate) use line_map::{Crest, LineMap};
 pub(crate) use map::{CostMap, Source};
 pub(crate) use pricing::Pricing;

@@ -2,7 +2,6 @@
 
 use super::{CostTuning, LineMap};
 use crate::geometry::Plane;
-use crate::geometry::{NewPlane, Pixels};
 
 /// A crossing less likely than this changes nothing.
 const UNLIKELY: f32 = 0.05;

@@ -1,9 +1,9 @@
 //! From V to the cost.
 
 use super::line_map::FULL;
-use super::{LineMap, Turning};
+use super::{LineMap, Preference, Turning};
 use crate::geometry::Node;
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 
 /// C = 1 / (1 + contrast · V^power), worked out for a pixel when a front first touches it.
 #[derive(Clone, Copy)]
@@ -12,6 +12,8 @@ pub(crate) struct Pricing<'a> {
     pub turning: &'a Turning,
     pub contrast: f32,
     pub power: f32,
+    /// If the front keeps to one kind of vessel, how much of V it loses on the other.
+    pub preference: Option<&'a Preference<'a>>,
 }
 
 impl Pricing<'_> {
@@ -30,6 +32,10 @@ impl Pricing<'_> {
     pub fn column(&self, first: Node, out: &mut [f32], shape: impl Fn(f32) -> f32) {
         let (values, least) = (self.lines.column(first.x, first.y), self.turning.0.at(first.x, first.y));
         let value = |k: usize| f32::from(values[k.min(k.wrapping_sub(values.len()))].max(least)) * FULL.recip();
-        out.iter_mut().zip(first.k..).for_each(|(out, k)| *out = shape(value(k)));
+        let nodes = out.iter_mut().zip(first.k..);
+        match self.preference {
+            Some(it) => nodes.zip(it.shares(first)).for_each(|((out, k), share)| *out = shape(value(k) * share)),
+            None => nodes.for_each(|(out, k)| *out = shape(value(k))),
+        }
     }
 }

@@ -3,7 +3,7 @@
 //! A camera leaves a ring of glare or shade there, and a line along it would join every vessel that reaches it.
 
 use crate::geometry::{GridPoint, Plane, distance_to, line_angle_between};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 
 /// Lines within this angle of the rim's direction are damped, in radians. Vessels that meet it more steeply are not.
 const ALONG: f32 = 0.5;

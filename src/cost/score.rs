@@ -2,7 +2,6 @@
 
 use super::LineMap;
 use crate::geometry::Grid;
-use crate::geometry::{NewPlane, Pixels};
 use crate::lift::Score;
 use crate::picture::Working;
 

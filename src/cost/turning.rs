@@ -7,7 +7,7 @@ use super::junctions::Opinion;
 use super::line_map::FULL;
 use super::{CostTuning, LineMap};
 use crate::geometry::{GridPoint, Plane};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 
 /// For each pixel, the least that V is in any direction.
 #[derive(Clone)]

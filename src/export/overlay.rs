@@ -1,58 +1,160 @@
 //! Tracks drawn over their picture.
 
-use tiny_skia::{FillRule, IntSize, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
+use tiny_skia::{
+    FillRule, IntSize, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, StrokeDash, Transform,
+};
 
-use crate::analysis::{Geometry, Role};
-use crate::picture::Samples;
-use crate::vessels::Status;
-use crate::{Answer, Error, Picture};
+use super::legend::{ADVANCE, lettering};
+use crate::Error;
+use crate::analysis::{Answer, Feature, Geometry, Role};
+use crate::picture::{Picture, Samples};
+use crate::retina::Eye;
+use crate::vessels::{Kind, Status};
+
+type Colour = [u8; 3];
 
 /// Okabe and Ito's colours for colour-blind readers, as on the page: white for their black, and no retina-like red.
 const PALETTE: [[u8; 3]; 7] =
     [[86, 180, 233], [240, 228, 66], [255, 255, 255], [0, 114, 178], [0, 158, 115], [230, 159, 0], [204, 121, 167]];
 
-/// The picture in 8-bit colour with a colour for each tree or seed. Weak tracks are dashed.
+/// The artery's red is much the darker, so the two also differ in grey.
+const ARTERY: Colour = [225, 0, 30];
+const VEIN: Colour = [60, 160, 255];
+const WHITE: Colour = [255, 255, 255];
+const BLACK: Colour = [0, 0, 0];
+const ZONE: Colour = [240, 228, 66];
+/// A vessel behind a calibre is drawn this many times as wide.
+const BOLD: f32 = 2.4;
+
+/// The picture in 8-bit colour with arteries red and veins blue, or else a colour for each tree or seed.
+///
+/// Weak tracks are dashed. An eye has its disc, its zones and its fovea, and the vessels behind its calibres are bold.
 pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Error> {
     let opaque = picture.to_rgb8().chunks_exact(3).flat_map(|rgb| [rgb[0], rgb[1], rgb[2], 255]).collect();
     let size = IntSize::from_wh(picture.width as u32, picture.height as u32);
-    let mut canvas = size
-        .and_then(|size| Pixmap::from_vec(opaque, size))
-        .ok_or(Error::internal("the picture cannot be drawn on"))?;
-    let pen = (picture.width.max(picture.height) as f32 / 450.0).max(1.2);
-    for feature in &answer.features {
+    let pixels = size.and_then(|size| Pixmap::from_vec(opaque, size));
+    let pixels = pixels.ok_or(Error::internal("the picture cannot be drawn on"))?;
+    let mut canvas = Canvas { pixels, pen: (picture.width.max(picture.height) as f32 / 450.0).max(1.2) };
+
+    let eyes = answer.eyes.as_deref().unwrap_or_default();
+    let used: Vec<usize> = eyes.iter().flat_map(|eye| eye.calibre_segments.iter().copied()).collect();
+    let weight =
+        |feature: &Feature| if feature.properties.segment.is_some_and(|it| used.contains(&it)) { BOLD } else { 1.0 };
+    eyes.iter().for_each(|eye| canvas.landmarks(eye));
+    // Red is lost on a retina without an edge, and all edges go first so that none cuts a line.
+    for feature in answer.features.iter().filter(|feature| feature.properties.kind == Some(Kind::Artery)) {
+        canvas.line(feature, WHITE, weight(feature) + 0.9);
+    }
+    answer.features.iter().for_each(|feature| canvas.feature(feature, weight(feature)));
+    if answer.features.iter().any(|feature| feature.properties.kind.is_some()) {
+        let rows = [("ARTERY", ARTERY, 1.0), ("VEIN", VEIN, 1.0), ("CALIBRE", WHITE, BOLD), ("ZONES", ZONE, 0.6)];
+        canvas.legend(&rows[..if eyes.iter().any(|eye| eye.disc.is_some()) { 4 } else { 2 }]);
+    }
+    let samples = canvas.pixels.data().chunks_exact(4).flat_map(|rgba| [rgba[0], rgba[1], rgba[2]]).collect();
+    Ok(Picture::from_samples(picture.width, picture.height, 3, Samples::Eight(samples)))
+}
+
+struct Canvas {
+    pixels: Pixmap,
+    /// The width of a plain line, which all other sizes are multiples of.
+    pen: f32,
+}
+
+impl Canvas {
+    fn feature(&mut self, feature: &Feature, weight: f32) {
         let it = &feature.properties;
-        let [red, green, blue] = PALETTE[it.tree.or(it.seed).or(it.from_bifurcation).unwrap_or(2) % PALETTE.len()];
-        let mut paint = Paint::default();
-        paint.set_color_rgba8(red, green, blue, 255);
-        let mut dot = |&[x, y]: &[f64; 2], radius: f32| {
-            if let Some(circle) = PathBuilder::from_circle(x as f32, y as f32, radius * pen) {
-                canvas.fill_path(&circle, &paint, FillRule::Winding, Transform::identity(), None);
-            }
+        let colour = match it.kind {
+            Some(Kind::Artery) => ARTERY,
+            Some(Kind::Vein) => VEIN,
+            Some(Kind::Unknown) => WHITE,
+            None => PALETTE[it.tree.or(it.seed).or(it.from_bifurcation).unwrap_or(2) % PALETTE.len()],
         };
-        let vertices = match &feature.geometry {
-            Geometry::Point { coordinates } => {
-                if matches!(it.role, None | Some(Role::Disc | Role::Seed)) {
-                    dot(coordinates, 1.8);
-                }
-                continue;
+        match &feature.geometry {
+            Geometry::Point { coordinates } if matches!(it.role, None | Some(Role::Disc)) => {
+                self.dot(coordinates, colour, 1.8)
             }
-            Geometry::LineString { coordinates } => coordinates,
-        };
-        if it.segment.is_none() {
-            vertices.first().into_iter().for_each(|seed| dot(seed, 1.8));
-            vertices.last().into_iter().for_each(|tip| dot(tip, 1.2));
-        }
-        let mut line = PathBuilder::new();
-        for &[x, y] in vertices {
-            if line.is_empty() { line.move_to(x as f32, y as f32) } else { line.line_to(x as f32, y as f32) }
-        }
-        let dash = StrokeDash::new(vec![2.0 * pen, 3.0 * pen], 0.0).filter(|_| it.status == Some(Status::Weak));
-        let stroke =
-            Stroke { width: pen, line_cap: LineCap::Round, line_join: LineJoin::Round, dash, ..Stroke::default() };
-        if let Some(line) = line.finish() {
-            canvas.stroke_path(&line, &paint, &stroke, Transform::identity(), None);
+            Geometry::Point { .. } => {}
+            Geometry::LineString { coordinates } => {
+                coordinates
+                    .first()
+                    .filter(|_| it.parent.is_none())
+                    .into_iter()
+                    .for_each(|seed| self.dot(seed, colour, 1.8));
+                coordinates
+                    .last()
+                    .filter(|_| it.segment.is_none())
+                    .into_iter()
+                    .for_each(|tip| self.dot(tip, colour, 1.2));
+                self.line(feature, colour, weight);
+            }
         }
     }
-    let samples = canvas.data().chunks_exact(4).flat_map(|rgba| [rgba[0], rgba[1], rgba[2]]).collect();
-    Ok(Picture::from_samples(picture.width, picture.height, 3, Samples::Eight(samples)))
+
+    fn line(&mut self, feature: &Feature, colour: Colour, weight: f32) {
+        let is_weak = feature.properties.status == Some(Status::Weak);
+        self.stroke(path(feature.vertices().unwrap_or_default()), colour, weight, is_weak);
+    }
+
+    /// The disc's edge, the outer edges of zones A, B and C, and a cross on the fovea.
+    fn landmarks(&mut self, eye: &Eye) {
+        if let Some(disc) = eye.disc {
+            for (radii, colour) in [(1.0, WHITE), (2.0, ZONE), (3.0, ZONE), (5.0, ZONE)] {
+                let ring = PathBuilder::from_circle(disc.x as f32, disc.y as f32, radii * disc.radius as f32);
+                self.stroke(ring, colour, 0.6, radii > 3.0);
+            }
+        }
+        if let Some(fovea) = eye.fovea {
+            let (x, y, arm) = (fovea.x, fovea.y, 6.0 * f64::from(self.pen));
+            self.stroke(path(&[[x - arm, y], [x + arm, y]]), WHITE, 0.8, false);
+            self.stroke(path(&[[x, y - arm], [x, y + arm]]), WHITE, 0.8, false);
+        }
+    }
+
+    /// In the bottom left corner, where a round field leaves room.
+    fn legend(&mut self, rows: &[(&str, Colour, f32)]) {
+        let (pen, line) = (self.pen, 10.0 * self.pen);
+        let top = self.pixels.height() as f32 - line * rows.len() as f32 - 3.0 * pen;
+        let longest = rows.iter().map(|row| row.0.len()).max().unwrap_or(0) as f32;
+        if let Some(ground) =
+            Rect::from_xywh(0.0, top, (19.0 + longest * ADVANCE) * pen, self.pixels.height() as f32 - top)
+        {
+            self.pixels.fill_rect(ground, &paint(BLACK), Transform::identity(), None);
+        }
+        for (index, &(word, colour, weight)) in rows.iter().enumerate() {
+            let y = top + line * index as f32 + 3.0 * pen;
+            let sample = [4.0, 13.0].map(|x| [f64::from(x * pen), f64::from(y + 3.0 * pen)]);
+            self.stroke(path(&sample), colour, weight, false);
+            let place = Transform::from_scale(pen, pen).post_translate(17.0 * pen, y);
+            self.stroke(lettering(word).and_then(|word| word.transform(place)), WHITE, 0.8, false);
+        }
+    }
+
+    fn stroke(&mut self, path: Option<Path>, colour: Colour, weight: f32, is_dashed: bool) {
+        let (width, dash) =
+            (weight * self.pen, StrokeDash::new(vec![2.0 * self.pen, 3.0 * self.pen], 0.0).filter(|_| is_dashed));
+        let stroke = Stroke { width, line_cap: LineCap::Round, line_join: LineJoin::Round, dash, ..Stroke::default() };
+        if let Some(path) = path {
+            self.pixels.stroke_path(&path, &paint(colour), &stroke, Transform::identity(), None);
+        }
+    }
+
+    fn dot(&mut self, &[x, y]: &[f64; 2], colour: Colour, radius: f32) {
+        if let Some(circle) = PathBuilder::from_circle(x as f32, y as f32, radius * self.pen) {
+            self.pixels.fill_path(&circle, &paint(colour), FillRule::Winding, Transform::identity(), None);
+        }
+    }
+}
+
+fn paint([red, green, blue]: Colour) -> Paint<'static> {
+    let mut paint = Paint::default();
+    paint.set_color_rgba8(red, green, blue, 255);
+    paint
+}
+
+fn path(vertices: &[[f64; 2]]) -> Option<Path> {
+    let mut path = PathBuilder::new();
+    for &[x, y] in vertices {
+        if path.is_empty() { path.move_to(x as f32, y as f32) } else { path.line_to(x as f32, y as f32) }
+    }
+    path.finish()
 }

@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use crate::Answer;
 use crate::analysis::Geometry;
-use crate::vessels::Status;
+use crate::vessels::{Kind, Status};
 
-const COLUMNS: [&str; 21] = [
+const COLUMNS: [&str; 24] = [
     "tip",
     "seed",
     "step",
@@ -30,10 +30,13 @@ const COLUMNS: [&str; 21] = [
     "mean_width_px",
     "length_mm",
     "mean_width_mm",
+    "kind",
+    "kind_confidence",
+    "eye",
 ];
 
 #[derive(Serialize)]
-struct Row([Option<usize>; 8], Option<Status>, [Option<f64>; 12]);
+struct Row([Option<usize>; 8], Option<Status>, [Option<f64>; 12], Option<Kind>, Option<f64>, Option<usize>);
 
 pub(super) fn table(answer: &Answer) -> Result<Vec<u8>, csv::Error> {
     let mut writer =
@@ -71,6 +74,9 @@ pub(super) fn table(answer: &Answer) -> Result<Vec<u8>, csv::Error> {
                 measured.length_mm,
                 measured.mean_width_mm,
             ],
+            it.kind,
+            it.kind_confidence,
+            it.eye,
         ))?;
     }
     writer.into_inner().map_err(|error| error.into_error().into())

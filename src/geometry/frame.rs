@@ -1,16 +1,18 @@
 //! The one place where image coordinates and grid coordinates meet.
 
+use serde::{Deserialize, Serialize};
+
 use super::GridPoint;
 
 /// A position in pixels of the image as displayed. The centre of the first pixel is `(0.5, 0.5)`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ImagePoint {
     pub x: f64,
     pub y: f64,
 }
 
 /// An image and the working grid that is laid over the whole of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Frame {
     pub image: [usize; 2],
     pub working: [usize; 2],
@@ -39,8 +41,13 @@ impl Frame {
 
     /// The result is never outside the image.
     pub fn to_image(self, point: GridPoint) -> ImagePoint {
-        let along =
-            |value: f32, axis| ((f64::from(value) + 0.5) * self.stride(axis)).clamp(0.0, self.image[axis] as f64);
+        let ImagePoint { x, y } = self.to_image_unbounded(point);
+        ImagePoint { x: x.clamp(0.0, self.image[0] as f64), y: y.clamp(0.0, self.image[1] as f64) }
+    }
+
+    /// For what may lie beyond the edge, such as the centre of a disc that is half in view.
+    pub fn to_image_unbounded(self, point: GridPoint) -> ImagePoint {
+        let along = |value: f32, axis| (f64::from(value) + 0.5) * self.stride(axis);
         ImagePoint { x: along(point.x, 0), y: along(point.y, 1) }
     }
 }

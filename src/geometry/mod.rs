@@ -1,5 +1,6 @@
 //! Points, grids, small matrices and the filters that work on planes.
 
+mod circle;
 mod filter;
 mod frame;
 mod grid;
@@ -10,13 +11,14 @@ mod point;
 pub(crate) mod polyline;
 mod simd;
 
+pub(crate) use circle::Circle;
 pub(crate) use filter::{Kernel, blur, filter_column, filter_rows, weighted_sum};
 pub(crate) use frame::{Frame, ImagePoint};
 pub(crate) use grid::{Grid, Node, angle_between, line_angle_between};
 pub(crate) use matrix::{Symmetric, Vector, dot};
-pub(crate) use morphology::{dilated, distance_to, largest_component, spread};
+pub(crate) use morphology::{components, dilated, distance_to, largest_component, spread};
 pub(crate) use plane::{NewPlane, Pixels, Plane, PlaneRef};
-pub(crate) use point::{Circle, GridPoint};
+pub(crate) use point::GridPoint;
 pub(crate) use simd::vectorised;
 
 /// The value below which `share` of `values` lie, or 0 if there are none. Reorders them.

@@ -2,7 +2,7 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::{NewPlane, Pixels};
+use super::Pixels;
 use super::{Plane, PlaneRef};
 
 /// Lowers each value to the least, over all pixels, of that pixel's value plus its chamfer distance.
@@ -52,31 +52,29 @@ pub(crate) fn dilated(plane: &PlaneRef, reach: usize) -> Plane {
     wide
 }
 
-/// The largest four-connected part of a set.
-pub(crate) fn largest_component(mask: &PlaneRef<bool>) -> Plane<bool> {
-    let width = mask.width();
-    let mut unseen = mask.values().to_vec();
-    let mut largest = Vec::new();
-    for start in 0..unseen.len() {
-        if !std::mem::take(&mut unseen[start]) {
+/// The four-connected parts of a set, each as the columns and rows of its pixels, largest first.
+pub(crate) fn components(mask: &PlaneRef<bool>) -> Vec<Vec<(usize, usize)>> {
+    let (mut unseen, mut parts) = (mask.to_owned(), Vec::new());
+    for ((y, x), _) in mask.indexed_iter() {
+        if !std::mem::take(&mut unseen[[y, x]]) {
             continue;
         }
-        let (mut part, mut next) = (vec![start], 0);
-        while let Some(&at) = part.get(next) {
+        let (mut part, mut next) = (vec![(x, y)], 0);
+        while let Some(&(x, y)) = part.get(next) {
             next += 1;
-            let x = at % width;
-            let beside =
-                [(x > 0).then(|| at - 1), (x + 1 < width).then_some(at + 1), at.checked_sub(width), Some(at + width)];
-            part.extend(
-                beside.into_iter().flatten().filter(|&other| unseen.get_mut(other).is_some_and(std::mem::take)),
-            );
+            let beside = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
+            part.extend(beside.into_iter().filter(|&(x, y)| unseen.get_mut([y, x]).is_some_and(std::mem::take)));
         }
-        if part.len() > largest.len() {
-            largest = part;
-        }
+        parts.push(part);
     }
-    let mut kept = Plane::filled(width, mask.height(), false);
-    largest.into_iter().for_each(|at| kept.values_mut()[at] = true);
+    parts.sort_by_key(|part| std::cmp::Reverse(part.len()));
+    parts
+}
+
+/// The largest four-connected part of a set.
+pub(crate) fn largest_component(mask: &PlaneRef<bool>) -> Plane<bool> {
+    let mut kept = mask.mapv(|_| false);
+    components(mask).into_iter().take(1).flatten().for_each(|(x, y)| kept[[y, x]] = true);
     kept
 }
 

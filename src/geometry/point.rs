@@ -2,8 +2,10 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use serde::{Deserialize, Serialize};
+
 /// A position or a displacement in working pixels. The centre of the first pixel is `(0, 0)`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct GridPoint {
     pub x: f32,
     pub y: f32,
@@ -73,13 +75,6 @@ impl GridPoint {
             .flat_map(move |y| span(self.x, width).map(move |x| (x, y)))
             .filter(move |&(x, y)| Self::of_pixel(x, y).distance(self) <= radius)
     }
-}
-
-/// A circle on the working grid.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Circle {
-    pub centre: GridPoint,
-    pub radius: f32,
 }
 
 impl Add for GridPoint {

@@ -1,18 +1,24 @@
 //! Resampling and smoothing of curves.
 
+use serde::{Deserialize, Serialize};
+
 use super::{GridPoint, Kernel, angle_between};
 
 /// A point of a curve and the direction in which the curve is heading there.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Pose {
     pub at: GridPoint,
     pub theta: f32,
 }
 
+pub(crate) fn length(curve: &[Pose]) -> f32 {
+    curve.windows(2).map(|pair| pair[0].at.distance(pair[1].at)).sum()
+}
+
 /// The same curve with evenly spaced vertices at most `spacing` apart. It keeps both ends, so it has two at least.
 pub(crate) fn resample(curve: &[Pose], spacing: f32) -> Vec<Pose> {
     let (Some(&first), Some(&last)) = (curve.first(), curve.last()) else { return Vec::new() };
-    let length: f32 = curve.windows(2).map(|pair| pair[0].at.distance(pair[1].at)).sum();
+    let length = length(curve);
     let pieces = ((length / spacing).ceil() as usize).max(1);
     let (mut even, mut travelled) = (vec![first], 0.0);
     for pair in curve.windows(2) {

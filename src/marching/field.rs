@@ -8,7 +8,7 @@ use super::cell::Cell;
 use crate::geometry::{Grid, Node};
 
 /// The cost (C) that a front moves through.
-pub(crate) trait Terrain {
+pub(crate) trait Terrain: Sync {
     /// Writes C, above 0, for consecutive directions from a node's on.
     fn costs(&self, first: Node, costs: &mut [f32]);
 }

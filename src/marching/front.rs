@@ -7,17 +7,7 @@ use super::field::{Field, Terrain, bit};
 use super::flow::Flows;
 use super::focus::{Focus, Leash};
 use super::queue::Queue;
-use super::scouts::Scouts;
 use crate::geometry::Node;
-use crate::{Control, Error};
-
-/// Nodes accepted between two looks at the goals and the control: about 2 ms.
-const BATCH: usize = 8192;
-/// A front is let run free for this many nodes, which is as many as most clicks need.
-const FREE_RUN: usize = 2 * BATCH;
-
-/// The open zones are drawn again after this many nodes, since that costs more the larger the grid is.
-const AIMING: usize = 4 * BATCH;
 
 /// The updates that are gathered at once.
 const UPDATES: usize = 128;
@@ -32,7 +22,7 @@ struct Update {
 }
 
 /// A pixel with one direction, or with any.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Site {
     pub x: usize,
     pub y: usize,
@@ -40,7 +30,7 @@ pub(crate) struct Site {
 }
 
 impl Site {
-    fn nodes(self, orientations: usize) -> impl Iterator<Item = Node> {
+    pub(super) fn nodes(self, orientations: usize) -> impl Iterator<Item = Node> {
         self.k.map_or(0..orientations, |k| k..k + 1).map(move |k| Node { x: self.x, y: self.y, k })
     }
 
@@ -49,27 +39,18 @@ impl Site {
     }
 }
 
-/// When a march ends.
-#[derive(Clone, Copy)]
-pub(crate) enum Goal<'a> {
-    /// When the last of these sites is reached.
-    Sites(&'a [Site]),
-    /// The same, by a leashed front that will not be marched on, and so may leave out what they do not need.
-    Only(&'a [Site]),
-    /// When nothing is left within the leash.
-    Everything,
-}
-
 /// A front, which can be marched on from where it stopped. Every call must pass the same scheme and terrain.
 pub(crate) struct Front {
     pub(super) field: Field,
     pub(super) flows: Flows,
     queue: Queue,
     pub(super) focus: Focus,
-    leash: Option<Leash>,
-    accepted: usize,
+    pub(super) leash: Option<Leash>,
+    /// The number of nodes that it has passed, and the distance of the last.
+    pub(super) accepted: usize,
+    pub(super) level: f32,
     /// Until it has, there is nothing to tie the leash to.
-    met_cheap_ground: bool,
+    pub(super) met_cheap_ground: bool,
 }
 
 impl Front {
@@ -82,6 +63,7 @@ impl Front {
             focus: Focus::new(scheme.grid),
             leash,
             accepted: 0,
+            level: 0.0,
             met_cheap_ground: false,
         }
     }
@@ -94,58 +76,8 @@ impl Front {
         }
     }
 
-    /// Marches until the goal is met or nothing more can be reached. `progress` hears the share of sites reached.
-    pub fn march(
-        &mut self,
-        scheme: &Scheme,
-        terrain: &dyn Terrain,
-        goal: Goal,
-        control: &Control,
-        progress: &dyn Fn(f32),
-    ) -> Result<(), Error> {
-        let (Goal::Sites(sites) | Goal::Only(sites)) = goal else {
-            self.focus.aim(std::iter::empty(), 1.0);
-            while self.accept(BATCH, scheme, terrain, None) {
-                control.check()?;
-            }
-            return Ok(());
-        };
-        let mut waiting: Vec<Site> = sites.iter().copied().filter(|&site| self.arrival(site).is_none()).collect();
-        for node in waiting.iter().flat_map(|site| site.nodes(scheme.grid.orientations)) {
-            let cell = self.field.touch(node, scheme, terrain);
-            self.field.cells[cell].tag |= Cell::WATCHED;
-        }
-        let (mut widening, mut reopen, mut next_aim) = (1.0, true, FREE_RUN);
-        let mut scouts = (matches!(goal, Goal::Only(_)) && self.leash.is_some()).then(Scouts::default);
-        while !waiting.is_empty() {
-            if self.accepted >= FREE_RUN
-                && let Some(ground) = scouts.as_mut().and_then(|it| it.advance(self, &waiting, scheme, terrain))
-            {
-                (self.focus.bounds, scouts) = (Some(ground), None);
-            }
-            if self.leash.is_some() && self.met_cheap_ground && self.accepted >= next_aim {
-                next_aim = self.accepted + AIMING;
-                self.focus.aim(waiting.iter().map(|site| (site.x, site.y)), widening);
-            }
-            if std::mem::take(&mut reopen) {
-                self.release();
-            }
-            if !self.accept(BATCH, scheme, terrain, Some(&mut waiting)) {
-                if self.field.bricks.iter().all(|brick| brick.held & !brick.accepted == 0) {
-                    break;
-                }
-                (widening, reopen, next_aim) = (2.0 * widening, true, FREE_RUN);
-                // The way there and the way back differ a little, so the scouts' ground may not suffice.
-                self.focus.bounds.take_if(|_| widening > 2.0);
-            }
-            progress(1.0 - waiting.len() as f32 / sites.len() as f32);
-            control.check()?;
-        }
-        Ok(())
-    }
-
     /// Queues what was held back in zones that are now open.
-    fn release(&mut self) {
+    pub(super) fn release(&mut self) {
         for brick in 0..self.field.bricks.len() {
             if self.field.bricks[brick].held != 0 && self.focus.is_open(self.field.node(64 * brick)) {
                 let held = std::mem::take(&mut self.field.bricks[brick].held) & !self.field.bricks[brick].accepted;
@@ -191,7 +123,7 @@ impl Front {
             self.met_cheap_ground |= cell.is(Cell::CHEAP);
             let watched = cell.is(Cell::WATCHED);
             self.field.bricks[index / 64].accepted |= bit(index);
-            self.accepted += 1;
+            (self.accepted, self.level) = (self.accepted + 1, distance);
             self.focus.visit(node);
 
             // All the neighbours' cells are fetched before any is used, so that their cache misses overlap.

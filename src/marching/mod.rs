@@ -9,6 +9,7 @@ mod field;
 mod flow;
 mod focus;
 mod front;
+mod march;
 mod queue;
 #[cfg(test)]
 mod reference;
@@ -20,5 +21,6 @@ mod stencil;
 pub(crate) use backtrack::descend;
 pub(crate) use field::Terrain;
 pub(crate) use focus::Leash;
-pub(crate) use front::{Front, Goal, Site};
+pub(crate) use front::{Front, Site};
+pub(crate) use march::{Goal, race};
 pub(crate) use scheme::Scheme;

@@ -6,7 +6,7 @@
 
 use super::field::Terrain;
 use super::{Front, Scheme, Site};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 use crate::geometry::{Node, Plane};
 
 /// No scouts are sent while more goals than this are waiting.

@@ -15,6 +15,7 @@ use crate::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Weights {
     Retina,
+    Landmarks,
 }
 
 impl Weights {
@@ -22,6 +23,7 @@ impl Weights {
     pub fn load(self) -> Result<Network, Error> {
         let bytes: &[u8] = match self {
             Self::Retina => include_bytes!("../../weights/retina.net"),
+            Self::Landmarks => include_bytes!("../../weights/landmarks.net"),
         };
         read(bytes).ok_or(Error::internal("a network's file is damaged"))
     }

@@ -3,7 +3,10 @@ use crate::geometry::{NewPlane, Pixels, Plane};
 use crate::{Control, Error};
 
 /// Each network with its number of inputs, and PyTorch's logits at every 37th pixel of `waves`, 64 by 32.
-const SHIPPED: [(Weights, usize, &[u8]); 1] = [(Weights::Retina, 2, include_bytes!("../../weights/retina.check"))];
+const SHIPPED: [(Weights, usize, &[u8]); 2] = [
+    (Weights::Retina, 4, include_bytes!("../../weights/retina.check")),
+    (Weights::Landmarks, 4, include_bytes!("../../weights/landmarks.check")),
+];
 
 fn waves(width: usize, height: usize, channels: usize) -> Vec<Plane> {
     let wave = |channel| move |x, y| (0.31 * x as f64 + 0.007 * (y * y) as f64 + channel as f64).sin() as f32;

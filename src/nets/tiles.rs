@@ -12,7 +12,7 @@ use crate::{Control, Error};
 /// The longest side of a tile. A whole fundus at the usual scale fits in one, and so pays for no overlap.
 const TILE: usize = 768;
 /// No network of ours reaches farther, in pixels.
-pub(super) const FARTHEST_REACH: usize = 192;
+pub(super) const FARTHEST_REACH: usize = 288;
 
 /// An upper estimate of what running a network on a plane of this size allocates, beside its result.
 pub(crate) fn peak_bytes(width: usize, height: usize) -> usize {

@@ -112,6 +112,18 @@ choice! {
 }
 
 choice! {
+    /// The kind of vessel that a track on a retina keeps to.
+    pub(crate) enum KindRule {
+        /// One kind, that of its seed.
+        Auto = "auto",
+        Artery = "artery",
+        Vein = "vein",
+        /// It may change kind.
+        Any = "any",
+    }
+}
+
+choice! {
     /// How trees are tracked.
     pub(crate) enum Strategy {
         /// Each seed to its own tips.
@@ -152,6 +164,8 @@ choice! {
         Png = "png",
         /// A DICOM Structured Report on a DICOM image.
         DicomSr = "dicom-sr",
+        /// A row of numbers for each eye, as CSV.
+        Summary = "summary",
     }
 }
 
@@ -160,7 +174,7 @@ impl Format {
     pub fn media_type(self) -> &'static str {
         match self {
             Self::Geojson => "application/geo+json",
-            Self::Csv => "text/csv; charset=utf-8",
+            Self::Csv | Self::Summary => "text/csv; charset=utf-8",
             Self::Swc => "text/plain; charset=utf-8",
             Self::Png => "image/png",
             Self::DicomSr => "application/dicom",
@@ -171,7 +185,7 @@ impl Format {
     pub fn extension(self) -> &'static str {
         match self {
             Self::Geojson => "geojson",
-            Self::Csv => "csv",
+            Self::Csv | Self::Summary => "csv",
             Self::Swc => "swc",
             Self::Png => "png",
             Self::DicomSr => "dcm",

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Channel, CostKind, Gear, ModelKind, Point, Polarity};
+use super::{Channel, CostKind, Gear, KindRule, ModelKind, Point, Polarity};
 use crate::Error;
 
 /// The options of a run. All are optional.
@@ -14,6 +14,8 @@ use crate::Error;
 pub(crate) struct Options {
     /// The radius in image pixels within which a point moves onto a vessel; 0 is off. By default 4 working pixels.
     pub snap: Option<f64>,
+    /// By default `auto` with the `learned` cost on a retina, and otherwise `any`.
+    pub kind: Option<KindRule>,
     /// Known bifurcations. Left out, they are detected; `[]` means none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bifurcations: Option<Vec<Point>>,
@@ -93,7 +95,7 @@ fn whole<S: serde::Serializer>(count: &Option<f64>, serializer: S) -> Result<S::
 }
 
 impl Options {
-    pub const MEMBERS: [&str; 7] = ["snap", "bifurcations", "crossings", "grid", "cost", "model", "exact"];
+    pub const MEMBERS: [&str; 8] = ["snap", "kind", "bifurcations", "crossings", "grid", "cost", "model", "exact"];
 
     pub fn check(&self) -> Result<(), Error> {
         let (cost, model) = (&self.cost, &self.model);

@@ -5,7 +5,7 @@ mod members;
 mod point;
 mod request;
 
-pub(crate) use choice::{Channel, CostKind, Gear, ModelKind, Polarity, Strategy};
+pub(crate) use choice::{Channel, CostKind, Gear, KindRule, ModelKind, Polarity, Strategy};
 pub use choice::{FieldName, Format};
 pub(crate) use members::{CostOptions, GridOptions, ModelOptions, Options};
 pub(crate) use point::Point;

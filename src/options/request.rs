@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::choice::quoted;
 use super::members::or_default;
-use super::{FieldName, Options, Point, Strategy};
+use super::{FieldName, KindRule, Options, Point, Strategy};
 use crate::Error;
 
 /// What is asked for.
@@ -58,6 +58,8 @@ pub(crate) struct TreesRequest {
 pub(crate) struct Group {
     pub seed: Point,
     pub tips: Vec<Point>,
+    /// In place of the request's, for this group.
+    pub kind: Option<KindRule>,
 }
 
 /// An array on the working grid.
@@ -227,7 +229,14 @@ fn trees(request: TreesRequest) -> Result<(Body, Options), Error> {
             seeds: some("seeds", seeds.unwrap_or_default())?,
             tips: some("tips", tips.unwrap_or_default())?,
         },
-        Strategy::Auto => Body::Auto,
+        Strategy::Auto => match options.kind {
+            Some(kind @ (KindRule::Artery | KindRule::Vein)) => {
+                return Err(Error::Invalid(format!(
+                    "kind {kind} does not go with strategy auto, which finds both kinds"
+                )));
+            }
+            _ => Body::Auto,
+        },
     };
     Ok((body, options))
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::reduce::resized;
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 use crate::geometry::{Plane, blur, distance_to, quantile};
 
 /// The two scales at which each level of the pyramid is looked at, in that level's pixels.

@@ -17,5 +17,5 @@ pub(crate) use dicom::{DicomSource, OWN_MODEL_NAME};
 pub(crate) use dicom::{TRANSFER_SYNTAXES, is_uid};
 pub(crate) use pixels::Samples;
 pub use pixels::{Picture, Spacing};
-pub(crate) use reduce::{reduce, resized};
-pub(crate) use survey::{Survey, Working, blur_inside};
+pub(crate) use reduce::resized;
+pub(crate) use survey::{BACKGROUND_SIGMA, Survey, Working, contrast};

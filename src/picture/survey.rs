@@ -6,7 +6,7 @@ use super::field_of_view::FieldOfView;
 use super::reduce::{reduce, resize};
 use super::{Picture, lines};
 use crate::geometry::{Frame, Plane, blur};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 use crate::options::{Channel, Polarity};
 
 /// The working pixels across a fundus camera's field. Vessels are then 1 to 10 pixels wide.
@@ -18,7 +18,7 @@ const MOST_WORKING: f64 = 1_000_000.0;
 /// Without a camera's field to go by, the strongest lines are brought to this Gaussian scale.
 const LINE_SIGMA: f64 = 2.4;
 /// The blur that gives the local background, in working pixels.
-const BACKGROUND_SIGMA: f32 = 12.0;
+pub(crate) const BACKGROUND_SIGMA: f32 = 12.0;
 /// The rim of the field of view that is left out, in working pixels.
 const RIM: f32 = 3.0;
 
@@ -41,11 +41,16 @@ pub(crate) struct Working {
     /// f = (g − B) / (B + 0.02) for the brightness g and its local background B; 0 outside the field of view.
     pub contrast: Plane,
     pub inside: Plane<bool>,
+    /// The brightness in red light, in a colour picture.
+    pub red: Option<Plane>,
 }
 
 impl Working {
     pub fn bytes(&self) -> usize {
-        self.brightness.bytes() + self.contrast.bytes() + self.inside.bytes()
+        self.brightness.bytes()
+            + self.contrast.bytes()
+            + self.inside.bytes()
+            + self.red.as_ref().map_or(0, |red| red.bytes())
     }
 }
 
@@ -88,17 +93,23 @@ impl Survey {
     }
 
     pub fn working(&self, picture: &Picture, frame: Frame, channel: Channel, polarity: Polarity) -> Working {
-        let (mut brightness, inside) =
-            rayon::join(|| channel.mix(&reduce(picture, frame.working)), || self.field.on_grid(frame.working, RIM));
+        let (mut planes, inside) =
+            rayon::join(|| reduce(picture, frame.working), || self.field.on_grid(frame.working, RIM));
         if polarity == Polarity::Bright {
-            brightness = brightness.mapv(|value| 1.0 - value);
+            planes.iter_mut().for_each(|plane| plane.mapv_inplace(|value| 1.0 - value));
         }
-        let background = blur_inside(&brightness, &inside, BACKGROUND_SIGMA);
-        let relative = brightness.zip(&background, |value, background| (value - background) / (background + 0.02));
-        // The costs are relative to the picture's own contrast, and would find lines in the rounding of a flat one.
-        let contrast = relative.zip(&inside, |value, inside| if inside && value.abs() > 2e-5 { value } else { 0.0 });
-        Working { brightness, contrast, inside }
+        let brightness = channel.mix(&planes);
+        let contrast = contrast(&brightness, &inside, BACKGROUND_SIGMA);
+        Working { brightness, contrast, inside, red: (planes.len() == 3).then(|| planes.swap_remove(0)) }
     }
+}
+
+/// (g − B) / (B + 0.02) for a brightness g and its blur B within the field of view; 0 outside that.
+pub(crate) fn contrast(brightness: &Plane, inside: &Plane<bool>, sigma: f32) -> Plane {
+    let background = blur_inside(brightness, inside, sigma);
+    let relative = brightness.zip(&background, |value, background| (value - background) / (background + 0.02));
+    // The costs are relative to the picture's own contrast, and would find lines in the rounding of a flat one.
+    relative.zip(inside, |value, inside| if inside && value.abs() > 2e-5 { value } else { 0.0 })
 }
 
 /// A Gaussian blur that takes nothing from outside a mask.

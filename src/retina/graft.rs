@@ -1,9 +1,9 @@
 //! Cuts the trees where their kind changes, and joins each detached part to a vessel of its own kind.
 
 use super::RetinaTuning;
-use super::colour::Look;
+use super::kinds::Look;
 use crate::geometry::{Circle, GridPoint, Plane, angle_between};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 use crate::vessels::{Forest, Pieces};
 
 /// A way to join a detached part.
@@ -20,10 +20,11 @@ pub(super) fn graft(
     kinds: &[f32],
     looks: &[Look],
     bare: &Plane,
-    disc: Circle,
+    discs: &[Circle],
     tuning: &RetinaTuning,
 ) {
     for (piece, kind) in pieces.all.iter().zip(kinds) {
+        piece.vertices.iter().for_each(|&id| forest.vertices[id].sign = *kind);
         if piece.parent.is_some_and(|parent| kinds[parent] != *kind) {
             forest.vertices[piece.vertices[0]].parent = None;
         }
@@ -31,7 +32,9 @@ pub(super) fn graft(
     let (nearby, children, mut joins) = (forest.nearby(), forest.children(), Vec::new());
     for (index, piece) in pieces.all.iter().enumerate() {
         let (root, start) = (piece.vertices[0], forest.vertices[piece.vertices[0]].pose.at);
-        if forest.vertices[root].parent.is_some() || start.distance(disc.centre) < disc.radius + 2.0 {
+        if forest.vertices[root].parent.is_some()
+            || discs.iter().any(|disc| start.distance(disc.centre) < disc.radius + 2.0)
+        {
             continue;
         }
         let leaving = forest.heading(&piece.vertices[..piece.vertices.len().min(10)]).unit();

@@ -1,11 +1,12 @@
 //! Sorts the pieces of a retina's forest into two kinds, arteries and veins.
 //!
 //! A vessel keeps its kind downstream. Vessels that cross are of opposite kinds, those side by side tend to be, and
-//! colour gives a hint. The sorting that suits all of these best changes kind where the front took a wrong turn.
+//! the network leans one way or the other. The sorting that suits all of these best changes kind where the front took a wrong turn.
 
 use super::RetinaTuning;
-use super::colour::Look;
-use crate::vessels::{Forest, Nearby, PIECE, Pieces, crossings};
+use crate::cost::{CostMap, KindMap};
+use crate::geometry::{Pixels, quantile};
+use crate::vessels::{Forest, Nearby, PIECE, Pieces, Vertex, crossings};
 use crate::{Control, Error};
 
 /// The farthest that pieces side by side affect each other.
@@ -13,13 +14,37 @@ const BESIDE_MOST: f32 = 40.0;
 /// The changes for the worse that are tried in a row, in the hope of a better one after them.
 const PATIENCE: usize = 5;
 
+/// How one piece appears.
+pub(super) struct Look {
+    /// Its width, as a share of that of the picture's main vessels.
+    pub strength: f32,
+    /// The network's mean logit: above 0 for a vein and below for an artery.
+    pub leaning: f32,
+}
+
+pub(super) fn looks(forest: &Forest, pieces: &Pieces, map: &CostMap, kinds: &KindMap) -> Vec<Look> {
+    let look = |vertices: &[usize]| {
+        let vertices = || vertices.iter().map(|&id| &forest.vertices[id]);
+        let width = |it: &Vertex| map.widths.as_ref().map_or(it.width, |widths| widths.nearest(it.pose.at));
+        let leaning = |it: &Vertex| kinds.at(it.pose.at, it.pose.theta) * map.evidence.peak.nearest(it.pose.at).sqrt();
+        Look {
+            strength: quantile(&mut vertices().map(width).collect::<Vec<_>>(), 0.5).max(1.0),
+            leaning: vertices().map(leaning).sum::<f32>() / vertices().len() as f32,
+        }
+    };
+    let mut looks: Vec<Look> = pieces.all.iter().map(|piece| look(&piece.vertices)).collect();
+    let main = quantile(&mut looks.iter().map(|look| look.strength).collect::<Vec<_>>(), 0.85);
+    looks.iter_mut().for_each(|look| look.strength /= main);
+    looks
+}
+
 /// Two pieces that should be of one kind if the weight is above 0, and of two if it is below.
 struct Bond {
     pieces: [usize; 2],
     weight: f32,
 }
 
-/// For each piece, 1 for a vein or -1 for an artery. In a grey picture the two may be swapped.
+/// For each piece, 1 for a vein or -1 for an artery.
 pub(super) fn sort(
     forest: &Forest,
     pieces: &Pieces,
@@ -50,7 +75,7 @@ pub(super) fn sort(
         }
     }
     bonds.iter_mut().for_each(|bond| bond.weight *= trust[bond.pieces[0]].min(trust[bond.pieces[1]]));
-    let hints: Vec<f32> = (0..looks.len()).map(|piece| looks[piece].veinlike * trust[piece] * size(piece)).collect();
+    let hints: Vec<f32> = (0..looks.len()).map(|piece| tuning.leaning * looks[piece].leaning * size(piece)).collect();
     settle(pieces, &hints, &bonds, control)
 }
 
@@ -81,6 +106,23 @@ fn continuity(
     Some(Bond { pieces: [index, parent], weight })
 }
 
+/// The kinds that suit the hints and the bonds of pieces with their parents best. On trees that can be found exactly.
+fn on_trees(pieces: &Pieces, hints: &[f32], bonds: &[Bond]) -> Vec<f32> {
+    let (mut fields, mut holds) = (hints.to_vec(), vec![0.0f32; hints.len()]);
+    for &Bond { pieces: [one, other], weight } in bonds {
+        if pieces.all[one].parent == Some(other) && weight > 0.0 {
+            holds[one] += weight;
+        }
+    }
+    for (index, piece) in pieces.all.iter().enumerate().rev() {
+        piece.parent.iter().for_each(|&parent| fields[parent] += fields[index].max(-holds[index]).min(holds[index]));
+    }
+    for (index, piece) in pieces.all.iter().enumerate() {
+        fields[index] = (fields[index] + piece.parent.map_or(0.0, |parent| holds[index] * fields[parent])).signum();
+    }
+    fields
+}
+
 /// Raises Σ hint · kind + Σ weight · kind · kind by Kernighan and Lin's search. A move swaps the kinds in a subtree.
 fn settle(pieces: &Pieces, hints: &[f32], bonds: &[Bond], control: &Control) -> Result<Vec<f32>, Error> {
     let partings: Vec<_> = bonds.iter().map(|bond| pieces.parting(bond.pieces[0], bond.pieces[1])).collect();
@@ -98,7 +140,7 @@ fn settle(pieces: &Pieces, hints: &[f32], bonds: &[Bond], control: &Control) -> 
         }
         losses
     };
-    let mut best = vec![1.0; hints.len()];
+    let mut best = on_trees(pieces, hints, bonds);
     let (mut kinds, mut moved, mut lost) = (best.clone(), Vec::new(), 0.0);
     while moved.len() < PATIENCE {
         control.check()?;

@@ -1,6 +1,6 @@
 //! The second pass, on forests that are drawn by their corners.
 
-use super::colour::{Look, looks};
+use super::kinds::Look;
 use super::{RetinaTuning, graft, kinds};
 use crate::Control;
 use crate::geometry::polyline::{Pose, resample};
@@ -14,13 +14,13 @@ const GRID: Grid = Grid { width: 300, height: 200, orientations: 32 };
 fn draw(forest: &mut Forest, corners: &[[f32; 2]]) -> usize {
     let corners: Vec<Pose> = corners.iter().map(|&[x, y]| Pose { at: GridPoint::new(x, y), theta: 0.0 }).collect();
     let (curve, parent) = (resample(&corners, 1.0), forest.nearby().within(corners[0].at, 0.6).next());
-    forest.add(&curve, &vec![4.0; curve.len()], parent);
+    forest.add(&curve, &vec![4.0; curve.len()], 0.0, parent);
     forest.vertices.len() - 1
 }
 
-fn second_pass(forest: &mut Forest, veinlike: impl Fn(GridPoint) -> f32) {
+fn second_pass(forest: &mut Forest, leaning: impl Fn(GridPoint) -> f32) {
     let pieces = Pieces::new(forest);
-    let looks: Vec<Look> = pieces.all.iter().map(|it| Look { strength: 1.0, veinlike: veinlike(it.centre) }).collect();
+    let looks: Vec<Look> = pieces.all.iter().map(|it| Look { strength: 1.0, leaning: leaning(it.centre) }).collect();
     let kinds = kinds::sort(forest, &pieces, &looks, &RetinaTuning::default(), &Control::default()).unwrap();
     let disc = Circle { centre: GridPoint::new(0.0, 100.0), radius: 48.0 };
     graft::graft(
@@ -29,7 +29,7 @@ fn second_pass(forest: &mut Forest, veinlike: impl Fn(GridPoint) -> f32) {
         &kinds,
         &looks,
         &Plane::filled(GRID.width, GRID.height, 0.0),
-        disc,
+        &[disc],
         &RetinaTuning::default(),
     );
 }
@@ -51,30 +51,12 @@ fn a_branch_that_keeps_crossing_its_own_trunk_goes_to_the_vessel_that_ends_besid
 }
 
 #[test]
-fn a_plain_fork_stays_whole_unless_a_branch_is_of_another_colour() {
-    for (branch_looks, whole) in [(0.2, true), (0.0, true), (-0.2, false)] {
+fn a_plain_fork_stays_whole_unless_a_branch_leans_the_other_way() {
+    for (branch_looks, whole) in [(2.0, true), (0.0, true), (-2.0, false)] {
         let mut forest = Forest::default();
         let trunk = draw(&mut forest, &[[40.0, 100.0], [290.0, 100.0]]);
         let branch = draw(&mut forest, &[[60.0, 100.0], [130.0, 180.0], [290.0, 190.0]]);
-        second_pass(&mut forest, |at| if at.y > 101.0 { branch_looks } else { 0.2 });
+        second_pass(&mut forest, |at| if at.y > 101.0 { branch_looks } else { 2.0 });
         assert_eq!(root(&forest, branch) == root(&forest, trunk), whole, "{branch_looks}");
     }
-}
-
-#[test]
-fn of_two_vessels_alike_in_green_the_darker_in_red_is_the_vein() {
-    let mut forest = Forest::default();
-    for y in [80.0, 120.0] {
-        draw(&mut forest, &[[20.0, y], [280.0, y]]);
-    }
-    let picture = |upper, lower| {
-        Plane::from_fn(GRID.width, GRID.height, |_, y| match y {
-            78..=82 => upper,
-            118..=122 => lower,
-            _ => 0.6,
-        })
-    };
-    let pieces = Pieces::new(&forest);
-    let looks = looks(&forest, &pieces, &picture(0.4, 0.4), Some(&picture(0.55, 0.45)));
-    assert!(pieces.all.iter().zip(looks).all(|(piece, look)| (look.veinlike > 0.0) == (piece.centre.y > 100.0)));
 }

@@ -1,8 +1,16 @@
 //! The numbers that decide what is said of an eye. Lengths are in working pixels, and angles in radians.
 
 crate::tuning::tuning! {
-    /// What kinds are settled and parts are joined with.
+    /// What landmarks are found, kinds are settled, parts are joined and quality is graded with.
     struct RetinaTuning {
+        /// The probability at the disc's edge.
+        disc_edge = 0.5,
+        /// The least area of a disc in the network's pixels, each counted by the fourth power of its probability.
+        least_disc = 40.0,
+        /// The least height of the fovea's peak.
+        least_fovea = 0.15,
+        /// The weight of the network's logit on a piece, against the prices below.
+        leaning = 0.5,
         /// The price of changing kind along a strong vessel.
         along = 3.6,
         /// The price of changing kind where it divides.
@@ -37,5 +45,33 @@ crate::tuning::tuning! {
         join_bare = 0.2,
         /// For each radian that it turns.
         join_turning = 1.3,
+        /// The weight of a line's own mean logit in that of its confidence.
+        confidence_own = 0.5,
+        /// The weight of the mean logit of the tree round it.
+        confidence_around = 0.6,
+        /// The logit of the confidence where neither leans.
+        confidence_base = 0.0,
+        /// The distance along the tree over which that fades.
+        confidence_reach = 80.0,
+        /// A picture is only usable if its thin vessels have less than this share of their depth within 1.5 units.
+        usable_sharpness = 0.42,
+        /// Below this it is poor.
+        poor_sharpness = 0.3,
+        /// It is only usable if its median brightness is below this.
+        usable_level = 0.09,
+        /// Below this it is poor.
+        poor_level = 0.04,
+        /// It is only usable if less than this share of its field is free of glare.
+        usable_clear = 0.97,
+        /// Below this it is poor.
+        poor_clear = 0.85,
+        /// It is only usable if less than this share of a round 45° field is in view.
+        usable_field = 0.5,
+        /// Below this it is poor.
+        poor_field = 0.25,
+        /// It is only usable if it has less than this length of vessel for each square unit.
+        usable_length = 0.016,
+        /// Below this it is poor.
+        poor_length = 0.009,
     }
 }

@@ -138,7 +138,7 @@ impl Service {
                 .map_err(|error| StoreError::Unusable(format!("the stored result is damaged: {error}")))?;
             Ok(match format {
                 Format::DicomSr => export::dicom::report(&answer, scene.value.picture(), &stamp)?,
-                _ => export::render(&answer, format, scene.value.picture())?,
+                _ => export::render_named(&answer, format, scene.value.picture(), &image.id)?,
             })
         };
         Ok((Bytes::from_owner(self.compute(Priority::Preparation, bytes, None, render, Vec::len).await?), format))
@@ -149,7 +149,7 @@ impl Service {
 pub(super) fn check_format(image: &Image, format: Format) -> Result<()> {
     if format == Format::DicomSr && image.facts.format != "dicom" {
         return Err(ServiceError::Invalid(format!(
-            "format is \"dicom-sr\", which needs a DICOM image, and this one is {}; allowed are geojson, csv, swc and png",
+            "format is \"dicom-sr\", which needs a DICOM image, and this one is {}; allowed are geojson, csv, swc, png and summary",
             image.facts.format
         )));
     }

@@ -127,7 +127,7 @@ impl Service {
         }
 
         let bytes = plan.run_bytes() + drawing_bytes(&image, format);
-        let (timer, cache) = (trace.clone(), self.cache.clone());
+        let (timer, cache, id) = (trace.clone(), self.cache.clone(), image.id.clone());
         let work = move |control: &Control| {
             let (_slot, _score, started) = (slot, score, Instant::now());
             let maps: Vec<_> = prepared.iter().map(|held| held.value.clone()).collect();
@@ -137,7 +137,7 @@ impl Service {
             timer.record("track", started.elapsed(), None);
             let started = Instant::now();
             let body = match output? {
-                Output::Answer(answer) => export::render(&answer, format, scene.value.picture())?,
+                Output::Answer(answer) => export::render_named(&answer, format, scene.value.picture(), &id)?,
                 Output::Npy(bytes) | Output::Png(bytes) => bytes,
             };
             timer.record("render", started.elapsed(), None);

@@ -4,8 +4,9 @@
 //! background beside that wall. Each wall is found as a rise in brightness going outward. The edges of the bright reflex
 //! down an artery are falls, so they are never taken for walls.
 
+use super::TrackingTuning;
 use crate::geometry::polyline::{Pose, tangent};
-use crate::geometry::{Frame, GridPoint};
+use crate::geometry::{Frame, GridPoint, Pixels, Plane};
 use crate::options::{Channel, Polarity};
 use crate::picture::{Picture, Samples};
 
@@ -18,6 +19,9 @@ const EVERY: usize = 2;
 const AVERAGED: usize = 2;
 /// The measurements to each side of a running median, which outlasts a crossing.
 const MEDIAN: usize = 5;
+
+/// The width that the thinnest line seems to have, in working pixels.
+const BLUR: f32 = 1.5;
 
 type Profile = [f32; 2 * SIDE + 1];
 
@@ -36,9 +40,20 @@ pub(crate) struct Gauge<'a> {
     pub frame: Frame,
     pub channel: Channel,
     pub polarity: Polarity,
+    /// The widths that a network expects, in working pixels. They say which edges are a vessel's own walls.
+    pub expected: Option<&'a Plane>,
+    pub tuning: &'a TrackingTuning,
 }
 
 impl Gauge<'_> {
+    /// The distance to a wall that is expected near a vertex, in samples.
+    fn expectation(&self, curve: &[Pose], index: usize) -> Option<f32> {
+        let (expected, reach) = (self.expected?, EVERY * AVERAGED);
+        let near = curve[index.saturating_sub(reach)..curve.len().min(index + reach + 1)].iter();
+        let mut widths: Vec<f32> = near.map(|pose| expected.nearest(pose.at)).filter(|&width| width > 0.0).collect();
+        (!widths.is_empty()).then(|| crate::geometry::quantile(&mut widths, 0.5).hypot(BLUR) / 2.0 / STEP)
+    }
+
     /// The width at each vertex, in image pixels.
     pub(super) fn widths(&self, curve: &[Pose]) -> Vec<Option<f32>> {
         self.sections(curve).into_iter().map(|section| section.map(|section| section.width)).collect()
@@ -76,7 +91,7 @@ impl Gauge<'_> {
                 width: unblurred((one + other) * step),
                 middle: 0.5 * (one - other) * step,
             };
-            both_walls(&mean).map(section)
+            both_walls(&mean, self.expectation(curve, index * EVERY), self.tuning).map(section)
         };
         let measured: Vec<Option<Section>> = (0..profiles.len()).map(measure).collect();
         let median = |index: usize, reach: usize, member: fn(&Section) -> f32| {
@@ -118,22 +133,33 @@ fn unblurred(width: f32) -> f32 {
 /// A rise in brightness going outward, in samples from the curve.
 struct Wall {
     halfway: f32,
+    level: f32,
     rise: f32,
 }
 
 /// The distance in samples to the wall on each side, that of higher indices first.
-fn both_walls(profile: &Profile) -> Option<[f32; 2]> {
+fn both_walls(profile: &Profile, expected: Option<f32>, tuning: &TrackingTuning) -> Option<[f32; 2]> {
     let mut mirrored = *profile;
     mirrored.reverse();
-    let (one, other) = (wall(profile)?, wall(&mirrored)?);
+    let likely = |samples: f32| match expected {
+        Some(expected) => (-0.5 * (((samples + 1.0) / (expected + 1.0)).ln() / tuning.wall_spread).powi(2)).exp(),
+        None => 1.0 - 0.012 * samples,
+    };
+    let (one, other) = (wall(profile, &likely)?, wall(&mirrored, &likely)?);
     let (lesser, greater) = (one.rise.min(other.rise), one.rise.max(other.rise));
+    let half = 0.5 * (one.halfway + other.halfway);
+    let is_likely = expected.is_none_or(|expected| half.max(expected) < tuning.width_doubt * half.min(expected));
+    // Between a vessel's own walls it is dark on the whole. Between those of two neighbours lies background.
+    let between = &profile[(SIDE as f32 - other.halfway).ceil() as usize..];
+    let between = &between[..between.len().min((2.0 * half) as usize)];
+    let is_filled = between.iter().sum::<f32>() <= between.len() as f32 * 0.5 * (one.level + other.level);
     // An edge has one wall only.
-    (lesser > 0.002 && lesser > 0.15 * greater && one.halfway + other.halfway > 0.0)
+    (lesser > 0.002 && lesser > 0.15 * greater && half > 0.0 && is_likely && is_filled)
         .then_some([one.halfway, other.halfway])
 }
 
-/// The wall on the side of higher indices.
-fn wall(profile: &Profile) -> Option<Wall> {
+/// The wall on the side of higher indices. `likely` weighs a rise by its distance from the curve.
+fn wall(profile: &Profile, likely: &impl Fn(f32) -> f32) -> Option<Wall> {
     let slope = |at: usize| 2.0 * (profile[at + 1] - profile[at - 1]) + profile[at + 2] - profile[at - 2];
     let last = 2 * SIDE - 2;
     // Once the profile has risen to about the background, any further wall is another vessel's.
@@ -142,7 +168,7 @@ fn wall(profile: &Profile) -> Option<Wall> {
     let (mut steepest, mut most, mut brightest) = (None, 0.0, darkest);
     for at in SIDE..=last {
         let outside = ((brightest - darkest) / (background - darkest).max(1e-6)).clamp(0.0, 1.0);
-        let worth = slope(at) * (1.0 - 0.012 * (at - SIDE) as f32) * (1.0 - 0.8 * outside.powi(4));
+        let worth = slope(at) * likely((at - SIDE) as f32) * (1.0 - 0.8 * outside.powi(4));
         if worth > most && slope(at) >= slope(at - 1) {
             (steepest, most) = (Some(at), worth);
         }
@@ -157,5 +183,5 @@ fn wall(profile: &Profile) -> Option<Wall> {
     let level = 0.5 * (low + high);
     let before = (inner..outer).rev().find(|&at| profile[at] <= level && profile[at + 1] > level)?;
     let halfway = before as f32 - SIDE as f32 + (level - profile[before]) / (profile[before + 1] - profile[before]);
-    Some(Wall { halfway, rise: high - low })
+    Some(Wall { halfway, level, rise: high - low })
 }

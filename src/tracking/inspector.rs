@@ -61,7 +61,7 @@ impl Inspector<'_> {
         let has_gap = strengths.windows(WEAK_GAP).any(|row| row.iter().sum::<f32>() < least * WEAK_GAP as f32);
         let widths = self.gauge.widths(&poses).into_iter().zip(on_vessel).map(|(width, on)| width.filter(|_| on));
         let status = if support < self.tuning.weak_support || has_gap { Status::Weak } else { Status::Ok };
-        Line { widths: widths.collect(), poses, ends: None, support, status }
+        Line { widths: widths.collect(), poses, ends: None, support, status, kind: None }
     }
 }
 

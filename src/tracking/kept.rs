@@ -5,11 +5,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::marching::{Front, Site};
 use crate::options::Options;
 
-const MOST_FRONTS: usize = 8;
+const MOST_FRONTS: usize = 16;
 const MOST_BYTES: usize = 100_000_000;
 
-/// What a front depends on, beside the prepared image that holds it.
-pub(super) type FrontKey = (Vec<Site>, Options);
+/// What a front depends on, beside the prepared image that holds it: its sources, its kind, and the options.
+pub(super) type FrontKey = (Vec<Site>, Option<usize>, Options);
 
 /// The most recently used fronts, oldest first, each with its size.
 #[derive(Default)]

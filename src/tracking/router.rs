@@ -3,12 +3,12 @@
 use std::f32::consts::PI;
 
 use super::snap::Anchor;
-use super::{KeptFronts, TrackingTuning};
+use super::{KeptFronts, Kinds, TrackingTuning};
 use crate::cost::Pricing;
 use crate::geometry::polyline::{self, Pose};
 use crate::geometry::{GridPoint, Node};
-use crate::marching::{Front, Goal, Leash, Scheme, Terrain, descend};
-use crate::options::Options;
+use crate::marching::{Front, Goal, Leash, Scheme, Site, Terrain, descend, race};
+use crate::options::{KindRule, Options};
 use crate::{Control, Error};
 
 /// The smoothing of a path, in working pixels.
@@ -33,6 +33,9 @@ pub(super) struct Path {
 pub(crate) struct Router<'a> {
     pub scheme: &'a Scheme,
     pub pricing: Pricing<'a>,
+    /// On a retina, the costs of the two kinds, and which of them a track may have.
+    pub kinds: Option<&'a Kinds<'a>>,
+    pub rule: KindRule,
     /// Whether a front keeps to the vessels, away from its goals.
     pub is_leashed: bool,
     /// If fronts are to be kept for later requests: where, and the options that they then depend on.
@@ -41,7 +44,26 @@ pub(crate) struct Router<'a> {
     pub control: &'a Control,
 }
 
-impl Router<'_> {
+/// A front, and what it was started with.
+struct Runner<'a> {
+    kind: Option<usize>,
+    pricing: Pricing<'a>,
+    /// The indices of its sources.
+    sources: Vec<usize>,
+    front: Front,
+}
+
+impl<'a> Router<'a> {
+    /// The cost for one kind, or for any.
+    pub(super) fn pricing_of(&self, kind: Option<usize>) -> Pricing<'a> {
+        Pricing { preference: self.kinds.zip(kind).map(|(kinds, kind)| &kinds.preferences[kind]), ..self.pricing }
+    }
+
+    /// The costs of the kinds, if a track must keep to one.
+    pub(super) fn heeded_kinds(&self) -> Option<&Kinds<'_>> {
+        self.kinds.filter(|_| self.rule != KindRule::Any)
+    }
+
     /// A leash as long as `pixels` of bare background.
     pub(super) fn leash(&self, pixels: f32) -> Leash {
         Leash { cheap: self.pricing.cost(self.tuning.cheap), length: pixels * self.scheme.metric.stiffness as f32 }
@@ -54,28 +76,42 @@ impl Router<'_> {
         goals: &[Anchor],
         progress: &dyn Fn(f32),
     ) -> Result<Vec<Option<Path>>, Error> {
-        let sites = |anchors: &[Anchor]| anchors.iter().map(|anchor| anchor.site).collect::<Vec<_>>();
-        let kept = self.resume.map(|(fronts, options)| (fronts, (sites(sources), options.clone())));
-        let mut front = kept.as_ref().and_then(|(fronts, key)| fronts.take(key)).unwrap_or_else(|| {
-            let mut front = Front::new(self.scheme, self.is_leashed.then(|| self.leash(self.tuning.leash)));
-            front.start(self.scheme, &self.pricing, &sites(sources));
-            front
-        });
-        let goal = if kept.is_some() { Goal::Sites } else { Goal::Only };
-        front.march(self.scheme, &self.pricing, goal(&sites(goals)), self.control, progress)?;
-        let path = |goal| self.control.check().map(|()| self.path(&mut front, sources, goal));
+        let starts = match self.heeded_kinds() {
+            Some(kinds) => [Some(0), Some(1)].into_iter().zip(kinds.sources(self.rule, sources, goals)).collect(),
+            None => vec![(None, (0..sources.len()).collect::<Vec<_>>())],
+        };
+        let sites = |own: &[usize]| own.iter().map(|&source| sources[source].site).collect::<Vec<_>>();
+        let runner = |(kind, own): (Option<usize>, Vec<usize>)| {
+            let pricing = self.pricing_of(kind);
+            let kept = self.resume.and_then(|(fronts, options)| fronts.take(&(sites(&own), kind, options.clone())));
+            let front = kept.unwrap_or_else(|| {
+                let mut front = Front::new(self.scheme, self.is_leashed.then(|| self.leash(self.tuning.leash)));
+                front.start(self.scheme, &pricing, &sites(&own));
+                front
+            });
+            Runner { kind, pricing, sources: own, front }
+        };
+        let mut runners: Vec<Runner> = starts.into_iter().filter(|start| !start.1.is_empty()).map(runner).collect();
+        let (goal, wanted): (_, Vec<Site>) = (
+            if self.resume.is_some() { Goal::Sites } else { Goal::Only },
+            goals.iter().map(|goal| goal.site).collect(),
+        );
+        let fronts = runners.iter_mut().map(|runner| (&mut runner.front, &runner.pricing as &dyn Terrain)).collect();
+        race(fronts, self.scheme, goal(&wanted), self.control, progress)?;
+        let path = |goal| self.control.check().map(|()| self.path(&mut runners, sources, goal));
         let paths = goals.iter().map(path).collect();
-        if let Some((fronts, key)) = kept {
-            fronts.keep(key, front);
+        if let Some((fronts, options)) = self.resume {
+            runners.into_iter().for_each(|it| fronts.keep((sites(&it.sources), it.kind, options.clone()), it.front));
         }
         paths
     }
 
-    fn path(&self, front: &mut Front, sources: &[Anchor], goal: &Anchor) -> Option<Path> {
-        let (arrival, distance) = front.arrival(goal.site)?;
-        let descent = descend(front, self.scheme, arrival, |_| false)?;
+    fn path(&self, runners: &mut [Runner], sources: &[Anchor], goal: &Anchor) -> Option<Path> {
+        let arrivals = runners.iter_mut().filter_map(|runner| Some((runner.front.arrival(goal.site)?, runner)));
+        let ((arrival, distance), runner) = arrivals.min_by(|a, b| a.0.1.total_cmp(&b.0.1))?;
+        let descent = descend(&mut runner.front, self.scheme, arrival, |_| false)?;
         let start = descent.source?;
-        let source = sources.iter().position(|source| source.site.holds(start))?;
+        let source = runner.sources.iter().copied().find(|&source| sources[source].site.holds(start))?;
         let mut poses = tidy(descent.poses, sources[source].at, goal.at);
         // In symmetric gear a path and the same driven in reverse are equally short.
         let free = sources[source].site.k.is_none() && goal.site.k.is_none();

@@ -3,7 +3,7 @@
 use super::Inspector;
 use crate::geometry::polyline::Pose;
 use crate::geometry::{GridPoint, ImagePoint, line_angle_between};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 use crate::marching::Site;
 use crate::options::Point;
 

@@ -51,7 +51,8 @@ impl Tracker<'_> {
         let done = AtomicUsize::new(0);
         let tree = |seed: usize| {
             let (seeds, tips) = ([self.snapper.anchor(groups[seed].seed)], self.anchors(&groups[seed].tips)?);
-            let paths = self.paths(&seeds, &tips, &|_| ())?;
+            let router = Router { rule: groups[seed].kind.unwrap_or(self.router.rule), ..self.router };
+            let paths = Self { router, ..*self }.paths(&seeds, &tips, &|_| ())?;
             self.stage(0.4, 1.0)(done.fetch_add(1, Relaxed) as f32 / groups.len() as f32);
             Ok((seed, self.inspected(&seeds, &tips, paths)?))
         };

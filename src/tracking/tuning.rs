@@ -13,6 +13,22 @@ crate::tuning::tuning! {
         cheap = 0.5,
         /// How far a front may stray from the vessels on its way to a goal, in bare background.
         leash = 4.5,
+        /// The share of V that a front which keeps to one kind still finds on a vessel that is surely of the other.
+        other_kind_share = 0.3,
+        /// The leaning toward the other kind, as a logit, at which half of that loss is reached.
+        other_kind_from = 0.5,
+        /// How steeply the loss sets in, for each logit.
+        other_kind_slope = 1.0,
+        /// A source that leans this far toward one kind starts no front of the other.
+        sure_source = 2.0,
+        /// The weight of the goals' mean leaning in that of a single source.
+        goals_vote = 0.7,
+        /// In `auto`, the longest that a line runs along one of the other kind before it is taken to branch from it.
+        shared_stretch = 40.0,
+        /// The spread of a wall's place round where a network expects it, as the logarithm of a ratio.
+        wall_spread = 0.45,
+        /// A width is left out if it is more than this many times what the network expects, or less than its inverse.
+        width_doubt = 2.0,
         /// With the network, the share of the cost's contrast in step 1 of `two-step`. A twig is faint and winds, and
         /// on a steep cost its tip would sooner be reached by a long way round on strong vessels.
         learned_twig_contrast = 0.11,

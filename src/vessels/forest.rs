@@ -8,10 +8,13 @@ use rstar::primitives::GeomWithData;
 use crate::geometry::GridPoint;
 use crate::geometry::polyline::{Pose, tangent};
 
+#[derive(Clone, Copy)]
 pub(crate) struct Vertex {
     pub pose: Pose,
     /// In working pixels.
     pub width: f32,
+    /// 1 on a vein, −1 on an artery, and 0 if that is not known.
+    pub sign: f32,
     pub parent: Option<usize>,
 }
 
@@ -38,21 +41,21 @@ pub(crate) struct Forest {
 
 impl Forest {
     /// Adds a curve that leaves from a vertex, or that starts a tree.
-    pub fn add(&mut self, curve: &[Pose], widths: &[f32], mut parent: Option<usize>) {
+    pub fn add(&mut self, curve: &[Pose], widths: &[f32], sign: f32, mut parent: Option<usize>) {
         for (index, (pose, &width)) in curve.iter().zip(widths).enumerate().skip(usize::from(parent.is_some())) {
             let pose = Pose { at: pose.at, theta: tangent(curve, index, 3).angle() };
-            self.vertices.push(Vertex { pose, width, parent: parent.replace(self.vertices.len()) });
+            self.vertices.push(Vertex { pose, width, sign, parent: parent.replace(self.vertices.len()) });
         }
     }
 
     /// Makes a root the child of a vertex, by a straight line.
     pub fn bridge(&mut self, mut from: usize, root: usize) {
-        let (start, width) = (self.vertices[from].pose.at, self.vertices[root].width);
+        let (start, Vertex { width, sign, .. }) = (self.vertices[from].pose.at, self.vertices[root]);
         let chord = self.vertices[root].pose.at - start;
         let steps = chord.length().ceil() as usize;
         for step in 1..steps {
             let pose = Pose { at: start + chord * (step as f32 / steps as f32), theta: chord.angle() };
-            self.vertices.push(Vertex { pose, width, parent: Some(from) });
+            self.vertices.push(Vertex { pose, width, sign, parent: Some(from) });
             from = self.vertices.len() - 1;
         }
         self.vertices[root].parent = Some(from);

@@ -1,5 +1,7 @@
 //! Trees as numbered segments: what `auto` finds, and what is measured and exported.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Line, rounded};
 use crate::geometry::{Frame, GridPoint, angle_between};
 
@@ -7,16 +9,18 @@ use crate::geometry::{Frame, GridPoint, angle_between};
 const BRANCH_REACH: usize = 12;
 
 /// A line from a root or a bifurcation to the next bifurcation or a tip.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Segment {
     pub line: Line,
+    /// What an answer calls it.
+    pub number: usize,
     pub tree: usize,
     /// The index of the segment at whose end it starts.
     pub parent: Option<usize>,
 }
 
 /// A tree's segments lie together, and each is followed by those downstream of it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Graph {
     pub frame: Frame,
     pub segments: Vec<Segment>,

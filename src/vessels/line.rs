@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::polyline::Pose;
+use crate::geometry::polyline::{Pose, length};
 use crate::geometry::{Frame, ImagePoint};
 
 /// Whether a track can be trusted.
@@ -17,8 +17,35 @@ pub(crate) enum Status {
     Unreachable,
 }
 
+/// What a vessel of a retina is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Kind {
+    Artery,
+    Vein,
+    Unknown,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Artery => "artery",
+            Self::Vein => "vein",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// A line's kind, and the probability that it is right.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Verdict {
+    pub kind: Kind,
+    pub confidence: f32,
+}
+
 /// A centreline of two vertices or more, about a working pixel apart.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Line {
     pub poses: Vec<Pose>,
     /// Where it ends in the image, if a request said so. A point that did not move then keeps all its digits.
@@ -28,9 +55,20 @@ pub(crate) struct Line {
     /// The share of its length that lies on a vessel.
     pub support: f32,
     pub status: Status,
+    /// On a retina.
+    pub kind: Option<Verdict>,
 }
 
 impl Line {
+    pub fn is(&self, kind: Kind) -> bool {
+        self.kind.is_some_and(|verdict| verdict.kind == kind)
+    }
+
+    /// In working pixels.
+    pub fn length(&self) -> f32 {
+        length(&self.poses)
+    }
+
     /// Its vertices in the image.
     pub fn points(&self, frame: Frame) -> Vec<ImagePoint> {
         let mut points: Vec<ImagePoint> = self.poses.iter().map(|pose| frame.to_image(pose.at)).collect();

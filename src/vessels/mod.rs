@@ -1,17 +1,21 @@
 //! Vessels as plain data, and their measurements. Nothing here needs a picture, a cost map or the solver.
 
 mod crossings;
+mod dimension;
 mod forest;
 mod graph;
 mod line;
 mod measure;
 mod pieces;
+mod tortuosity;
 mod totals;
 
 pub(crate) use crossings::crossings;
+pub(crate) use dimension::box_dimension;
 pub(crate) use forest::{Forest, Nearby, Stretch, Vertex};
 pub(crate) use graph::{Graph, Segment};
-pub(crate) use line::{Line, Status};
+pub(crate) use line::{Kind, Line, Status, Verdict};
 pub(crate) use measure::{Measurements, rounded, sparse};
-pub(crate) use pieces::{PIECE, Piece, Pieces};
+pub(crate) use pieces::{PIECE, Pieces};
+pub(crate) use tortuosity::Tortuosity;
 pub(crate) use totals::TreeTotals;

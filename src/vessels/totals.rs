@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Graph, Measurements, rounded};
+use super::{Graph, Kind, Measurements, Segment, rounded};
 use crate::picture::Spacing;
 
 /// The totals of one tree. Its means are weighted by the length of its segments.
@@ -13,21 +13,24 @@ pub(crate) struct TreeTotals {
     pub segments: usize,
     pub bifurcations: usize,
     pub tips: usize,
+    /// On a retina, the kind of its first segment.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kind: Option<Kind>,
     pub measurements: Measurements,
 }
 
 impl Graph {
-    pub fn totals(&self, spacing: Option<Spacing>) -> Vec<TreeTotals> {
-        let measure = |(segment, branching_angle_deg): (&super::Segment, _)| {
-            (segment.tree, Measurements { branching_angle_deg, ..segment.line.measure(self.frame, spacing) })
+    pub fn totals<'a>(&'a self, spacing: Option<Spacing>) -> Vec<TreeTotals> {
+        let measure = |(segment, branching_angle_deg): (&'a Segment, _)| {
+            (segment, Measurements { branching_angle_deg, ..segment.line.measure(self.frame, spacing) })
         };
         let measured: Vec<_> = self.segments.iter().zip(self.branching_angles()).map(measure).collect();
-        measured.chunk_by(|a, b| a.0 == b.0).map(totals).collect()
+        measured.chunk_by(|a, b| a.0.tree == b.0.tree).map(totals).collect()
     }
 }
 
-/// Of one tree's segments, each with the number of the tree.
-fn totals(segments: &[(usize, Measurements)]) -> TreeTotals {
+/// Of one tree's segments.
+fn totals(segments: &[(&Segment, Measurements)]) -> TreeTotals {
     type Member = fn(&Measurements) -> Option<f64>;
     let measured = || segments.iter().map(|segment| &segment.1);
     let sum = |member: Member| measured().filter_map(member).reduce(|a, b| a + b);
@@ -39,7 +42,8 @@ fn totals(segments: &[(usize, Measurements)]) -> TreeTotals {
     };
     let bifurcations = measured().filter(|it| it.branching_angle_deg.is_some()).count();
     TreeTotals {
-        tree: segments[0].0,
+        tree: segments[0].0.tree,
+        kind: segments[0].0.line.kind.map(|verdict| verdict.kind),
         segments: segments.len(),
         bifurcations,
         tips: segments.len() - bifurcations,

@@ -15,14 +15,23 @@ pub(super) type TruePath = [[f64; 3]];
 pub(super) struct Case {
     pub set: String,
     pub image: String,
-    pub disc: [f64; 2],
+    /// Its centre, and in a case of landmarks its radius.
+    #[serde(default)]
+    pub disc: Vec<f64>,
+    pub fovea: Option<[f64; 2]>,
     /// Image pixels per unit. A 45° field is 540 units across.
+    #[serde(default = "one")]
     pub unit: f64,
+    #[serde(default)]
     pub trees: Vec<Tree>,
     #[serde(default)]
     bifurcations: Vec<Value>,
     #[serde(default)]
     crossings: Vec<Value>,
+}
+
+fn one() -> f64 {
+    1.0
 }
 
 #[derive(Deserialize)]
@@ -36,6 +45,12 @@ pub(super) struct Tree {
 pub(super) enum Trial {
     /// No points.
     Auto,
+    /// Kinds, widths, calibres, the disc and the fovea in the answer of `auto`.
+    Eye,
+    /// How much the numbers of an eye move when its picture is mirrored, turned, resized or saved again.
+    Steadiness,
+    /// How often kinds are right after a change of white balance, gamma or JPEG quality.
+    Camera,
     /// All seeds and tips in one run.
     Forest,
     /// Two clicks.
@@ -56,6 +71,12 @@ impl Case {
     pub fn check(&self) -> Result<(), &'static str> {
         if !(0.01..=1000.0).contains(&self.unit) {
             return Err("unit must be from 0.01 to 1000");
+        }
+        if self.trees.is_empty() && (self.disc.len() == 3 || self.fovea.is_some()) {
+            return Ok(());
+        }
+        if self.disc.len() < 2 {
+            return Err("disc must be [x, y]");
         }
         if self.paths().is_empty()
             || self
@@ -109,7 +130,7 @@ impl Case {
                 Task::Trees,
                 json!({"strategy": "two-step", "seeds": seeds, "tips": tips, "bifurcations": self.bifurcations, "crossings": self.crossings}),
             ),
-            Trial::Auto => (Task::Trees, json!({"strategy": "auto"})),
+            Trial::Auto | Trial::Eye | Trial::Steadiness | Trial::Camera => (Task::Trees, json!({"strategy": "auto"})),
         };
         vec![(task, body, self.paths())]
     }

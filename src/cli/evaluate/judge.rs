@@ -7,6 +7,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::case::{Case, Trial, TruePath};
+use super::named::Named;
 use crate::Answer;
 
 /// The units beyond a vessel's wall that still count as on it.
@@ -14,7 +15,7 @@ const SLACK: f64 = 2.0;
 /// The units of length that a right track may stray, and may leave out.
 const STRAY: f64 = 10.0;
 /// The radius, in units, of the unlabelled zone round the optic disc.
-const DISC: f64 = 55.0;
+pub(super) const DISC: f64 = 55.0;
 
 /// Counts and lengths, from which the figures are taken.
 #[derive(Clone, Default)]
@@ -30,6 +31,8 @@ pub(super) struct Tally {
     pure: f64,
     whole: f64,
     pub seconds: Vec<f64>,
+    /// The figures of an eye.
+    pub named: Named,
 }
 
 impl Tally {
@@ -45,9 +48,13 @@ impl Tally {
         self.pure += other.pure;
         self.whole += other.whole;
         self.seconds.extend(&other.seconds);
+        self.named.add(&other.named);
     }
 
-    pub fn figures(&self, trial: Trial) -> Vec<(&'static str, f64)> {
+    pub fn figures(&self, trial: Trial) -> Vec<(String, f64)> {
+        if matches!(trial, Trial::Eye | Trial::Steadiness | Trial::Camera) {
+            return self.named.figures();
+        }
         let mut shares = match trial {
             Trial::Auto => vec![
                 ("recall", self.found, self.wanted),
@@ -62,7 +69,7 @@ impl Tally {
         shares.push(("seconds", self.seconds.iter().sum(), self.seconds.len() as f64));
         shares
             .into_iter()
-            .map(|(name, part, whole)| (name, (1000.0 * part / whole.max(1.0)).round() / 1000.0))
+            .map(|(name, part, whole)| (name.into(), (1000.0 * part / whole.max(1.0)).round() / 1000.0))
             .collect()
     }
 
@@ -88,8 +95,8 @@ impl Tally {
         }
     }
 
-    /// Counts how much of the true trees a network covers, and how well it keeps them apart.
-    pub fn judge_network(&mut self, answer: &Answer, case: &Case) {
+    /// Counts how much of the true trees an answer covers, and how well it keeps them apart.
+    pub fn judge_forest(&mut self, answer: &Answer, case: &Case) {
         let truths = case
             .trees
             .iter()
@@ -134,7 +141,7 @@ fn resample(line: &TruePath, unit: f64) -> (Vec<[f64; 3]>, f64) {
 }
 
 /// Points along lines, each with its line's label. A shared trunk counts once.
-fn labelled_points(
+pub(super) fn labelled_points(
     lines: impl Iterator<Item = (Vec<[f64; 3]>, usize)>,
     unit: f64,
 ) -> impl Iterator<Item = ([f64; 3], usize)> {
@@ -148,7 +155,7 @@ fn labelled_points(
 }
 
 /// For each point got, the nearest wanted one if it is on that vessel; and the same for each point wanted.
-fn matches(got: &[[f64; 3]], wanted: &[[f64; 3]], unit: f64) -> (Vec<Option<usize>>, Vec<Option<usize>>) {
+pub(super) fn matches(got: &[[f64; 3]], wanted: &[[f64; 3]], unit: f64) -> (Vec<Option<usize>>, Vec<Option<usize>>) {
     let nearest = |from: &[[f64; 3]], among: &[[f64; 3]]| {
         let index = RTree::bulk_load(
             among.iter().enumerate().map(|(index, at)| GeomWithData::new([at[0], at[1]], index)).collect(),

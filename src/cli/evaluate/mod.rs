@@ -1,7 +1,10 @@
 //! `vesseltrack evaluate`: accuracy on labelled images. docs/accuracy.md defines the cases and the figures.
 
 mod case;
+mod changes;
+mod eyes;
 mod judge;
+mod named;
 mod sweep;
 
 use std::collections::BTreeMap;
@@ -15,9 +18,11 @@ use serde_json::{Map, Value, json};
 use super::Outcome;
 use super::input::{Failure, Limits, OpenImage, read};
 use crate::analysis::Tuning;
-use crate::{Control, Request};
+use crate::{Answer, Control, Request, Task};
 use case::{Case, Trial};
+use changes::Change;
 use judge::Tally;
+use named::Average;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -98,11 +103,59 @@ impl Arguments {
         let (case, mut image) = self.open(path)?;
         for (&tuning, totals) in tunings.iter().zip(totals) {
             image.retune(tuning);
-            for &trial in &self.tasks {
-                totals.add(&case.set, trial, &self.tally(&case, &mut image, trial, &self.with)?);
+            let mut automatic = None;
+            for &trial in self.tasks.iter().filter(|&&trial| trial == Trial::Eye || !case.trees.is_empty()) {
+                let tally = match trial {
+                    Trial::Auto | Trial::Eye | Trial::Steadiness | Trial::Camera => {
+                        let timed = automatic.take().map_or_else(|| self.automatic(&mut image), Ok)?;
+                        self.judge_automatic(&case, &image, (trial, tuning), automatic.insert(timed))?
+                    }
+                    _ => self.tally(&case, &mut image, trial, &self.with)?,
+                };
+                totals.add(&case.set, trial, &tally);
             }
         }
         Ok(())
+    }
+
+    /// The answer of `auto`, and the seconds that it took.
+    fn automatic(&self, image: &mut OpenImage) -> Result<(Answer, f64), Failure> {
+        let mut body = self.with.clone();
+        body.insert("strategy".into(), "auto".into());
+        let (request, start) = (Request::from_value(Task::Trees, &body.into())?, Instant::now());
+        Ok((image.answer(&request, &Control::default())?, start.elapsed().as_secs_f64()))
+    }
+
+    fn judge_automatic(
+        &self,
+        case: &Case,
+        image: &OpenImage,
+        (trial, tuning): (Trial, Tuning),
+        (answer, seconds): &(Answer, f64),
+    ) -> Result<Tally, Failure> {
+        let (picture, mut tally) = (image.scene.picture(), Tally::default());
+        let after = |change: Change| {
+            let mut image = OpenImage::of(change.apply(picture)?, self.limits);
+            image.retune(tuning);
+            self.automatic(&mut image).map(|timed| timed.0)
+        };
+        tally.seconds.push(*seconds);
+        match trial {
+            Trial::Eye => eyes::judge(answer, case, picture.width().max(picture.height()) as f64, &mut tally.named),
+            Trial::Steadiness => {
+                for (name, change) in changes::OF_STEADINESS {
+                    change.compare(name, answer, &after(change)?, &mut tally.named);
+                }
+            }
+            Trial::Camera => {
+                tally.named.push("kind", Average::Mean, eyes::kinds(answer, case));
+                for (name, change) in changes::OF_CAMERA {
+                    tally.named.push(name, Average::Mean, eyes::kinds(&after(change)?, case));
+                }
+            }
+            _ => tally.judge_forest(answer, case),
+        }
+        Ok(tally)
     }
 
     fn open(&self, path: &Path) -> Result<(Case, OpenImage), Failure> {
@@ -133,11 +186,7 @@ impl Arguments {
             let (request, start) = (Request::from_value(task, &body)?, Instant::now());
             let answer = image.answer(&request, &Control::default())?;
             tally.seconds.push(start.elapsed().as_secs_f64());
-            if trial == Trial::Auto {
-                tally.judge_network(&answer, case)
-            } else {
-                tally.judge_tracks(&answer, &truths, case.unit)
-            }
+            tally.judge_tracks(&answer, &truths, case.unit);
         }
         Ok(tally)
     }

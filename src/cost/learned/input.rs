@@ -4,7 +4,8 @@
 
 use crate::geometry::Plane;
 use crate::geometry::{NewPlane, Pixels};
-use crate::picture::Working;
+use crate::nets::bounded;
+use crate::picture::{BACKGROUND_SIGMA, Working, contrast};
 
 /// Half the side of the box that is averaged over, twice.
 const RADIUS: usize = 20;
@@ -13,27 +14,40 @@ const LEAST_SPREAD: f32 = 0.002;
 /// Far beyond any real contrast; it keeps the sums finite whatever comes in.
 const LARGEST_CONTRAST: f32 = 100.0;
 
-/// The evened contrast, and 1 outside the field of view.
+/// The contrast over its local mean magnitude, which shows faint vessels, and 1 outside the field of view. Then the
+/// contrast and that in red light, each over its mean magnitude in the whole field, so that vessels far apart can be
+/// compared. In a grey picture the last two are the same.
 pub(super) fn planes(working: &Working) -> Vec<Plane> {
-    vec![normalised(&working.contrast, &working.inside), working.inside.mapv(|inside| f32::from(!inside))]
+    let inside = &working.inside;
+    let usable = |contrast: &Plane| {
+        let limit = |value: f32| value.clamp(-LARGEST_CONTRAST, LARGEST_CONTRAST);
+        contrast.zip(inside, |value, inside| if inside && value.is_finite() { limit(value) } else { 0.0 })
+    };
+    let over_mean = |contrast: &Plane| {
+        let mean = contrast.iter().map(|value| f64::from(value.abs())).sum::<f64>() / inside.count().max(1) as f64;
+        contrast.mapv(|value| bounded(value / (mean as f32 + LEAST_SPREAD)))
+    };
+    let tracked = usable(&working.contrast);
+    let red = || working.red.as_ref().map(|red| over_mean(&usable(&contrast(red, inside, BACKGROUND_SIGMA))));
+    let (local, (whole, red)) = rayon::join(|| evened(&tracked, inside), || (over_mean(&tracked), red()));
+    let red = red.unwrap_or_else(|| whole.clone());
+    vec![local, inside.mapv(|inside| f32::from(!inside)), whole, red]
 }
 
-/// Contrast over its local mean magnitude within the field of view, softly bounded; 0 outside.
-fn normalised(contrast: &Plane, inside: &Plane<bool>) -> Plane {
+fn evened(contrast: &Plane, inside: &Plane<bool>) -> Plane {
     let (height, width) = contrast.dim();
-    let usable = |(&value, &inside): (&f32, &bool)| {
-        if inside && value.is_finite() { value.clamp(-LARGEST_CONTRAST, LARGEST_CONTRAST) } else { 0.0 }
-    };
-    let mut data: Vec<f32> = contrast.values().iter().zip(inside.values()).map(usable).collect();
     let (magnitude, coverage) = rayon::join(
-        || spread(data.iter().map(|value| value.abs()).collect(), width, height),
-        || spread(inside.values().iter().map(|&inside| f32::from(inside)).collect(), width, height),
+        || spread(contrast.iter().map(|value| value.abs()).collect(), width, height),
+        || spread(inside.iter().map(|&inside| f32::from(inside)).collect(), width, height),
     );
-    for ((value, magnitude), coverage) in data.iter_mut().zip(magnitude).zip(coverage) {
-        let ratio = *value / (magnitude.max(0.0) / (coverage.max(0.0) + 1e-6) + LEAST_SPREAD);
-        *value = 0.8 * ratio / (1.0 + ratio.abs() / 8.0);
-    }
-    Plane::from_values(width, height, data)
+    let evened = |(value, (magnitude, coverage)): (&f32, (f32, f32))| {
+        bounded(value / (magnitude.max(0.0) / (coverage.max(0.0) + 1e-6) + LEAST_SPREAD))
+    };
+    Plane::from_values(
+        width,
+        height,
+        contrast.values().iter().zip(magnitude.into_iter().zip(coverage)).map(evened).collect(),
+    )
 }
 
 fn spread(mut values: Vec<f32>, width: usize, height: usize) -> Vec<f32> {

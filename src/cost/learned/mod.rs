@@ -11,7 +11,7 @@ use std::f32::consts::PI;
 
 use super::junctions::Opinion;
 use super::rim::Rim;
-use super::{CostTuning, LineMap};
+use super::{CostTuning, KindMap, LineMap};
 use crate::geometry::{Grid, Pixels, Plane};
 use crate::nets::{self, Network};
 use crate::picture::Working;
@@ -26,14 +26,23 @@ pub(crate) fn peak_bytes(width: usize, height: usize) -> usize {
         .saturating_add(nets::peak_bytes(width, height))
 }
 
-/// V is the probability that a centreline passes a pixel in an orientation.
+/// A network's outputs on the working grid.
+pub(super) struct Prediction {
+    /// V is the probability that a centreline passes a pixel in an orientation.
+    pub lines: LineMap,
+    pub opinion: Opinion,
+    /// In working pixels; 0 away from any centreline.
+    pub widths: Plane,
+    pub kinds: KindMap,
+}
+
 pub(super) fn predicted(
     network: &Network,
     working: &Working,
     grid: Grid,
     tuning: &CostTuning,
     control: &Control,
-) -> Result<(LineMap, Opinion), Error> {
+) -> Result<Prediction, Error> {
     let readings = read(network, working, tuning, control)?;
     let between = |k: usize| {
         let at = (k * ORIENTATIONS) as f32 / grid.layers() as f32;
@@ -51,7 +60,11 @@ pub(super) fn predicted(
             }
         }
     });
-    Ok((lines, Opinion { bifurcation: readings.map(|it| it.bifurcation), crossing: readings.map(|it| it.crossing) }))
+    let (opinion, (widths, kinds)) = rayon::join(
+        || Opinion { bifurcation: readings.map(|it| it.bifurcation), crossing: readings.map(|it| it.crossing) },
+        || (readings.map(Reading::width), KindMap(readings.map(|it| it.kinds))),
+    );
+    Ok(Prediction { lines, opinion, widths, kinds })
 }
 
 /// What the network sees at each pixel of the field of view, with lines along its rim damped.

@@ -1,11 +1,16 @@
 //! The network's answer for one pixel. `training/targets.py` lays out the same outputs.
 
+use crate::cost::kinds::{KIND_ORIENTATIONS, STEPS_PER_LOGIT};
 use crate::nets::sigmoid;
 
 /// Orientations in half a turn. Orientation `k` is at `k * π / 16` from +x toward +y.
 pub(super) const ORIENTATIONS: usize = 16;
 const BIFURCATION: usize = ORIENTATIONS;
 const CROSSING: usize = ORIENTATIONS + 1;
+const WIDTH: usize = ORIENTATIONS + 3;
+const FIRST_KIND: usize = ORIENTATIONS + 4;
+/// The output for the width runs from 0 to 1 over the logarithms of these.
+const WIDTHS: [f32; 2] = [0.5, 32.0];
 /// Below this logit a probability rounds to 0 of 255. Most are, which saves their exponentials.
 const NEGLIGIBLE_LOGIT: f32 = -6.3;
 
@@ -17,6 +22,10 @@ pub(super) struct Reading {
     pub bifurcation: f32,
     /// Peaks where two centrelines cross.
     pub crossing: f32,
+    /// The logit of the width.
+    width: f32,
+    /// For each orientation, the logit that a vessel here would be a vein. Zeros if the network knows no kinds.
+    pub kinds: [i8; KIND_ORIENTATIONS],
 }
 
 impl Reading {
@@ -26,6 +35,20 @@ impl Reading {
             centreline: std::array::from_fn(|k| level(logits[k])),
             bifurcation: sigmoid(logits[BIFURCATION]),
             crossing: sigmoid(logits[CROSSING]),
+            width: logits[WIDTH],
+            kinds: std::array::from_fn(|k| {
+                logits.get(FIRST_KIND + k).map_or(0, |logit| (logit * STEPS_PER_LOGIT) as i8)
+            }),
+        }
+    }
+
+    /// The width of a vessel here in working pixels, or 0 where no centreline is near.
+    pub fn width(&self) -> f32 {
+        let [narrowest, widest] = WIDTHS;
+        if self.centreline == [0; ORIENTATIONS] {
+            0.0
+        } else {
+            narrowest * (widest / narrowest).powf(sigmoid(self.width))
         }
     }
 }

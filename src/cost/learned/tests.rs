@@ -7,7 +7,8 @@ fn plane<T: Copy>(width: usize, height: usize, value: impl Fn(f32, f32) -> T) ->
 }
 
 fn run_inside(contrast: &Plane, inside: &Plane<bool>) -> Plane<Reading> {
-    let working = Working { brightness: contrast.clone(), contrast: contrast.clone(), inside: inside.clone() };
+    let working =
+        Working { brightness: contrast.clone(), contrast: contrast.clone(), inside: inside.clone(), red: None };
     read(&Weights::Retina.load().unwrap(), &working, &CostTuning::default(), &Control::default()).unwrap()
 }
 

@@ -22,6 +22,12 @@ impl Code {
     }
 }
 
+/// The coding scheme of the concepts that DICOM has no code for.
+pub(super) const OWN: &str = "99VESSELTRACK";
+pub(super) const SOURCE: Code = Code("260753009", "SCT", "Source");
+pub(super) const PIXELS: Code = Code("{pixels}", "UCUM", "pixels");
+pub(super) const RATIO: Code = Code("{ratio}", "UCUM", "ratio");
+
 /// How a content item relates to its parent.
 #[derive(Clone, Copy)]
 pub(super) enum Relation {
@@ -72,11 +78,11 @@ impl Relation {
     }
 
     /// A line with too many vertices for DICOM keeps its ends and an even choice of the rest.
-    pub(super) fn polyline(self, name: Code, vertices: &[[f64; 2]]) -> Item {
+    pub(super) fn shape(self, name: Code, shape: &str, vertices: &[[f64; 2]]) -> Item {
         let count = vertices.len().min(MAX_VERTICES);
         let kept = (0..count).map(|index| vertices[index * (vertices.len() - 1) / (count - 1).max(1)]);
         let data: Vec<u8> = kept.flatten().flat_map(|coordinate| (coordinate as f32).to_le_bytes()).collect();
-        self.named("SCOORD", name).with(tags::GRAPHIC_TYPE, VR::CS, "POLYLINE").with(tags::GRAPHIC_DATA, VR::FL, data)
+        self.named("SCOORD", name).with(tags::GRAPHIC_TYPE, VR::CS, shape).with(tags::GRAPHIC_DATA, VR::FL, data)
     }
 
     pub(super) fn container(self, name: Code, children: impl IntoIterator<Item = Item>) -> Item {
@@ -115,7 +121,7 @@ mod tests {
     #[test]
     fn a_line_too_long_for_graphic_data_keeps_its_ends() {
         let vertices: Vec<_> = (0..20_000).map(|x| [f64::from(x), 7.0]).collect();
-        let bytes = Relation::InferredFrom.polyline(Code("1", "99X", "x"), &vertices).encode();
+        let bytes = Relation::InferredFrom.shape(Code("1", "99X", "x"), "POLYLINE", &vertices).encode();
         let start = bytes.windows(6).position(|header| header == b"\x70\0\x22\0FL").unwrap() + 8;
         assert_eq!(bytes[start - 2..start], (8 * 8191_u16).to_le_bytes());
         let x = |vertex: usize| f32::from_le_bytes(*bytes[start + 8 * vertex..].first_chunk().unwrap());

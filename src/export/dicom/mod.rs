@@ -3,6 +3,7 @@
 #[cfg(feature = "server")]
 mod capture;
 mod content;
+mod eye;
 mod item;
 mod report;
 

@@ -3,14 +3,17 @@
 use dicom_core::VR;
 use dicom_dictionary_std::{tags, uids};
 
-use super::content::Code;
 use super::content::Relation::{Contains, Context, InferredFrom, Modifier, SelectedFrom};
+use super::content::{Code, OWN, PIXELS, RATIO, SOURCE};
+use super::eye;
 use super::item::Item;
 use super::{IMPLEMENTATION_UID, Kind, Origin, RESEARCH_NOTICE, VERSION};
 use crate::Answer;
 use crate::analysis::{Feature, Properties};
 use crate::picture::OWN_MODEL_NAME;
+use crate::retina::Side;
 use crate::vessels::Status;
+use crate::warning::Warning;
 
 const REPORT: Kind = Kind {
     name: "report",
@@ -20,20 +23,21 @@ const REPORT: Kind = Kind {
     description: "Vessel measurements (research use only)",
 };
 
-/// The coding scheme of the concepts that DICOM has no code for.
-const OWN: &str = "99VESSELTRACK";
-const SOURCE: Code = Code("260753009", "SCT", "Source");
 const MILLIMETRES: Code = Code("mm", "UCUM", "mm");
-const PIXELS: Code = Code("{pixels}", "UCUM", "pixels");
 const PER_PIXEL: Code = Code("rad/{pixel}", "UCUM", "radians per pixel");
-const RATIO: Code = Code("{ratio}", "UCUM", "ratio");
 
 pub(super) fn report(answer: &Answer, origin: &Origin) -> Vec<u8> {
     let algorithm = [
         Modifier.text(Code("111001", "DCM", "Algorithm Name"), OWN_MODEL_NAME),
         Modifier.text(Code("111003", "DCM", "Algorithm Version"), VERSION),
     ];
-    let groups = answer.features.iter().enumerate().filter_map(|(index, feature)| group(index, feature, origin));
+    let eyes = answer.eyes.as_deref().unwrap_or_default();
+    let side = |eye: usize| eyes.get(eye).and_then(|eye| eye.side).or_else(|| eye::stated_side(origin));
+    let line =
+        |(index, feature): (usize, &Feature)| group(index, feature, side(feature.properties.eye.unwrap_or(0)), origin);
+    let groups = eyes.iter().enumerate().map(|(index, eye)| eye::group(index, eye, origin));
+    let groups = groups.chain(answer.features.iter().enumerate().filter_map(line));
+    let warning = |it: &Warning| Contains.text(Code("warning", OWN, "Warning"), &format!("{}: {}", it.code, it.detail));
     let library =
         Contains.container(Code("126200", "DCM", "Image Library Group"), [Contains.image(SOURCE, origin.frame())]);
     let language = Code("121049", "DCM", "Language of Content Item and Descendants");
@@ -62,39 +66,50 @@ pub(super) fn report(answer: &Answer, origin: &Origin) -> Vec<u8> {
         .with_items(tags::CURRENT_REQUESTED_PROCEDURE_EVIDENCE_SEQUENCE, [evidence])
         .with(tags::COMPLETION_FLAG, VR::CS, "COMPLETE")
         .with(tags::VERIFICATION_FLAG, VR::CS, "UNVERIFIED")
-        .containing(Code("126000", "DCM", "Imaging Measurement Report"), content)
+        .containing(
+            Code("126000", "DCM", "Imaging Measurement Report"),
+            content.into_iter().chain(answer.warnings.iter().map(warning)),
+        )
         .following("1500");
     origin.file(&REPORT, document)
 }
 
 /// `None` for a Feature that is not a line.
-fn group(index: usize, feature: &Feature, origin: &Origin) -> Option<Item> {
+fn group(index: usize, feature: &Feature, side: Option<Side>, origin: &Origin) -> Option<Item> {
     let (vertices, properties) = (feature.vertices()?, &feature.properties);
     let measured = properties.measurements.clone().unwrap_or_default();
     let in_best_unit = |mm: Option<f64>, px: Option<f64>| mm.zip(Some(MILLIMETRES)).or(px.zip(Some(PIXELS)));
     let (length, unit) = in_best_unit(measured.length_mm, measured.length_px)?;
     let path = InferredFrom
-        .polyline(Code("121055", "DCM", "Path"), vertices)
+        .shape(Code("121055", "DCM", "Path"), "POLYLINE", vertices)
         .with_children([SelectedFrom.image(SOURCE, origin.frame())]);
     let status = match properties.status {
         Some(Status::Weak) => Code("weak", OWN, "Much of the track lies on no vessel"),
         _ => Code("ok", OWN, "The track follows a vessel"),
     };
-    let identity_and_length = [
+    let identity = [
         Context.text(Code("112039", "DCM", "Tracking Identifier"), &label(index, properties)),
         Context.uid(Code("112040", "DCM", "Tracking Unique Identifier"), &origin.stamp.uid(&format!("line {index}"))),
-        Contains.number(Code("410668003", "SCT", "Length"), length, unit).with_children([path]),
     ];
+    let length = Contains.number(Code("410668003", "SCT", "Length"), length, unit).with_children([path]);
     let others = [
         (Code("mean-width", OWN, "Mean width"), in_best_unit(measured.mean_width_mm, measured.mean_width_px)),
         (Code("arc-chord-ratio", OWN, "Arc to chord ratio"), measured.arc_chord_ratio.zip(Some(RATIO))),
         (Code("mean-curvature", OWN, "Mean absolute curvature"), measured.mean_abs_curvature.zip(Some(PER_PIXEL))),
         (Code("support", OWN, "Share of the track on a vessel"), properties.support.zip(Some(RATIO))),
+        (
+            Code("kind-confidence", OWN, "Probability that the kind of vessel is right"),
+            properties.kind_confidence.zip(Some(RATIO)),
+        ),
     ];
     let others =
         others.into_iter().filter_map(|(name, value)| value.map(|(value, unit)| Contains.number(name, value, unit)));
-    let content =
-        identity_and_length.into_iter().chain(others).chain([Contains.code(Code("status", OWN, "Status"), status)]);
+    let content = identity
+        .into_iter()
+        .chain(properties.kind.map(|kind| eye::site(Some(kind), side)))
+        .chain([length])
+        .chain(others)
+        .chain([Contains.code(Code("status", OWN, "Status"), status)]);
     Some(Contains.container(Code("125007", "DCM", "Measurement Group"), content).following("1501"))
 }
 

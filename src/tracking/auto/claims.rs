@@ -24,10 +24,11 @@ impl Claims {
         self.holders.nearest(at).into_iter().flatten().map(|vertex| vertex as usize)
     }
 
-    /// The vertex of a vessel that covers a pose and runs along it, in either sense.
-    pub fn along(&self, forest: &Forest, pose: Pose) -> Option<usize> {
-        self.covering(pose.at)
-            .find(|&vertex| line_angle_between(forest.vertices[vertex].pose.theta, pose.theta).abs() < self.aligned)
+    /// The vertices of the vessels that cover a pose and run along it, in either sense.
+    pub fn along(&self, forest: &Forest, pose: Pose) -> impl Iterator<Item = usize> {
+        self.covering(pose.at).filter(move |&vertex| {
+            line_angle_between(forest.vertices[vertex].pose.theta, pose.theta).abs() < self.aligned
+        })
     }
 
     /// Lets the vertices from `first` on claim their pixels.
@@ -39,7 +40,9 @@ impl Claims {
                 let pixel = GridPoint::of_pixel(x, y);
                 let holder = |claim: &Option<u32>| claim.map(|other| forest.vertices[other as usize].pose);
                 let rival = |claim: &&mut Option<u32>| {
-                    holder(claim).is_none_or(|other| line_angle_between(other.theta, pose.theta).abs() < self.aligned)
+                    let is_alike = |other: Pose| line_angle_between(other.theta, pose.theta).abs() < self.aligned;
+                    holder(claim).is_none_or(is_alike)
+                        && claim.is_none_or(|other| forest.vertices[other as usize].sign == vertex.sign)
                 };
                 if let Some(claim) = self.holders[[y, x]].iter_mut().find(rival)
                     && holder(claim).is_none_or(|other| pose.at.distance(pixel) < other.at.distance(pixel))

@@ -7,26 +7,28 @@ use crate::cost::{Crest, Pricing};
 use crate::geometry::polyline::Pose;
 use crate::geometry::{Circle, GridPoint, Node, Plane, quantile};
 use crate::geometry::{NewPlane, Pixels};
-use crate::marching::{Front, Goal, Site, Terrain, descend};
+use crate::marching::{Front, Goal, Site, Terrain, descend, race};
+use crate::tracking::kinds::SIGNS;
 use crate::tracking::router::tidy;
 use crate::tracking::{Gauge, Tracker};
 use crate::vessels::Forest;
 
-/// The cost with no vessels inside the hub, where they are too tangled to follow and would join every tree to every other.
-struct OutsideHub<'a> {
+/// A line has come to another if it runs along it for this share of `shared_stretch`, where its front started.
+const SHARED_AT_SOURCE: f32 = 0.25;
+
+/// The cost with no vessels inside the hubs, where they are too tangled to follow and would join every tree to every other.
+struct OutsideHubs<'a> {
     pricing: Pricing<'a>,
-    hub: Option<Circle>,
+    hubs: &'a [Circle],
 }
 
-impl OutsideHub<'_> {
-    fn holds(&self, at: GridPoint) -> bool {
-        self.hub.is_none_or(|hub| at.distance(hub.centre) > hub.radius - 2.0)
-    }
+fn is_outside(hubs: &[Circle], at: GridPoint) -> bool {
+    hubs.iter().all(|hub| at.distance(hub.centre) > hub.radius - 2.0)
 }
 
-impl Terrain for OutsideHub<'_> {
+impl Terrain for OutsideHubs<'_> {
     fn costs(&self, first: Node, costs: &mut [f32]) {
-        if self.holds(GridPoint::of_pixel(first.x, first.y)) {
+        if is_outside(self.hubs, GridPoint::of_pixel(first.x, first.y)) {
             self.pricing.costs(first, costs)
         } else {
             costs.fill(1.0)
@@ -34,45 +36,65 @@ impl Terrain for OutsideHub<'_> {
     }
 }
 
+/// A front and its cost. `sign` is that of its kind, or 0 if it keeps to none.
+struct Grower<'a> {
+    sign: f32,
+    terrain: OutsideHubs<'a>,
+    front: Front,
+}
+
+/// Which grower passed a crest first, in which sense, and when.
+#[derive(Clone, Copy)]
+struct Arrival {
+    grower: usize,
+    node: Node,
+    distance: f32,
+}
+
 struct Growth<'a> {
     tracker: &'a Tracker<'a>,
-    terrain: OutsideHub<'a>,
-    front: Front,
+    growers: Vec<Grower<'a>>,
     forest: Forest,
     claims: Claims,
     /// Pixels on ways that were tracked back and found wanting.
     tried: Plane<bool>,
 }
 
-pub(super) fn grow(tracker: &Tracker, crests: &[Crest], hub: Option<Circle>) -> Result<(Forest, Claims), Error> {
+pub(super) fn grow(tracker: &Tracker, crests: &[Crest], hubs: &[Circle]) -> Result<(Forest, Claims), Error> {
     let (router, map) = (&tracker.router, tracker.inspector.map);
     let (grid, tuning) = (map.lines.grid, router.tuning);
-    // The paper's costs leave thin vessels nearly as dear as background, so the leash could not hold on to them.
-    let pricing = Pricing { lines: if map.saturates { &map.lines } else { &map.evidence }, ..router.pricing };
+    let grower = |kind: Option<usize>| {
+        // The paper's costs leave thin vessels nearly as dear as background, so the leash could not hold on to them.
+        let pricing =
+            Pricing { lines: if map.saturates { &map.lines } else { &map.evidence }, ..router.pricing_of(kind) };
+        let front = Front::new(router.scheme, Some(router.leash(tuning.growth_leash)));
+        Grower { sign: kind.map_or(0.0, |kind| SIGNS[kind]), terrain: OutsideHubs { pricing, hubs }, front }
+    };
     let mut growth = Growth {
         tracker,
-        terrain: OutsideHub { pricing, hub },
-        front: Front::new(router.scheme, Some(router.leash(tuning.growth_leash))),
+        growers: if router.heeded_kinds().is_some() {
+            vec![grower(Some(0)), grower(Some(1))]
+        } else {
+            vec![grower(None)]
+        },
         forest: Forest::default(),
         claims: Claims::new(grid, tuning),
         tried: Plane::filled(grid.width, grid.height, false),
     };
-    let mut crests: Vec<Crest> = crests.iter().copied().filter(|crest| growth.terrain.holds(crest.at)).collect();
-    if let Some(hub) = hub {
-        let least = map.threshold + tuning.seed_margin;
-        let leaving = |crest: &Crest| {
-            let (away, Node { x, y, k }) = (crest.at - hub.centre, crest.node);
-            let outward = away.unit().dot(GridPoint::heading(grid.theta(k)));
-            let site = Site { x, y, k: Some(if outward < 0.0 { k + grid.layers() } else { k }) };
-            ((away.length() - hub.radius).abs() < 1.0 && outward.abs() > 0.3 && crest.strength > least).then_some(site)
-        };
-        growth.march(&crests.iter().filter_map(leaving).collect::<Vec<_>>())?;
-        router.control.report(0.75);
-        growth.harvest(&crests, tuning.tree_worth)?;
-        crests.retain(|crest| growth.arrival(crest).is_none());
-    }
+    let mut crests: Vec<Crest> = crests.iter().copied().filter(|crest| is_outside(hubs, crest.at)).collect();
+    let leaving = |crest: &Crest| {
+        let hub = hubs.iter().find(|hub| (crest.at.distance(hub.centre) - hub.radius).abs() < 1.0)?;
+        let Node { x, y, k } = crest.node;
+        let outward = (crest.at - hub.centre).unit().dot(GridPoint::heading(grid.theta(k)));
+        let site = Site { x, y, k: Some(if outward < 0.0 { k + grid.layers() } else { k }) };
+        (outward.abs() > 0.3 && crest.strength > map.threshold + tuning.seed_margin).then_some(site)
+    };
+    growth.march(&crests.iter().filter_map(leaving).collect::<Vec<_>>())?;
+    router.control.report(0.75);
+    growth.harvest(&crests, tuning.tree_worth)?;
+    crests.retain(|crest| growth.arrival(crest).is_none());
 
-    // What no front from the hub has reached is entered at its strongest point.
+    // What no front from a hub has reached is entered at its strongest point.
     let attached = growth.forest.vertices.len();
     crests.sort_by(|a, b| b.strength.total_cmp(&a.strength));
     for crest in crests.iter().take_while(|crest| crest.strength > map.threshold + tuning.entry_margin) {
@@ -81,7 +103,7 @@ pub(super) fn grow(tracker: &Tracker, crests: &[Crest], hub: Option<Circle>) -> 
             growth.march(&[k, k + grid.layers()].map(|k| Site { x, y, k: Some(k) }))?;
         }
     }
-    growth.harvest(&crests, if hub.is_some() { tuning.detached_worth } else { tuning.tree_worth })?;
+    growth.harvest(&crests, if hubs.is_empty() { tuning.tree_worth } else { tuning.detached_worth })?;
     growth.forest.prune_stubs();
     super::detached::settle(&mut growth.forest, attached);
     Ok((growth.forest, growth.claims))
@@ -89,47 +111,67 @@ pub(super) fn grow(tracker: &Tracker, crests: &[Crest], hub: Option<Circle>) -> 
 
 impl Growth<'_> {
     fn march(&mut self, sources: &[Site]) -> Result<(), Error> {
-        let scheme = self.tracker.router.scheme;
-        self.front.start(scheme, &self.terrain, sources);
-        self.front.march(scheme, &self.terrain, Goal::Everything, self.tracker.router.control, &|_| ())
+        let router = &self.tracker.router;
+        self.growers.iter_mut().for_each(|it| it.front.start(router.scheme, &it.terrain, sources));
+        let fronts = self.growers.iter_mut().map(|it| (&mut it.front, &it.terrain as &dyn Terrain)).collect();
+        race(fronts, router.scheme, Goal::Everything, router.control, &|_| ())
     }
 
-    /// The sense in which the front passed a crest first, and when.
-    fn arrival(&self, crest: &Crest) -> Option<(Node, f32)> {
+    fn arrival(&self, crest: &Crest) -> Option<Arrival> {
         let senses = [crest.node, Node { k: crest.node.k + self.tracker.router.scheme.grid.layers(), ..crest.node }];
-        senses
-            .into_iter()
-            .filter_map(|node| Some((node, self.front.distance(node)?)))
-            .min_by(|a, b| a.1.total_cmp(&b.1))
+        let ways = (0..self.growers.len()).flat_map(|grower| senses.map(|node| (grower, node)));
+        ways.filter_map(|(grower, node)| {
+            Some(Arrival { grower, node, distance: self.growers[grower].front.distance(node)? })
+        })
+        .min_by(|a, b| a.distance.total_cmp(&b.distance))
     }
 
     /// Tracks back from each crest that nothing covers yet, farthest first. A new tree must be worth `root_worth`.
     fn harvest(&mut self, crests: &[Crest], root_worth: f32) -> Result<(), Error> {
-        let mut reached: Vec<(Node, f32)> = crests.iter().filter_map(|crest| self.arrival(crest)).collect();
-        reached.sort_by(|a, b| b.1.total_cmp(&a.1));
-        for (node, _) in reached {
-            let pose =
-                Pose { at: GridPoint::of_pixel(node.x, node.y), theta: self.tracker.router.scheme.grid.theta(node.k) };
-            if !self.tried.at(node.x, node.y) && self.claims.covering(pose.at).next().is_none() {
+        let mut reached: Vec<Arrival> = crests.iter().filter_map(|crest| self.arrival(crest)).collect();
+        reached.sort_by(|a, b| b.distance.total_cmp(&a.distance));
+        for arrival @ Arrival { node: Node { x, y, .. }, .. } in reached {
+            if !self.tried.at(x, y) && self.claims.covering(GridPoint::of_pixel(x, y)).next().is_none() {
                 self.tracker.router.control.check()?;
-                self.branch(node, root_worth);
+                self.branch(arrival, root_worth);
             }
         }
         Ok(())
     }
 
+    /// The way back from a crest to a vessel of its own kind, or to a source. It may share a short stretch with a vessel
+    /// of the other kind, as at a shallow crossing; it ends where it comes to one that it stays on.
+    fn way_back(&mut self, Arrival { grower, node, .. }: Arrival) -> Option<(Vec<Pose>, Option<usize>)> {
+        let (forest, claims, router) = (&self.forest, &self.claims, &self.tracker.router);
+        let Grower { sign, front, .. } = &mut self.growers[grower];
+        let own = |pose| claims.along(forest, pose).find(|&vertex| forest.vertices[vertex].sign == *sign);
+        let mut poses = descend(front, router.scheme, node, |pose| own(pose).is_some())?.poses;
+        let met = own(*poses.last()?);
+        let mut shared: Option<(usize, usize)> = None;
+        for (index, &pose) in poses.iter().enumerate() {
+            let Some(other) = claims.along(forest, pose).next() else {
+                shared.take_if(|_| claims.covering(pose.at).next().is_none());
+                continue;
+            };
+            let (first, vertex) = *shared.get_or_insert((index, other));
+            let share = if met.is_none() && index + 1 == poses.len() { SHARED_AT_SOURCE } else { 1.0 };
+            if poses[first].at.distance(pose.at) > share * router.tuning.shared_stretch {
+                poses.truncate(first + 1);
+                return Some((poses, Some(vertex)));
+            }
+        }
+        Some((poses, met))
+    }
+
     /// Tracks back to the forest, and keeps as much of the way, from that end, as is more vessel than not.
-    fn branch(&mut self, tip: Node, root_worth: f32) -> Option<()> {
+    fn branch(&mut self, tip: Arrival, root_worth: f32) -> Option<()> {
+        let (poses, met) = self.way_back(tip)?;
         let Tracker { router, inspector, .. } = self.tracker;
         let (forest, claims, map, tuning) = (&self.forest, &self.claims, inspector.map, router.tuning);
-        let descent = descend(&mut self.front, router.scheme, tip, |pose| claims.along(forest, pose).is_some())?;
-        let (first, last) = (*descent.poses.first()?, *descent.poses.last()?);
-        let parent = claims.along(forest, last).map(|met| {
-            let sideways = forest.vertices[met].pose.at.distance(last.at);
-            forest.upstream(met, sideways as usize)
-        });
+        let (first, last) = (*poses.first()?, *poses.last()?);
+        let parent = met.map(|met| forest.upstream(met, forest.vertices[met].pose.at.distance(last.at) as usize));
         let start = parent.map_or(last.at, |parent| forest.vertices[parent].pose.at);
-        let mut curve = tidy(descent.poses, start, first.at);
+        let mut curve = tidy(poses, start, first.at);
         curve.truncate(before_doubling_back(&curve).unwrap_or(curve.len()));
 
         let level = map.convincing;
@@ -154,7 +196,7 @@ impl Growth<'_> {
         if curve.len() > 1 {
             let first = self.forest.vertices.len();
             inspector.centre_curve(&mut curve);
-            self.forest.add(&curve, &calibre(&inspector.gauge, &curve), parent);
+            self.forest.add(&curve, &calibre(&inspector.gauge, &curve), self.growers[tip.grower].sign, parent);
             self.claims.extend(&self.forest, first);
         }
         Some(())

@@ -1,6 +1,6 @@
 //! Every vessel, with no points given.
 //!
-//! One front leaves the hub, where the trees have their roots, along every vessel. The farthest point that it reached
+//! A front leaves the hubs, where trees have their roots, along every vessel. The farthest point that it reached
 //! is tracked back, then the farthest that is left, each until it meets what is already drawn. Which branch belongs to
 //! which tree is therefore settled by the same geodesics as a click.
 
@@ -18,22 +18,24 @@ use crate::geometry::Circle;
 use crate::vessels::{Forest, Graph, Segment, Stretch, crossings};
 use crate::{Control, Error};
 
-/// The trees through `crests`, from the edge of a `hub` as far as they reach it.
-pub(crate) fn forest(tracker: &Tracker, crests: &[Crest], hub: Option<Circle>) -> Result<Forest, Error> {
-    let (mut forest, claims) = growth::grow(tracker, crests, hub)?;
-    uncross::uncross(&mut forest, &claims, tracker.router.tuning);
+/// The trees through `crests`, from the edge of the `hubs` as far as they reach one.
+pub(crate) fn forest(tracker: &Tracker, crests: &[Crest], hubs: &[Circle]) -> Result<Forest, Error> {
+    let (mut forest, claims) = growth::grow(tracker, crests, hubs)?;
+    if tracker.router.heeded_kinds().is_none() {
+        uncross::uncross(&mut forest, &claims, tracker.router.tuning);
+    }
     Ok(forest)
 }
 
 /// A forest as segments, each held against the picture.
 pub(crate) fn graph(forest: &Forest, inspector: &Inspector, control: &Control) -> Result<Graph, Error> {
-    let segment = |Stretch { vertices, tree, parent }| {
+    let segment = |(number, Stretch { vertices, tree, parent })| {
         let poses = vertices.iter().map(|&id| forest.vertices[id].pose).collect();
-        control.check().map(|()| Segment { line: inspector.line(poses), tree, parent })
+        control.check().map(|()| Segment { line: inspector.line(poses), number, tree, parent })
     };
     Ok(Graph {
         frame: inspector.gauge.frame,
-        segments: forest.stretches().into_par_iter().map(segment).collect::<Result<_, _>>()?,
+        segments: forest.stretches().into_par_iter().enumerate().map(segment).collect::<Result<_, _>>()?,
         crossings: crossings(forest, &forest.nearby()).into_iter().map(|crossing| crossing.at).collect(),
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::geometry::Plane;
 use crate::geometry::polyline::{Pose, tangent};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 
 /// The vertices between the two places of a line that are compared.
 const APART: usize = 14;

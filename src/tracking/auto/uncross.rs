@@ -1,4 +1,4 @@
-//! Undoes the commonest wrong turn: at a shallow crossing.
+//! Undoes the commonest wrong turn where there are no kinds to prevent it: at a shallow crossing.
 //!
 //! Where two vessels cross at a small angle they share positions and directions for a while, so the front that arrives
 //! first takes both ways out. The other vessel is then left to end in the side of the first, which no real vessel does.
@@ -30,7 +30,7 @@ pub(super) fn uncross(forest: &mut Forest, claims: &Claims, tuning: &TrackingTun
         for (index, &beside) in shared.iter().enumerate().skip(1) {
             let mut pose = forest.vertices[beside].pose;
             pose.at = pose.at + aside * (1.0 - index as f32 / (shared.len() - 1) as f32);
-            forest.vertices.push(Vertex { pose, width, parent: Some(last) });
+            forest.vertices.push(Vertex { pose, width, sign: 0.0, parent: Some(last) });
             children[last].push(forest.vertices.len() - 1);
             children.push(Vec::new());
             last = forest.vertices.len() - 1;

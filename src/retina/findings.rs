@@ -1,0 +1,29 @@
+//! What the picture says of an eye, beside its vessels.
+
+use serde::{Deserialize, Serialize};
+
+use super::eye::Quality;
+use crate::geometry::{Circle, GridPoint};
+
+/// Plain data, on the working grid.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Findings {
+    /// The middle of its field of view, and the pixels in it.
+    pub centre: GridPoint,
+    pub area: f32,
+    /// The working pixels in 1/540 of a 45° field.
+    pub unit: f32,
+    pub disc: Option<Circle>,
+    pub fovea: Option<GridPoint>,
+    pub quality: Quality,
+}
+
+/// The index of the eye that a point lies in.
+pub(crate) fn eye_of(eyes: &[Findings], at: GridPoint) -> usize {
+    (0..eyes.len()).min_by(|&a, &b| eyes[a].centre.distance(at).total_cmp(&eyes[b].centre.distance(at))).unwrap_or(0)
+}
+
+/// The index of the centre that is nearest to a point.
+pub(super) fn nearest(centres: &[GridPoint], at: GridPoint) -> usize {
+    (0..centres.len()).min_by(|&a, &b| centres[a].distance(at).total_cmp(&centres[b].distance(at))).unwrap_or(0)
+}

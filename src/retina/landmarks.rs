@@ -1,0 +1,130 @@
+//! Finds the optic disc and the fovea with a small network, which sees the whole eye at half the working size.
+
+use super::RetinaTuning;
+use super::findings::nearest;
+use crate::geometry::{Circle, Frame, GridPoint, ImagePoint, Pixels, Plane, components};
+use crate::nets::{Weights, bounded, sigmoid};
+use crate::picture::{Working, contrast, resized};
+use crate::{Control, Error};
+
+/// The network's pixels in a unit.
+const SCALE: f32 = 0.5;
+/// The radii that a disc may have, in the network's pixels.
+const RADII: std::ops::Range<f32> = 6.0..60.0;
+/// The fovea lies this many disc radii from the disc's centre.
+const FOVEA_RADII: std::ops::Range<f32> = 2.5..9.0;
+/// A peak's place is the mean within this many of the network's pixels.
+const PEAK_REACH: f32 = 6.0;
+
+/// On the working grid. What is not in view is left out.
+#[derive(Clone, Copy)]
+pub(super) struct Landmarks {
+    pub disc: Option<Circle>,
+    pub fovea: Option<GridPoint>,
+}
+
+/// The network's probabilities at a pixel. `training/landmarks/samples.py` lays out the same outputs.
+#[derive(Clone, Copy, Default)]
+struct Reading {
+    disc: f32,
+    fovea: f32,
+}
+
+/// The landmarks of each eye, whose fields of view have these `centres`.
+pub(super) fn find(
+    working: &Working,
+    centres: &[GridPoint],
+    unit: f32,
+    tuning: &RetinaTuning,
+    control: &Control,
+) -> Result<Vec<Landmarks>, Error> {
+    let (height, width) = working.inside.dim();
+    let frame = Frame::new(width, height, f64::from((SCALE / unit).min(2.0)));
+    let inside = resized(&working.inside.mapv(f32::from), frame.working).mapv(|share| share > 0.99);
+    let read = |logits: &[f32]| Reading { disc: sigmoid(logits[0]), fovea: sigmoid(logits[2]) };
+    let readings = Weights::Landmarks.load()?.run(&inputs(working, &inside), &inside, control, read)?;
+    let on_grid = |at: GridPoint| {
+        let ImagePoint { x, y } = frame.to_image_unbounded(at);
+        GridPoint::new(x as f32 - 0.5, y as f32 - 0.5)
+    };
+    let landmarks = |eye: usize| {
+        let owns = |at: GridPoint| nearest(centres, on_grid(at)) == eye;
+        let disc = disc(&readings, &inside, owns, tuning);
+        let may_be_fovea = |at: GridPoint| owns(at) && disc.is_none_or(|disc| FOVEA_RADII.contains(&disc.radii_to(at)));
+        Landmarks {
+            disc: disc.map(|disc| Circle { centre: on_grid(disc.centre), radius: disc.radius * frame.pixel_size() }),
+            fovea: fovea(&readings, may_be_fovea, tuning).map(on_grid),
+        }
+    };
+    Ok((0..centres.len()).map(landmarks).collect())
+}
+
+/// As `network_input` in `training/landmarks/samples.py`.
+fn inputs(working: &Working, inside: &Plane<bool>) -> Vec<Plane> {
+    let small = |plane: &Plane| resized(plane, [inside.width(), inside.height()]);
+    let mean = |values: Vec<f32>| {
+        values.iter().map(|&value| f64::from(value)).sum::<f64>() as f32 / values.len().max(1) as f32
+    };
+    let standard = |plane: &Plane| {
+        let level = mean(plane.within(inside));
+        let centred = plane.zip(inside, |value, inside| if inside { value - level } else { 0.0 });
+        let spread = mean(centred.mapv(f32::abs).within(inside)) + 0.004;
+        centred.mapv(|value| bounded(value / spread))
+    };
+    let tracked = small(&working.brightness);
+    let red = working.red.as_ref().map_or_else(|| tracked.clone(), small);
+    vec![
+        standard(&tracked),
+        standard(&red),
+        standard(&contrast(&tracked, inside, 6.0)),
+        inside.mapv(|it| f32::from(!it)),
+    ]
+}
+
+/// The surest patch of disc: the circle of its area, or if the edge of the field cuts it, the one through its free edge.
+fn disc(
+    readings: &Plane<Reading>,
+    inside: &Plane<bool>,
+    owns: impl Fn(GridPoint) -> bool,
+    tuning: &RetinaTuning,
+) -> Option<Circle> {
+    let chance = readings.map(|reading| reading.disc);
+    let sureness = |patch: &Vec<(usize, usize)>| patch.iter().map(|&(x, y)| chance.at(x, y).powi(4)).sum::<f32>();
+    let patches = components(&chance.mapv(|chance| chance > tuning.disc_edge)).into_iter();
+    let patches = patches.filter(|patch| owns(GridPoint::of_pixel(patch[0].0, patch[0].1)));
+    let patch =
+        patches.max_by(|a, b| sureness(a).total_cmp(&sureness(b))).filter(|it| sureness(it) > tuning.least_disc)?;
+
+    let (mut edge, mut cut) = (Vec::new(), 0);
+    for &(x, y) in &patch {
+        for (next_x, next_y) in [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)] {
+            if inside.get([next_y, next_x]) != Some(&true) {
+                cut += 1;
+            } else if let (here, next) = (chance.at(x, y), chance.at(next_x, next_y))
+                && next <= tuning.disc_edge
+            {
+                let (from, to) = (GridPoint::of_pixel(x, y), GridPoint::of_pixel(next_x, next_y));
+                edge.push(from + (to - from) * ((here - tuning.disc_edge) / (here - next)));
+            }
+        }
+    }
+    let count = patch.len() as f32;
+    let centre =
+        patch.iter().fold(GridPoint::default(), |sum, &(x, y)| sum + GridPoint::of_pixel(x, y)) * count.recip();
+    let whole = Circle { centre, radius: (count / std::f32::consts::PI).sqrt() };
+    let circle = if cut == 0 { whole } else { Circle::through(&edge)? };
+    // From less than a quarter of a disc its centre would be a guess.
+    (RADII.contains(&circle.radius) && circle.radius < 2.0 * whole.radius).then_some(circle)
+}
+
+fn fovea(readings: &Plane<Reading>, may_be: impl Fn(GridPoint) -> bool, tuning: &RetinaTuning) -> Option<GridPoint> {
+    let likely = readings.indexed_iter().filter(|(_, reading)| reading.fovea > tuning.least_fovea);
+    let likely = likely.map(|((y, x), reading)| (GridPoint::of_pixel(x, y), reading.fovea)).filter(|it| may_be(it.0));
+    let (peak, height) = likely.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let weighed = readings
+        .around(peak, PEAK_REACH)
+        .map(|(x, y)| (GridPoint::of_pixel(x, y), (readings.at(x, y).fovea - height / 2.0).max(0.0)));
+    let (sum, total) =
+        weighed.fold((GridPoint::default(), 0.0), |(sum, total), (at, weight)| (sum + at * weight, total + weight));
+    Some(sum * total.recip())
+}

@@ -1,0 +1,22 @@
+//! What an answer says about its own limits.
+
+use serde::{Deserialize, Serialize};
+
+/// A reason to doubt an answer, or why a part of it is missing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct Warning {
+    /// A fixed word for programs. Later releases may add more.
+    pub code: String,
+    /// A sentence for people.
+    pub detail: String,
+    /// With several eyes, the index of the one that it is about.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub eye: Option<usize>,
+}
+
+impl Warning {
+    pub fn new(code: &str, detail: impl Into<String>) -> Self {
+        Self { code: code.into(), detail: detail.into(), eye: None }
+    }
+}

@@ -1,0 +1,1 @@
+"""The network that finds lines in X-ray angiograms, OCT angiograms and photographs of cracks."""
