@@ -31,7 +31,9 @@ def photograph(random: Generator, light: Array, field: Array) -> tuple[Array, Ma
     light[0] = level * (light[0] + shared * strength)
     if len(light) == 2:
         # Red is often exposed until it clips.
-        red_level = random.uniform(0.85, 1.25) if random.random() < 0.15 else min(0.85, level * random.uniform(1.3, 2.6))
+        red_level = (
+            random.uniform(0.85, 1.25) if random.random() < 0.15 else min(0.85, level * random.uniform(1.3, 2.6))
+        )
         noise = random.uniform(0, 0.7) * shared + random.uniform(0.1, 0.7) * grain(random, size)
         light[1] = red_level * (light[1] + noise * strength)
     if random.random() < 0.25:

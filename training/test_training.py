@@ -9,15 +9,21 @@ import torch
 
 from . import fit as fitting
 from .drawing import Drawing
+from .export import export
+from .head_start import read, start_from
 from .junctions import interpret
-from .loss import gradient, losses
-from .network import DESIGNS, Network
-from .photographs import Photograph, load_all
-from .samples import Batch, make_batch, mirrored
+from .lines.course import sample as line_sample
+from .lines.cracks import pavement
+from .lines.xray import angiogram
+from .loss import Sample, batch_of, gradient, losses, mirrored
+from .network import Design, Level, Network
+from .retina.photographs import Photograph, load
+from .retina.samples import lesson
 from .skeleton import skeleton_edges
-from .symmetry import output_order
-from .targets import targets
+from .targets import ARTERY, FIRST_KIND, UNKNOWN, VEIN, first_logits, mirrored_outputs, targets, turned_outputs
 
+SMALL = Design(4, 16, (Level(16, down=1, up=1),), 16, turned_outputs(kinds=True), first_logits(kinds=True))
+DIAGONAL = Drawing([np.linspace([0, 0, 3], [31, 31, 3], 45)])
 Line = tuple[tuple[int, int], tuple[int, int], int]
 TRUNK: Line = ((10, 150), (290, 150), 12)
 
@@ -43,55 +49,61 @@ def test_junctions_are_told_apart(other: Line, bifurcations: int, crossings: int
     assert np.abs((drawing.bifurcations + drawing.crossings)[0] - 50).max() < 2.5
 
 
-def test_orientations_run_from_x_toward_y() -> None:
-    diagonal = np.linspace([0, 0, 3], [31, 31, 3], 45)
-    wanted, _ = targets(Drawing([diagonal]), np.ones((32, 32), bool), 1)
-    assert wanted[16, 16, :16].argmax() == 4
+def _sample(vessels: dict[int, Drawing]) -> Sample:
+    return Sample(np.zeros((32, 32, 4), np.float32), *targets(vessels, np.ones((32, 32), bool), 1, kinds=True))
+
+
+def test_orientations_run_from_x_toward_y_and_the_other_way_in_a_mirror() -> None:
+    batch = batch_of([_sample({UNKNOWN: DIAGONAL})], torch.float32)
+    assert batch.yes[0, 16, 16, :16].argmax() == 4
+    assert mirrored(batch, mirrored_outputs(kinds=True)).yes[0, 21, 10, :16].argmax() == 12
+
+
+def test_a_crossing_has_each_kind_in_its_own_orientation() -> None:
+    _, yes, total = _sample({VEIN: DIAGONAL, ARTERY: Drawing([np.linspace([0, 32, 3], [32, 0, 3], 45)])})
+    vein = (yes / np.maximum(total, 1e-9))[16, 16, FIRST_KIND:]
+    assert vein[2] > 0.9 and vein[6] < 0.1
+
+
+@pytest.mark.parametrize("paint", [angiogram, pavement])
+def test_a_synthetic_line_is_dark_where_it_is_labelled(paint) -> None:
+    inputs, yes, total = line_sample(paint(np.random.default_rng(3), 160))
+    on_line = (yes / np.maximum(total, 1e-9))[..., :16].max(axis=2) > 0.8
+    assert on_line.sum() > 50 and inputs[on_line, 0].mean() < -0.8
 
 
 @pytest.fixture(scope="module")
 def photographs(tmp_path_factory: pytest.TempPathFactory) -> list[Photograph]:
     folder = tmp_path_factory.mktemp("photographs")
-    for name, x in (("a", 100), ("b", 200)):
-        mask = _mask(TRUNK, ((x, 20), (150, 280), 4))
-        cv2.imwrite(str(folder / f"{name}-vessels.png"), mask)
-        cv2.imwrite(str(folder / f"{name}.png"), 150 - mask // 6)
-    return load_all(folder, folder / "cache")
+    vein, artery = _mask(TRUNK), _mask(((100, 20), (150, 280), 4))
+    cv2.imwrite(str(folder / "a-kinds.png"), np.dstack([vein & ~artery, vein & artery, artery & ~vein]))
+    cv2.imwrite(str(folder / "a.png"), 150 - (vein | artery) // 6)
+    return [load(folder / "a-kinds.png")]
 
 
 def test_the_gradient_is_that_of_the_loss(photographs: list[Photograph]) -> None:
-    batch = make_batch(np.random.default_rng(1), photographs, fitting.KINDS)
-    logits = torch.randn(batch.wanted.shape, generator=torch.Generator().manual_seed(1), requires_grad=True)
-    losses(logits, batch).sum().backward()
+    batch = batch_of(lesson(np.random.default_rng(1), photographs), torch.float32)
+    logits = torch.randn(batch.yes.permute(0, 3, 1, 2).shape, generator=torch.Generator().manual_seed(1))
+    (losses(logits.requires_grad_(), batch).sum() * batch.yes[..., 0].numel()).backward()
     assert logits.grad is not None
-    assert torch.allclose(gradient(logits, batch), logits.grad, atol=1e-9)
+    assert torch.allclose(gradient(logits, batch), logits.grad, atol=1e-4)
 
 
-def test_a_mirrored_diagonal_runs_the_other_way() -> None:
-    wanted, weights = targets(Drawing([np.linspace([0, 0, 3], [31, 31, 3], 45)]), np.ones((32, 32), bool), 1)
-    batch = Batch(*(torch.from_numpy(planes).permute(2, 0, 1)[None] for planes in (weights, wanted, weights)))
-    assert mirrored(batch).wanted[0, :16, 21, 10].argmax() == 12
-
-
-def test_a_resumed_run_is_the_same_run_and_stays_symmetric(
-    photographs: list[Photograph], tmp_path: Path, monkeypatch: pytest.MonkeyPatch
-) -> None:
-    def trained(name: str, seed: int) -> Network:
+def test_a_resumed_run_is_the_same_run_and_stays_symmetric(photographs: list[Photograph], tmp_path: Path) -> None:
+    def trained(name: str, seed: int, until: int) -> Network:
         torch.manual_seed(seed)
-        network = Network(DESIGNS["tied"])
-        fitting.fit(network, photographs, 3, 1, tmp_path / name)
-        return network
+        run, mirror = fitting.Run(3, 1, tmp_path / name), mirrored_outputs(kinds=True)
+        return fitting.fit(Network(SMALL), lambda random: lesson(random, photographs), mirror, run, until)
 
-    def save_and_stop(*arguments: object) -> None:
-        save(*arguments)  # type: ignore[arg-type]
-        raise InterruptedError
-
-    whole, save = trained("whole", 1), fitting._save
-    with monkeypatch.context() as patch, pytest.raises(InterruptedError):
-        patch.setattr(fitting, "CHECKPOINT_STEPS", 2)
-        patch.setattr(fitting, "_save", save_and_stop)
-        trained("broken", 1)
-    inputs = torch.randn(1, 2, 32, 32)
-    assert torch.equal(trained("broken", 2)(inputs), whole(inputs))
-    turned = whole(inputs).rot90(1, (2, 3))[:, output_order()]
+    whole, inputs = trained("whole", 1, 3), torch.randn(1, 4, 32, 32)
+    trained("broken", 1, 2)
+    assert torch.equal(trained("broken", 2, 3)(inputs), whole(inputs))
+    turned = whole(inputs).rot90(1, (2, 3))[:, SMALL.outputs]
     assert torch.allclose(whole(inputs.rot90(1, (2, 3))), turned, atol=1e-4)
+
+
+def test_a_network_that_starts_from_a_file_of_its_own_shape_gives_its_answers(tmp_path: Path) -> None:
+    first, second, inputs = Network(SMALL), Network(SMALL), torch.randn(1, 4, 16, 16)
+    export(first, tmp_path / "first.net")
+    start_from(second, read(tmp_path / "first.net"))
+    assert torch.equal(first(inputs), second(inputs))

@@ -32,6 +32,8 @@ interface Measurements {
   mean_abs_curvature?: number;
 }
 
+type Kind = "artery" | "vein" | "unknown";
+
 interface Feature {
   geometry: { type: "LineString"; coordinates: Point[] } | { type: "Point"; coordinates: Point };
   properties: {
@@ -41,6 +43,8 @@ interface Feature {
     width?: (number | null)[];
     segment?: number;
     tree?: number;
+    kind?: Kind;
+    kind_confidence?: number;
     role?: "disc" | "seed" | "tip" | "bifurcation" | "crossing";
     measurements?: Measurements;
   };
@@ -52,7 +56,20 @@ type Options = Record<string, Record<string, string | number>>;
 interface Answer {
   features: Feature[];
   parameters: Options;
-  trees?: { tree: number; measurements: Measurements }[];
+  trees?: { tree: number; kind?: Kind; measurements: Measurements }[];
+  eyes?: Eye[];
+  /** Results that an earlier version stored have none. */
+  warnings?: { code: string; detail: string; eye?: number }[];
+}
+
+interface Eye {
+  side?: "left" | "right";
+  disc?: { x: number; y: number; radius: number };
+  fovea?: { x: number; y: number };
+  quality: { grade: "good" | "usable" | "poor"; reasons: string[] };
+  measurements: Record<string, number | undefined>;
+  micrometres_from?: "pixel-spacing" | "disc-diameter";
+  calibre_segments: number[];
 }
 
 /** A POST of JSON to a path under `v1/`. */
@@ -84,6 +101,9 @@ interface Vessel {
   key: string;
   name: string;
   colour: string;
+  kind?: Kind;
+  /** The probability that the kind is right. */
+  confidence?: number;
   features: Feature[];
   measurements: Measurements;
   status: "ok" | "weak" | "waiting" | "failed";

@@ -35,6 +35,7 @@ const FILES: &[(&str, &[u8])] = files![
     "js/panels/intake.js",
     "js/panels/layers.js",
     "js/panels/library.js",
+    "js/panels/numbers.js",
     "js/panels/plot.js",
     "js/panels/settings.js",
     "js/panels/shortcuts.js",

@@ -67,7 +67,9 @@ def sample(random: Generator, eye: Eye) -> Sample:
     if np.count_nonzero(inside) < 500:
         return sample(random, eye)
 
-    peaks = [np.exp(-0.5 * (gap / sigma) ** 2) for gap, sigma in zip((to_disc, to_fovea, to_fovea), SIGMAS, strict=True)]
+    peaks = [
+        np.exp(-0.5 * (gap / sigma) ** 2) for gap, sigma in zip((to_disc, to_fovea, to_fovea), SIGMAS, strict=True)
+    ]
     # Where the edge is not known, the middle is disc and what is far away is not.
     known = np.ones_like(field) if area is not None else (np.abs(to_disc / zoom / USUAL_RADIUS - 1.05) > 0.7)
     wanted = np.stack([area if area is not None else to_disc / zoom < USUAL_RADIUS, *peaks], axis=2, dtype=np.float32)

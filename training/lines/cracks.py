@@ -49,7 +49,9 @@ def _course(random: Generator, heading: float, length: int, width: float) -> Arr
         values = gaussian_filter1d(random.standard_normal(length + 200), sigma)
         return values[:length] / values.std()
 
-    headings = heading + 0.25 * noise(35) + random.uniform(0.15, 0.45) * noise(6) + random.uniform(0.2, 0.6) * noise(1.5)
+    headings = (
+        heading + 0.25 * noise(35) + random.uniform(0.15, 0.45) * noise(6) + random.uniform(0.2, 0.6) * noise(1.5)
+    )
     steps = np.stack([np.cos(headings), np.sin(headings)], axis=1)
     widths = width * np.exp(0.25 * noise(2) + 0.25 * noise(20))
     return np.column_stack([np.cumsum(steps, axis=0) - steps[0], widths.clip(0.8, 12)])

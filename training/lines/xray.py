@@ -61,7 +61,9 @@ def _anatomy(random: Generator, size: int) -> Array:
     """The density of all but the vessels."""
     density = random.uniform(0.03, 0.3) * noise_field(random, size, 150) + 0.03 * noise_field(random, size, 35)
     for _ in range(random.integers(0, 4)):
-        density += random.uniform(-0.55, 0.45) * patches(random, size, 200, random.normal(-0.6, 0.5), random.uniform(2, 22))
+        density += random.uniform(-0.55, 0.45) * patches(
+            random, size, 200, random.normal(-0.6, 0.5), random.uniform(2, 22)
+        )
     if random.random() < 0.65:
         period = random.uniform(45, 100)
         offset = np.abs(across(random, size, 22) % period - period / 2) / random.uniform(8, 17)

@@ -57,7 +57,9 @@ def landscape(random: Generator, size: int) -> Array:
     picture, rows, is_outdoors = plain(random, size), np.arange(size)[:, None], random.random() < 0.5
     for index in range(random.integers(3, 12)):
         if is_outdoors:
-            skyline = size * index / 8 + sum(grain * 0.15 * noise_field(random, size, grain)[0] for grain in (5, 20, 80))
+            skyline = size * index / 8 + sum(
+                grain * 0.15 * noise_field(random, size, grain)[0] for grain in (5, 20, 80)
+            )
             cover = (rows - skyline).clip(0, 1) if index else np.ones((size, size))
         elif random.random() < 0.5:
             cover = patches(random, size, random.uniform(15, 120), random.normal(-0.8, 0.4), random.uniform(0.7, 4))
@@ -88,14 +90,24 @@ def drawing(random: Generator, size: int) -> Array:
     else:
         along = np.linspace(-1, 1, 300)
         for _ in range(random.choice([1, 1, 2, 2, 3, 5, 9])):
-            bend = random.choice([0, random.uniform(0, 7)]) * along + random.choice([0, random.uniform(0, 1)]) * np.sin(9 * along)
+            bend = random.choice([0, random.uniform(0, 7)]) * along + random.choice([0, random.uniform(0, 1)]) * np.sin(
+                9 * along
+            )
             headings = random.choice([np.pi / 2 * random.integers(2), random.uniform(0, np.pi)]) + bend
-            points = np.cumsum(np.stack([np.cos(headings), np.sin(headings)], axis=1), axis=0) * size / random.uniform(130, 450)
+            points = (
+                np.cumsum(np.stack([np.cos(headings), np.sin(headings)], axis=1), axis=0)
+                * size
+                / random.uniform(130, 450)
+            )
             points += random.uniform(0.2, 0.8, 2) * size - points.mean(axis=0)
             widths = np.full((len(points), 1), np.exp(random.uniform(0, 3)))
             shade = np.maximum(shade, painting.tubes([np.hstack([points, widths])], size, 0.1))
     ground = colour(random) if random.random() < 0.5 else np.full(3, random.uniform(0.3, 0.9), np.float32)
-    stroke = ground * random.uniform(0, 0.8) if ground.mean() > random.uniform(0.1, 0.6) else 1 - 0.5 * random.random(3) ** 3
+    stroke = (
+        ground * random.uniform(0, 0.8) if ground.mean() > random.uniform(0.1, 0.6) else 1 - 0.5 * random.random(3) ** 3
+    )
     picture = ground + blur(shade, random.uniform(0.3, 1.2))[..., None] * (stroke - ground)
     unevenness = random.choice([0, 0.05]) * noise_field(random, size, 90)
-    return (picture + (unevenness + random.choice([0, 0.01, 0.03]) * noise_field(random, size, 1))[..., None]).clip(0, 1)
+    return (picture + (unevenness + random.choice([0, 0.01, 0.03]) * noise_field(random, size, 1))[..., None]).clip(
+        0, 1
+    )

@@ -18,7 +18,20 @@ from ..loss import Sample
 from ..masks import cached
 from ..network import Design, Level, Network
 from . import clutter
-from .subjects import CRACK, IS_BRIGHT, LINES, NOTHING, OCTA, RETINA, SIZE, XRAY, Shot, load_photograph, of_scene, retina
+from .subjects import (
+    CRACK,
+    IS_BRIGHT,
+    LINES,
+    NOTHING,
+    OCTA,
+    RETINA,
+    SIZE,
+    XRAY,
+    Shot,
+    load_photograph,
+    of_scene,
+    retina,
+)
 
 DESIGN = Design(
     inputs=4,
@@ -125,7 +138,9 @@ def sample(random: Generator, shot: Callable[[Generator], Shot], nothing: Callab
 def _paste(canvas: Array, wanted: Array, shot: Shot, place: tuple[Array, Array], surround: Array | None) -> None:
     """`place` is the corner and the size, rows first. Without a `surround` the canvas shows round the field."""
     (top, left), (height, width) = place
-    picture, field = (cv2.resize(it, (width, height), interpolation=cv2.INTER_AREA) for it in (shot.picture, shot.field))
+    picture, field = (
+        cv2.resize(it, (width, height), interpolation=cv2.INTER_AREA) for it in (shot.picture, shot.field)
+    )
     window = np.s_[top : top + height, left : left + width]
     outside = picture if shot.subject == XRAY else canvas[window] if surround is None else surround
     canvas[window] = outside + field[..., None] * (picture - outside)

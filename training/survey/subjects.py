@@ -52,7 +52,11 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
         if style < 0.2:
             y, x = np.ogrid[:height, :width]
             gap = np.hypot(x - disc[0] * width, y - disc[1] * height) / random.uniform(17, 26)
-            green = green**0.5 * relative(green, 4) ** random.uniform(0.5, 2.5) * (1 - random.uniform(0, 0.9) * np.exp(-(gap**8)))
+            green = (
+                green**0.5
+                * relative(green, 4) ** random.uniform(0.5, 2.5)
+                * (1 - random.uniform(0, 0.9) * np.exp(-(gap**8)))
+            )
             for grain, strength in ((1.2, 0.07), (4, 0.06), (50, 0.25)):
                 green *= np.exp(random.uniform(0, strength) * noise_field(random, side, grain)[:height, :width])
         elif style < 0.29:
@@ -64,7 +68,9 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
     elif style < 0.56:
         is_bright, picture = True, 1 - picture
     else:
-        picture = picture ** np.exp(random.normal(0, 0.2)) * np.exp(random.normal(0.1, 0.25) + random.normal(0, 0.18, 3))
+        picture = picture ** np.exp(random.normal(0, 0.2)) * np.exp(
+            random.normal(0.1, 0.25) + random.normal(0, 0.18, 3)
+        )
     picture = picture.clip(0, 1).astype(np.float32)
 
     if random.random() < (0.65 if style < 0.2 else 0.35):
@@ -77,9 +83,14 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
 
 def of_scene(random: Generator, subject: int, scene: Scene) -> Shot:
     """A grey scene. Pavement is tinted, and sometimes not square."""
-    picture, field = scene.picture[..., None].repeat(3, 2) ** np.exp(random.normal(0, 0.15)), scene.field.astype(np.float32)
+    picture, field = (
+        scene.picture[..., None].repeat(3, 2) ** np.exp(random.normal(0, 0.15)),
+        scene.field.astype(np.float32),
+    )
     if subject == CRACK:
-        tint = random.normal(0, 0.05, 3) + 0.03 * noise_field(random, len(field), 120)[..., None] * random.normal(0, 1, 3)
+        tint = random.normal(0, 0.05, 3) + 0.03 * noise_field(random, len(field), 120)[..., None] * random.normal(
+            0, 1, 3
+        )
         rows = int(len(field) * random.uniform(0.55, 1.2))
         picture, field = (picture * np.exp(tint * (random.random() < 0.8)))[:rows], field[:rows]
     return Shot(subject, picture.clip(0, 1).astype(np.float32), field)

@@ -44,7 +44,7 @@ const initial = () => ({
   comparing: false,
   camera: /** @type {Camera} */ ({ scale: 1, x: 0, y: 0 }),
   pointer: /** @type {Point | null} */ (null),
-  layers: { background: "photo", tracks: true, trees: true, widths: false, junctions: false },
+  layers: { background: "photo", tracks: true, trees: true, zones: true, widths: false, junctions: false },
 });
 
 /** @typedef {ReturnType<typeof initial>} State */

@@ -60,6 +60,9 @@ function rowOf(vessel) {
     : [it.length_px?.toFixed(0), it.mean_width_px?.toFixed(1)];
   const cells = [...sizes, it.arc_chord_ratio?.toFixed(3), it.mean_abs_curvature?.toFixed(4)];
   const badge = BADGES[status] && html("span", { class: "badge" }, BADGES[status]);
+  const percent = vessel.confidence === undefined ? "" : ` ${Math.round(100 * vessel.confidence)}%`;
+  const kind = vessel.kind ? html("small", { class: "kind" }, `${vessel.kind}${percent}`) : "";
+  const name = html("button", {}, swatch(vessel.colour), vessel.name, badge);
   const row = html(
     "tr",
     {
@@ -67,7 +70,7 @@ function rowOf(vessel) {
       "data-key": key,
       "aria-current": String(key === state.chosen),
     },
-    html("th", { scope: "row", title: vessel.reason }, html("button", {}, swatch(vessel.colour), vessel.name, badge)),
+    html("th", { scope: "row", title: vessel.reason }, name, kind),
     ...cells.map((cell) => html("td", {}, cell ?? "–")),
   );
   row.addEventListener("pointerenter", () => update({ hovered: key }));

@@ -5,7 +5,7 @@ import { outlines, pathData, verticesOf } from "../geometry.js";
 import { state, watch } from "../state.js";
 import { nextTrackId } from "../work/edits.js";
 import { MODELS, chosenTrack, outcomeOf } from "../work/tracer.js";
-import { COLOURS, chosenVessel, colourOf } from "../work/vessels.js";
+import { COLOURS, KIND_COLOURS, chosenVessel, colourOf } from "../work/vessels.js";
 
 /** Each is drawn over the one before, so dark and light alternate. */
 export const MODEL_COLOURS = [COLOURS[3], COLOURS[1], COLOURS[4]];
@@ -19,6 +19,7 @@ export function startLines() {
     layer("drawing").setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
   });
   watch(["vessels", "layers"], drawTrees);
+  watch(["eye", "layers"], drawAnatomy);
   watch(["vessels", "layers", "dragged", "wire", "comparing", "chosen"], drawTracks);
   watch(["vessels", "layers", "dragged", "comparing", "chosen", "hovered"], drawHighlight);
   watch(["wire", "dragged"], () => {
@@ -28,20 +29,20 @@ export function startLines() {
 }
 
 /**
- * Lines over a dark casing, which keeps every colour clear on any background. Weak ones are dashed.
+ * Lines over a casing, white for an artery and else dark, which keeps every colour clear on any background. Weak ones are dashed.
  * @param {Feature[]} features
  * @param {string} colour
  * @param {string} look a class
  */
 function stroke(features, colour, look = "") {
-  const kinds = ["", "weak"].map((kind) => {
-    const ofKind = features.filter(({ properties }) => (properties.status === "weak") === (kind === "weak"));
-    return { kind, d: pathData(ofKind.map(verticesOf)) };
+  const styles = ["", "weak"].map((style) => {
+    const inStyle = features.filter(({ properties }) => (properties.status === "weak") === (style === "weak"));
+    return { style, d: pathData(inStyle.map(verticesOf)) };
   });
   const paths = ["casing", "line"].flatMap((part) =>
-    kinds.filter(({ d }) => d).map(({ kind, d }) => svg("path", { class: `${part} ${kind}`, d })),
+    styles.filter(({ d }) => d).map(({ style, d }) => svg("path", { class: `${part} ${style}`, d })),
   );
-  return svg("g", { color: colour, class: look }, ...paths);
+  return svg("g", { color: colour, class: colour === KIND_COLOURS.artery ? `${look} artery`.trim() : look }, ...paths);
 }
 
 /** @param {Vessel} vessel */
@@ -58,6 +59,22 @@ function drawTrees() {
   );
   layer("widths").replaceChildren(...bands);
   layer("overlay").classList.toggle("with-widths", state.layers.widths);
+}
+
+/** Each eye's disc, the outer edges of its zones, its fovea, and a band under the vessels behind its calibres. */
+function drawAnatomy() {
+  const { eyes = [], features = [] } = (state.layers.trees && state.layers.zones && state.eye) || {};
+  /** @type {(centre: {x: number, y: number}, r: number, look: string) => SVGElement} */
+  const ring = ({ x, y }, r, look) => svg("circle", { cx: x, cy: y, r, class: look });
+  const marks = eyes.flatMap(({ disc, fovea, calibre_segments: used }) => {
+    const rings = disc ? [1, 2, 3, 5].map((radii) => ring(disc, radii * disc.radius, radii > 1 ? "zone" : "disc")) : [];
+    const arm = (state.image?.width ?? 0) / 80;
+    const cross = fovea && `M${fovea.x - arm} ${fovea.y}h${2 * arm}M${fovea.x} ${fovea.y - arm}v${2 * arm}`;
+    const behind = features.filter(({ properties }) => used.includes(properties.segment ?? -1));
+    const band = svg("path", { class: "used", d: pathData(behind.map(verticesOf)) });
+    return [band, ...rings, ...(cross ? [svg("path", { class: "fovea", d: cross })] : [])];
+  });
+  layer("anatomy").replaceChildren(...marks);
 }
 
 function drawTracks() {

@@ -6,6 +6,9 @@ import { keyOf, outcomeOf } from "./tracer.js";
 /** Okabe and Ito's palette for colour-blind readers, with white for its black and without its retina-like red. */
 export const COLOURS = ["#56b4e9", "#f0e442", "#ffffff", "#0072b2", "#009e73", "#e69f00", "#cc79a7"];
 
+/** The red is much the darker, so the two also differ in grey. @type {Record<Kind, string>} */
+export const KIND_COLOURS = { artery: "#e1001e", vein: "#3ca0ff", unknown: "#ffffff" };
+
 /** What a track shows while its answer is awaited, by its id. @type {Map<number, Feature>} */
 const lastLines = new Map();
 /** @type {Vessel[]} */
@@ -63,25 +66,26 @@ function vesselOf(track) {
  * @returns {Vessel[]}
  */
 function treesOf(answer) {
-  return (answer.trees ?? []).flatMap(({ tree, measurements }) => {
-    const [key, colour] = [`tree-${tree}`, COLOURS[tree % COLOURS.length]];
+  return (answer.trees ?? []).flatMap(({ tree, kind, measurements }) => {
+    const [key, colour] = [`tree-${tree}`, kind ? KIND_COLOURS[kind] : COLOURS[tree % COLOURS.length]];
     const features = answer.features.filter(({ properties }) => properties.tree === tree && !properties.role);
     const segments = features.map((feature) => {
       const { segment } = feature.properties;
       return { key: `segment-${segment}`, name: `Seg. ${segment}`, colour, tree: key, ...describe(feature, "") };
     });
-    return [{ key, name: `Tree ${tree}`, colour, features, measurements, status: "ok", reason: "" }, ...segments];
+    return [{ key, name: `Tree ${tree}`, colour, kind, features, measurements, status: "ok", reason: "" }, ...segments];
   });
 }
 
 /**
  * @param {Feature} feature
  * @param {string} advice for a weak one
- * @returns {Pick<Vessel, "features" | "measurements" | "status" | "reason">}
+ * @returns {Pick<Vessel, "features" | "measurements" | "status" | "reason" | "kind" | "confidence"> & {colour?: string}}
  */
 function describe(feature, advice) {
-  const { status, support = 0, measurements = {} } = feature.properties;
+  const { status, kind, kind_confidence: confidence, support = 0, measurements = {} } = feature.properties;
   const isWeak = status === "weak";
   const reason = isWeak ? `Weak: only ${Math.round(100 * support)}% of it lies on a visible vessel.${advice}` : "";
-  return { features: [feature], measurements, status: isWeak ? "weak" : "ok", reason };
+  const ofKind = kind && { kind, confidence, colour: KIND_COLOURS[kind] };
+  return { features: [feature], measurements, status: isWeak ? "weak" : "ok", reason, ...ofKind };
 }
