@@ -33,8 +33,13 @@ pub(crate) struct Upload {
 }
 
 impl Upload {
+    pub(super) async fn id(&self) -> Result<String> {
+        let upload = self.clone();
+        tokio::task::spawn_blocking(move || upload.hash()).await.map_err(|_| ServiceError::Fault)
+    }
+
     /// Clients keep ids, so this must never change.
-    fn id(&self) -> String {
+    fn hash(&self) -> String {
         let mut hash = digest::Context::new(&digest::SHA256);
         let Spacing { x, y } = self.spacing.unwrap_or(Spacing { x: 0.0, y: 0.0 });
         for part in [&self.frame.to_le_bytes()[..], &x.to_le_bytes(), &y.to_le_bytes(), &self.file] {
@@ -53,8 +58,7 @@ impl Service {
         upload: Upload,
         trace: &Trace,
     ) -> Result<(Image, bool)> {
-        let hashed = upload.clone();
-        let id = tokio::task::spawn_blocking(move || hashed.id()).await.map_err(|_| ServiceError::Fault)?;
+        let id = upload.id().await?;
         if let Some(known) = self.store.note_upload(tenant, &id).await? {
             return Ok((known, false));
         }

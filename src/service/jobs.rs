@@ -148,7 +148,7 @@ impl Service {
                 .map_err(|error| StoreError::Unusable(format!("the stored result is damaged: {error}")))?;
             Ok(match format {
                 Format::DicomSr => export::dicom::report(&answer, scene.value.picture(), &stamp)?,
-                _ => export::render(&answer, format, scene.value.picture())?,
+                _ => export::render_named(&answer, format, scene.value.picture(), &image.id)?,
             })
         };
         Ok((Bytes::from_owner(self.compute(Priority::Preparation, bytes, None, render, Vec::len).await?), format))
@@ -159,7 +159,7 @@ impl Service {
 pub(super) fn check_format(file_format: &str, format: Format) -> Result<()> {
     if format == Format::DicomSr && file_format != "dicom" {
         return Err(ServiceError::Invalid(format!(
-            "format is \"dicom-sr\", which needs a DICOM image, and this one is {file_format}; allowed are geojson, csv, swc and png"
+            "format is \"dicom-sr\", which needs a DICOM image, and this one is {file_format}; allowed are geojson, csv, swc, png and summary"
         )));
     }
     Ok(())

@@ -24,6 +24,7 @@ impl Service {
     ) -> Result<Bytes> {
         let work = async {
             self.check_points(&request)?;
+            let id = upload.id().await?;
             let (started, slot) = (Instant::now(), self.lanes.decoding.enter(tenant).await?);
             let scene = self.decode(upload.file, upload.frame, upload.spacing).await?;
             drop(slot);
@@ -43,7 +44,7 @@ impl Service {
 
             let started = Instant::now();
             let run = move |control: &Control| match scene.value.answer(&request, control)? {
-                Output::Answer(answer) => Ok(export::render(&answer, format, scene.value.picture())?),
+                Output::Answer(answer) => Ok(export::render_named(&answer, format, scene.value.picture(), &id)?),
                 Output::Npy(bytes) | Output::Png(bytes) => Ok(bytes),
             };
             let answer = self.compute(Priority::Job, bytes, Some(trace), run, Vec::len).await?;

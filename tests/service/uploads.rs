@@ -97,7 +97,7 @@ fn one_call_gives_what_two_give_and_can_keep_nothing() {
         let fields = [&[("image@", DICOM), ("options", options.as_bytes())], more].concat();
         server.send("POST", &format!("/v1/auto?{query}"), &[FORM], form(&fields))
     };
-    let formats = ["geojson", "csv", "swc", "png"];
+    let formats = ["geojson", "csv", "swc", "png", "summary"];
     let unkept = formats.map(|format| call(&format!("format={format}"), &[("keep", b"false")]).expect(200));
     assert_eq!(&call("keep=false&format=dicom-sr", &[]).expect(200).body[128..132], b"DICM");
     server.post("/v1/auto?keep=0&format=dicom-sr", picture(0)).expect_problem(422, &["needs a DICOM image"]);

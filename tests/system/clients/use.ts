@@ -37,6 +37,7 @@ const marks: Record<Schemas["Format"], string> = {
   swc: " -1",
   png: "PNG",
   "dicom-sr": "DICM",
+  summary: image.id,
 };
 for (const format of Object.keys(marks) as Schemas["Format"][]) {
   const params = { path, query: { format } };
