@@ -70,8 +70,10 @@ def checked(file: bytes, source: Dataset, scratch: Path) -> Dataset:
 def assert_report_has_the_lines(report: Dataset, geojson: Any, source: Dataset, unit: str = "mm") -> None:
     lines = [feature for feature in geojson["features"] if feature["geometry"]["type"] == "LineString"]
     content: Any = highdicom.sr.ComprehensiveSR.from_dataset(report).content
-    groups = content.get_image_measurement_groups()
-    assert len({group.tracking_uid for group in groups}) == len(groups) == len(lines) > 0
+    everything = content.get_image_measurement_groups()
+    groups = [group for group in everything if not group.tracking_identifier.startswith("eye ")]
+    assert len({group.tracking_uid for group in everything}) == len(groups) + len(geojson.get("eyes", []))
+    assert len(groups) == len(lines) > 0
     for group, line in zip(groups, lines, strict=True):
         [length] = group.get_measurements(name=codes.SCT.Length)
         [path] = length[0].ContentSequence
