@@ -19,4 +19,10 @@ impl Warning {
     pub fn new(code: &str, detail: impl Into<String>) -> Self {
         Self { code: code.into(), detail: detail.into(), eye: None }
     }
+
+    /// As a line for people, with its code.
+    pub fn sentence(&self) -> String {
+        let eye = self.eye.map(|eye| format!(", eye {eye}")).unwrap_or_default();
+        format!("{} ({}{eye})", self.detail, self.code)
+    }
 }

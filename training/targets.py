@@ -19,7 +19,7 @@ ORIENTATION_SIGMA = 0.85
 MARK_SIGMA = 2.0
 NARROWEST, WIDEST = 0.5, 32.0
 """The width's output runs from 0 to 1 over the logarithms of these."""
-KIND_WEIGHT = 1.2
+KIND_WEIGHT = 2.2
 
 Vessels = dict[int, Drawing]
 """Drawings by their kind."""

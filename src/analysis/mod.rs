@@ -9,6 +9,8 @@ mod run;
 mod scene;
 mod settings;
 mod shelf;
+mod subjects;
+mod survey;
 mod tracing;
 mod tuning;
 mod warnings;

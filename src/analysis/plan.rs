@@ -6,6 +6,7 @@ use ndarray::ArrayD;
 
 use super::recipe::View;
 use super::settings::Settings;
+use super::survey::Region;
 use super::workbench::Workbench;
 use super::{Answer, Prepared, Recipe, Scene, fields, warnings};
 use crate::geometry::ImagePoint;
@@ -46,8 +47,9 @@ impl Plan {
                 check_inside(point.position(), size, member)?;
             }
         }
-        let settings = Settings::resolve(&request.options, &scene.picture, &scene.survey, &scene.tuning.tracking);
-        let warnings = warnings::of(scene, &settings, &request.body);
+        let survey = scene.survey(request.options.region.as_deref().map(Region::of).as_ref())?;
+        let settings = Settings::resolve(&request.options, &scene.picture, survey, &scene.tuning.tracking);
+        let warnings = warnings::of(scene, &settings, request);
         Ok(Self { warnings, ..Self::with(request.body.clone(), settings) })
     }
 
@@ -73,7 +75,7 @@ impl Plan {
 
     /// The view whose orientation score the run itself reads, as `fields/score` does.
     pub(crate) fn lifted_view(&self) -> Option<View> {
-        matches!(self.body, Body::Field { name: FieldName::Score, .. }).then_some(self.recipes[0].cost.view)
+        matches!(self.body, Body::Field { name: FieldName::Score, .. }).then(|| self.recipes[0].cost.view.clone())
     }
 
     /// Whether it is a click, which someone is waiting for, and not a long job.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::settings::Settings;
+use super::survey::Region;
 use crate::cost::{CostMap, Source, learned};
 use crate::geometry::{Frame, Grid, GridPoint, Node, Pixels};
 use crate::lift::Score;
@@ -24,8 +25,9 @@ pub struct Recipe {
 }
 
 /// How a picture is laid on the working grid, which is all that its orientation score depends on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct View {
+    pub region: Option<Region>,
     pub frame: Frame,
     pub grid: Grid,
     pub channel: Channel,
@@ -97,7 +99,13 @@ impl Recipe {
         let weights = [metric.stiffness, metric.sideways, metric.reverse, data_weight].map(f64::to_bits);
         Self {
             cost: CostRecipe {
-                view: View { frame, grid, channel, polarity },
+                view: View {
+                    region: settings.parameters.region.as_deref().map(Region::of),
+                    frame,
+                    grid,
+                    channel,
+                    polarity,
+                },
                 source: settings.source.clone(),
                 has_kinds: settings.has_kinds,
             },
@@ -107,7 +115,7 @@ impl Recipe {
 
     /// The view whose orientation score it is made from, if it needs one.
     pub(crate) fn lifted_view(&self) -> Option<View> {
-        (self.cost.source.needs_score() || self.data.is_some()).then_some(self.cost.view)
+        (self.cost.source.needs_score() || self.data.is_some()).then(|| self.cost.view.clone())
     }
 
     /// An estimate of the most memory that preparing it takes.

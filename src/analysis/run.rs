@@ -5,12 +5,15 @@ use rayon::prelude::*;
 use super::features::Describer;
 use super::settings::Settings;
 use super::tracing::Tracing;
+use super::warnings::NO_VESSELS;
 use super::workbench::Workbench;
 use super::{Answer, Feature, Properties};
 use crate::geometry::GridPoint;
 use crate::options::{Group, Point};
 use crate::retina::Side;
 use crate::tracking::{Track, auto};
+use crate::vessels::Forest;
+use crate::warning::Warning;
 use crate::{Error, retina};
 
 impl Workbench<'_> {
@@ -45,18 +48,25 @@ impl Workbench<'_> {
     }
 
     pub fn auto(&self) -> Result<Tracing, Error> {
-        let (tracker, map, Settings { frame, scale, has_kinds, .. }) =
-            (self.tracker(false), &self.prepared.map, self.settings);
-        let (graph, eyes) = if *has_kinds {
-            let centres = [GridPoint::of_pixel(frame.working[0] / 2, frame.working[1] / 2)];
-            retina::examine(&tracker, &centres, (scale / self.scene.survey.scale) as f32, &self.scene.tuning.retina)?
+        let (tracker, map) = (self.tracker(false), &self.prepared.map);
+        let Settings { frame, scale, usual_scale, has_kinds, survey, .. } = self.settings;
+        let mut warnings = self.warnings.to_vec();
+        let (graph, eyes) = if warnings.iter().any(|warning| warning.code == NO_VESSELS) && !has_kinds {
+            (auto::graph(&Forest::default(), &tracker.inspector, self.control)?, Vec::new())
         } else {
-            let forest = auto::forest(&tracker, &map.evidence.all_crests(map.threshold), &[])?;
-            (auto::graph(&forest, &tracker.inspector, self.control)?, Vec::new())
+            let (graph, eyes) = if *has_kinds {
+                let centres: Vec<GridPoint> = survey.centres.iter().map(|&centre| frame.to_grid(centre)).collect();
+                retina::examine(&tracker, &centres, (scale / usual_scale) as f32, &self.scene.tuning.retina)?
+            } else {
+                let forest = auto::forest(&tracker, &map.evidence.all_crests(map.threshold), &[])?;
+                (auto::graph(&forest, &tracker.inspector, self.control)?, Vec::new())
+            };
+            warnings.extend(graph.segments.is_empty().then(|| Warning::new("no-lines", "No vessel or line was found")));
+            (graph, eyes)
         };
         let side = self.scene.picture.dicom.as_ref().and_then(|dicom| Side::of_letter(dicom.laterality()?));
         let (parameters, spacing) = (self.settings.parameters.clone(), self.scene.picture.spacing);
-        Ok(Tracing { parameters, graph, eyes, spacing, side, warnings: self.warnings.to_vec() })
+        Ok(Tracing { parameters, graph, eyes, spacing, side, warnings })
     }
 
     /// A Feature for each track, on a retina with its kind.

@@ -6,22 +6,25 @@ use ndarray::ArrayD;
 
 use super::recipe::{CostRecipe, Lifted, View};
 use super::shelf::Shelf;
+use super::survey::{Region, Survey};
 use super::{Output, Plan, Prepared, Recipe, Tuning};
 use crate::cost::CostMap;
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::Pixels;
 use crate::lift::{Score, lift};
 use crate::options::Request;
-use crate::picture::{Picture, Survey, Working};
+use crate::picture::{Picture, Working};
 use crate::tracking::KeptFronts;
 use crate::{Control, Error};
 
-/// A picture with its field of view, channel, polarity and working scale.
+/// A picture with its subject, its field of view and its working scale.
 ///
 /// [`Scene::answer`] does a whole request. To answer many quickly, make a [`Plan`] for each, and keep what
 /// [`Scene::prepare`] gives for each of the plans' recipes.
 pub struct Scene {
     pub(super) picture: Picture,
-    pub(super) survey: Survey,
+    survey: Result<Arc<Survey>, Error>,
+    /// The surveys of the regions that plans are about.
+    regions: Shelf<Region, Survey>,
     pub(super) tuning: Tuning,
     /// What is still held elsewhere, so that a second metric reuses the cost map, and a second cost the score.
     workings: Shelf<View, Working>,
@@ -33,7 +36,8 @@ impl Scene {
     /// Surveys a picture.
     pub fn new(picture: Picture) -> Self {
         Self {
-            survey: Survey::of(&picture),
+            survey: Survey::of(&picture, None).map(Arc::new),
+            regions: Shelf::default(),
             picture,
             tuning: Tuning::default(),
             workings: Shelf::default(),
@@ -54,10 +58,10 @@ impl Scene {
 
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
-        self.picture.bytes() + self.survey.field.inside.bytes()
+        self.picture.bytes() + self.survey.as_ref().map_or(0, |survey| survey.field.inside.bytes())
     }
 
-    /// Checks a request against the picture and fills in its defaults. This is quick.
+    /// Checks a request against the picture and fills in its defaults. This is quick, unless it has a `region`.
     pub fn plan(&self, request: &Request) -> Result<Plan, Error> {
         Plan::new(self, request)
     }
@@ -127,8 +131,17 @@ impl Scene {
         self.scores.put(view, &lifted.score);
     }
 
+    pub(super) fn survey(&self, region: Option<&Region>) -> Result<Arc<Survey>, Error> {
+        match region {
+            Some(region) => self.regions.get_or_make(region, || Survey::of(&self.picture, Some(region))),
+            None => self.survey.clone(),
+        }
+    }
+
     fn working(&self, view: &View) -> Result<Arc<Working>, Error> {
-        self.workings
-            .get_or_make(view, || Ok(self.survey.working(&self.picture, view.frame, view.channel, view.polarity)))
+        self.workings.get_or_make(view, || {
+            let survey = self.survey(view.region.as_ref())?;
+            Ok(Working::new(&self.picture, &survey.field, survey.gain, view.frame, view.channel, view.polarity))
+        })
     }
 }

@@ -1,13 +1,17 @@
 //! A request's options with every default filled in.
 
+use std::sync::Arc;
+
+use super::subjects::Row;
+use super::survey::Survey;
 use crate::cost::{RIDGE_SCALES, Source};
 use crate::geometry::{Frame, Grid};
 use crate::metric::LeftInvariant;
 use crate::nets::Weights;
 use crate::options::{
-    Channel, CostKind, CostOptions, Gear, GridOptions, KindRule, ModelKind, ModelOptions, Options, Polarity,
+    Channel, CostKind, CostOptions, Gear, GridOptions, KindRule, ModelKind, ModelOptions, Options, Polarity, Subject,
 };
-use crate::picture::{Picture, Survey};
+use crate::picture::Picture;
 use crate::tracking::TrackingTuning;
 
 /// The default radius of snapping, in working pixels.
@@ -63,6 +67,9 @@ impl Defaults {
 
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
+    pub survey: Arc<Survey>,
+    /// The scale that the subject has by default.
+    pub usual_scale: f64,
     pub scale: f64,
     pub frame: Frame,
     pub grid: Grid,
@@ -88,18 +95,19 @@ pub(super) struct Settings {
 }
 
 impl Settings {
-    pub fn resolve(options: &Options, picture: &Picture, survey: &Survey, tuning: &TrackingTuning) -> Self {
+    pub fn resolve(options: &Options, picture: &Picture, survey: Arc<Survey>, tuning: &TrackingTuning) -> Self {
         let (cost, model) = (&options.cost, &options.model);
-        let scale = options.grid.scale.unwrap_or(survey.scale);
+        let subject = options.subject.filter(|&subject| subject != Subject::Auto).unwrap_or(survey.subject);
+        let row = Row::of(subject, &survey, picture.channels == 3);
+        let scale = options.grid.scale.unwrap_or(row.scale);
         let orientations = options.grid.orientations.unwrap_or(32.0);
         let frame = Frame::new(picture.width, picture.height, scale);
         let snap = options.snap.unwrap_or((100.0 * SNAP / scale).round().min(1e6) / 100.0);
 
-        let has_kinds = survey.is_retina;
-        let automatic = if survey.is_retina { CostKind::Learned } else { CostKind::Ridge };
-        let kind = cost.kind.filter(|&kind| kind != CostKind::Auto).unwrap_or(automatic);
-        let channel = cost.channel.filter(|&channel| channel != Channel::Auto).unwrap_or(survey.channel);
-        let polarity = cost.polarity.filter(|&polarity| polarity != Polarity::Auto).unwrap_or(survey.polarity);
+        let has_kinds = subject == Subject::Retina;
+        let kind = cost.kind.filter(|&kind| kind != CostKind::Auto).unwrap_or(row.cost);
+        let channel = cost.channel.filter(|&channel| channel != Channel::Auto).unwrap_or(row.channel);
+        let polarity = cost.polarity.filter(|&polarity| polarity != Polarity::Auto).unwrap_or(row.polarity);
         let usual = Defaults::of(kind, tuning);
         let scales = cost.scales.clone().unwrap_or(usual.scales.to_vec());
         let twig_scales = cost.twig_scales.clone().unwrap_or(usual.scales[..1].to_vec());
@@ -117,13 +125,15 @@ impl Settings {
             snap,
             channel,
             polarity,
-            source: source(kind, &scales),
+            source: source(kind, row.weights, &scales),
             twigs: (
-                source(kind, &twig_scales),
+                source(kind, row.weights, &twig_scales),
                 (usual.twig_contrast * contrast) as f32,
                 (usual.twig_power * power) as f32,
             ),
             has_kinds,
+            survey,
+            usual_scale: row.scale,
             contrast: contrast as f32,
             power: power as f32,
             model: model_kind,
@@ -132,6 +142,8 @@ impl Settings {
             fade,
             exact,
             parameters: Options {
+                subject: Some(subject),
+                region: options.region.clone(),
                 snap: Some(snap),
                 kind: Some(options.kind.unwrap_or(if has_kinds && kind == CostKind::Learned {
                     KindRule::Auto
@@ -182,13 +194,13 @@ impl Settings {
     }
 }
 
-fn source(kind: CostKind, scales: &[f64]) -> Source {
+fn source(kind: CostKind, weights: Weights, scales: &[f64]) -> Source {
     let thousandths = scales.iter().map(|scale| (scale * 1000.0).round() as u32).collect();
     match kind {
         CostKind::Ridge | CostKind::Auto => Source::Ridge(thousandths),
         CostKind::Vesselness => Source::Vesselness(thousandths),
         CostKind::Score => Source::Score,
         CostKind::Uniform => Source::Uniform,
-        CostKind::Learned => Source::Learned(Weights::Retina),
+        CostKind::Learned => Source::Learned(weights),
     }
 }

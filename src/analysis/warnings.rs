@@ -2,16 +2,23 @@
 
 use super::Scene;
 use super::settings::Settings;
-use crate::options::{Body, KindRule};
+use super::survey::Certainty;
+use crate::options::{Body, KindRule, Request, Subject};
 use crate::warning::Warning;
 
 /// The widths in millimetres that a picture of a retina can have, from a crop of its disc to the widest field.
 const RETINA_MILLIMETRES: std::ops::Range<f64> = 0.5..200.0;
 
-pub(super) fn of(scene: &Scene, settings: &Settings, body: &Body) -> Vec<Warning> {
+pub(super) fn of(scene: &Scene, settings: &Settings, request: &Request) -> Vec<Warning> {
     let (picture, mut warnings) = (&scene.picture, Vec::new());
-    let of_groups =
-        if let Body::PerSeed(groups) = body { groups.iter().map(|group| group.kind).collect() } else { Vec::new() };
+    if request.options.subject.is_none_or(|subject| subject == Subject::Auto) {
+        warnings.extend(about_subject(settings));
+    }
+    let of_groups = if let Body::PerSeed(groups) = &request.body {
+        groups.iter().map(|group| group.kind).collect()
+    } else {
+        Vec::new()
+    };
     let mut asked = of_groups.into_iter().chain([settings.parameters.kind]);
     if !settings.has_kinds && asked.any(|kind| matches!(kind, Some(KindRule::Artery | KindRule::Vein))) {
         warnings.push(Warning::new(
@@ -19,7 +26,7 @@ pub(super) fn of(scene: &Scene, settings: &Settings, body: &Body) -> Vec<Warning
             "The picture is no retina and has no arteries or veins, so kind has no effect",
         ));
     }
-    let across = picture.spacing.map(|spacing| spacing.x * picture.width as f64);
+    let across = picture.spacing.map(|spacing| spacing.x * settings.survey.extent);
     if let Some(across) = across.filter(|across| settings.has_kinds && !RETINA_MILLIMETRES.contains(across)) {
         let cause = if RETINA_MILLIMETRES.contains(&(across / 1000.0)) {
             "; it may have been given in micrometres"
@@ -36,4 +43,24 @@ pub(super) fn of(scene: &Scene, settings: &Settings, body: &Body) -> Vec<Warning
         warnings.push(Warning::new("spacing-at-detector", detail));
     }
     warnings
+}
+
+/// The code of the warning on a picture that seems to hold nothing to trace.
+pub(super) const NO_VESSELS: &str = "no-vessels-likely";
+
+fn about_subject(settings: &Settings) -> Option<Warning> {
+    match settings.survey.certainty {
+        Certainty::Clear => None,
+        Certainty::Or(other) => {
+            let detail = format!(
+                "The picture is taken as {}, but may be {other}; the option subject settles it",
+                settings.survey.subject
+            );
+            Some(Warning::new("uncertain-subject", detail))
+        }
+        Certainty::Nothing => {
+            let detail = "No vessels or cracks are likely in this picture; to trace whatever lines it has, set the option subject to lines";
+            Some(Warning::new(NO_VESSELS, detail))
+        }
+    }
 }

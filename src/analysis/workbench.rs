@@ -69,6 +69,7 @@ impl<'a> Workbench<'a> {
                 frame,
                 channel,
                 polarity,
+                gain: map.working.gain,
                 expected: map.widths.as_ref(),
                 tuning,
             },

@@ -5,8 +5,8 @@ use std::f32::consts::{PI, TAU};
 use rayon::prelude::*;
 
 use super::LineMap;
-use crate::geometry::{GridPoint, angle_between};
 use crate::geometry::Pixels;
+use crate::geometry::{GridPoint, angle_between};
 use crate::{Control, Error};
 
 /// The directions that are looked in.

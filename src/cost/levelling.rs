@@ -5,7 +5,6 @@
 
 use super::LineMap;
 use super::line_map::FULL;
-use crate::geometry::Pixels;
 use crate::geometry::{Plane, vectorised};
 
 /// How far a crest overshadows its flanks, in working pixels.

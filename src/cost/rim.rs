@@ -2,8 +2,8 @@
 //!
 //! A camera leaves a ring of glare or shade there, and a line along it would join every vessel that reaches it.
 
-use crate::geometry::{GridPoint, Plane, distance_to, line_angle_between};
 use crate::geometry::Pixels;
+use crate::geometry::{GridPoint, Plane, distance_to, line_angle_between};
 
 /// Lines within this angle of the rim's direction are damped, in radians. Vessels that meet it more steeply are not.
 const ALONG: f32 = 0.5;

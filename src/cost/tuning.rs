@@ -13,6 +13,8 @@ crate::tuning::tuning! {
         learned_rest = 0.42,
         /// The depth inside the field to which its lines are damped if they follow the rim.
         learned_rim_depth = 5.0,
+        /// The share of the mean leaning toward one kind that is taken out.
+        kind_balance = 1.0,
         /// As `learned_threshold`, for `ridge`.
         ridge_threshold = 0.5,
         /// As `learned_convincing`.

@@ -6,8 +6,8 @@ use super::arms::Meeting;
 use super::junctions::Opinion;
 use super::line_map::FULL;
 use super::{CostTuning, LineMap};
-use crate::geometry::{GridPoint, Plane};
 use crate::geometry::Pixels;
+use crate::geometry::{GridPoint, Plane};
 
 /// For each pixel, the least that V is in any direction.
 #[derive(Clone)]
@@ -64,7 +64,7 @@ fn branch(meeting: &Meeting) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::Grid;
+    use crate::geometry::{Grid, NewPlane};
 
     /// V in every direction where a line that comes down as far as row `end` meets one along row 20.
     fn at_the_meeting(end: usize) -> f32 {

@@ -33,12 +33,14 @@ const COLUMNS: [(&str, &str); 24] = [
 ];
 
 pub(crate) fn header() -> Result<Vec<u8>, Error> {
-    let names = ["image"].into_iter().chain(COLUMNS.map(|column| column.0)).chain(["warnings", "error"]);
+    let names = ["image"].into_iter().chain(COLUMNS.map(|column| column.0)).chain(["warnings", "subject", "error"]);
     written(vec![names.map(String::from).collect()])
 }
 
 /// The rows of one image, from its answer or from why it has none.
 pub(crate) fn rows(image: &str, outcome: Result<&Answer, &str>) -> Result<Vec<u8>, Error> {
+    let subject =
+        outcome.ok().and_then(|answer| answer.parameters.subject).map(|it| it.to_string()).unwrap_or_default();
     let row = |index: usize, eye: Value| {
         let warnings =
             outcome.iter().flat_map(|answer| &answer.warnings).filter(|it| it.eye.is_none_or(|eye| eye == index));
@@ -47,7 +49,7 @@ pub(crate) fn rows(image: &str, outcome: Result<&Answer, &str>) -> Result<Vec<u8
         [as_text(image)]
             .into_iter()
             .chain(numbers)
-            .chain([warnings, as_text(outcome.err().unwrap_or_default())])
+            .chain([warnings, subject.clone(), as_text(outcome.err().unwrap_or_default())])
             .collect()
     };
     let eyes = outcome.iter().flat_map(|answer| answer.eyes.iter().flatten()).enumerate().map(|(index, eye)| {

@@ -16,7 +16,7 @@ pub(crate) use filter::{Kernel, blur, filter_column, filter_rows, weighted_sum};
 pub(crate) use frame::{Frame, ImagePoint};
 pub(crate) use grid::{Grid, Node, angle_between, line_angle_between};
 pub(crate) use matrix::{Symmetric, Vector, dot};
-pub(crate) use morphology::{components, dilated, distance_to, largest_component, spread};
+pub(crate) use morphology::{bounds, components, dilated, distance_to, largest_component, spread};
 pub(crate) use plane::{NewPlane, Pixels, Plane, PlaneRef};
 pub(crate) use point::GridPoint;
 pub(crate) use simd::vectorised;

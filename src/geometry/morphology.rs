@@ -1,6 +1,7 @@
 //! Distances to, and connected parts of, sets of pixels.
 
 use std::f32::consts::SQRT_2;
+use std::ops::Range;
 
 use super::Pixels;
 use super::{Plane, PlaneRef};
@@ -52,6 +53,18 @@ pub(crate) fn dilated(plane: &PlaneRef, reach: usize) -> Plane {
     wide
 }
 
+/// The columns and the rows of the box round a set. `None` if it is empty.
+pub(crate) fn bounds(mask: &PlaneRef<bool>) -> Option<[Range<usize>; 2]> {
+    let span = |y: usize| {
+        let row = mask.row_values(y);
+        Some([row.iter().position(|&set| set)?..row.iter().rposition(|&set| set)? + 1, y..y + 1])
+    };
+    let join = |[across, down]: [Range<usize>; 2], [row, y]: [Range<usize>; 2]| {
+        [across.start.min(row.start)..across.end.max(row.end), down.start..y.end]
+    };
+    (0..mask.height()).filter_map(span).reduce(join)
+}
+
 /// The four-connected parts of a set, each as the columns and rows of its pixels, largest first.
 pub(crate) fn components(mask: &PlaneRef<bool>) -> Vec<Vec<(usize, usize)>> {
     let (mut unseen, mut parts) = (mask.to_owned(), Vec::new());
@@ -81,6 +94,7 @@ pub(crate) fn largest_component(mask: &PlaneRef<bool>) -> Plane<bool> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::geometry::NewPlane;
 
     #[test]
     fn distances_run_in_all_directions() {

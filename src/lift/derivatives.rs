@@ -1,7 +1,7 @@
 //! Gaussian derivatives of one layer of the score, in the frame that turns with it.
 
-use crate::geometry::{Kernel, PlaneRef, filter_column, filter_rows, vectorised};
 use crate::geometry::Pixels;
+use crate::geometry::{Kernel, PlaneRef, filter_column, filter_rows, vectorised};
 
 /// One row of derivatives at a time, so that everything stays in the cache.
 pub(crate) struct Derivatives {

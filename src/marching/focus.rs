@@ -3,8 +3,8 @@
 //! Without this, one faint tip makes the front cover half the grid. With it, the front runs freely on cheap ground and
 //! across short gaps in it, and crosses open ground only near a goal that it has not reached.
 
+use crate::geometry::NewPlane;
 use crate::geometry::{Grid, Node, Plane, distance_to, spread};
-use crate::geometry::{NewPlane, Pixels};
 
 /// The side of the squares in which the front's progress is followed, in pixels.
 const BLOCK: usize = 8;

@@ -1,7 +1,7 @@
 //! The data term's shape (N): the Hessian of the orientation score, squared and normalised.
 
-use crate::geometry::{Grid, Node, Plane, Symmetric, blur};
 use crate::geometry::Pixels;
+use crate::geometry::{Grid, Node, Plane, Symmetric, blur};
 use crate::lift::Score;
 use crate::{Control, Error};
 

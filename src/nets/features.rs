@@ -7,8 +7,10 @@ use crate::{Control, Error};
 
 /// How many pixels of a row a convolution computes at once.
 pub(super) const RUN: usize = 6;
+/// How many rows it does.
+pub(super) const BAND: usize = 4;
 
-/// Values as `[y][x][channel]` in a frame of zeros: one pixel wide, and on the right wide enough for a last whole run.
+/// Values as `[y][x][channel]` in a frame of zeros: one pixel wide, and wide enough for a last whole run and band.
 pub(super) struct Features {
     pub width: usize,
     pub height: usize,
@@ -18,7 +20,12 @@ pub(super) struct Features {
 
 impl Features {
     pub fn zeros(width: usize, height: usize, channels: usize) -> Self {
-        Self { width, height, channels, framed: Array3::zeros((height + 2, width + RUN + 1, channels)) }
+        Self {
+            width,
+            height,
+            channels,
+            framed: Array3::zeros((height.next_multiple_of(BAND) + 2, width + RUN + 1, channels)),
+        }
     }
 
     fn stride(&self) -> usize {
@@ -39,13 +46,23 @@ impl Features {
         &mut self.framed.as_slice_mut().unwrap_or_default()[start..][..self.width * self.channels]
     }
 
-    /// Lets `update` change each row, in parallel.
-    pub fn update_rows(&mut self, control: &Control, update: &(dyn Fn(usize, &mut [f32]) + Sync)) -> Result<(), Error> {
+    /// Lets `update` change each band of rows, in parallel. It gets the index of the first.
+    pub fn update_bands(
+        &mut self,
+        control: &Control,
+        update: &(impl Fn(usize, &mut [&mut [f32]]) + Sync),
+    ) -> Result<(), Error> {
         let (stride, inner) = (self.stride(), self.channels..(self.width + 1) * self.channels);
-        self.framed.as_slice_mut().unwrap_or_default()[stride..(self.height + 1) * stride]
-            .par_chunks_exact_mut(stride)
-            .enumerate()
-            .try_for_each(|(y, row)| control.check().map(|()| update(y, &mut row[inner.clone()])))
+        let rows = &mut self.framed.as_slice_mut().unwrap_or_default()[stride..(self.height + 1) * stride];
+        rows.par_chunks_mut(BAND * stride).enumerate().try_for_each(|(band, rows)| {
+            let mut rows: Vec<_> = rows.chunks_exact_mut(stride).map(|row| &mut row[inner.clone()]).collect();
+            control.check().map(|()| update(BAND * band, &mut rows))
+        })
+    }
+
+    /// The same for each row.
+    pub fn update_rows(&mut self, control: &Control, update: &(dyn Fn(usize, &mut [f32]) + Sync)) -> Result<(), Error> {
+        self.update_bands(control, &|first, rows| rows.iter_mut().zip(first..).for_each(|(row, y)| update(y, row)))
     }
 
     /// Halves the resolution; each 2x2 block becomes channels, in the order `[dy][dx][channel]`.

@@ -16,6 +16,8 @@ use crate::Error;
 pub(crate) enum Weights {
     Retina,
     Landmarks,
+    Lines,
+    Survey,
 }
 
 impl Weights {
@@ -24,6 +26,8 @@ impl Weights {
         let bytes: &[u8] = match self {
             Self::Retina => include_bytes!("../../weights/retina.net"),
             Self::Landmarks => include_bytes!("../../weights/landmarks.net"),
+            Self::Lines => include_bytes!("../../weights/lines.net"),
+            Self::Survey => include_bytes!("../../weights/survey.net"),
         };
         read(bytes).ok_or(Error::internal("a network's file is damaged"))
     }

@@ -4,6 +4,7 @@ mod convolution;
 mod features;
 mod file;
 mod network;
+mod product;
 #[cfg(test)]
 mod tests;
 mod tiles;

@@ -1,7 +1,7 @@
 //! A residual U-Net of any depth, as a list of steps. `Network.forward` in `training/network.py` runs the same list.
 
 use super::convolution::Convolution;
-use super::features::Features;
+use super::features::{BAND, Features};
 use crate::{Control, Error};
 
 /// What a convolution is used for. Each but the last ends with a rectifier.
@@ -26,7 +26,7 @@ impl Step {
 
 pub(crate) struct Network {
     body: Vec<(Step, Convolution)>,
-    /// The last two layers run a row at a time, since their outputs are the largest.
+    /// The last two layers run a band at a time, since their outputs are the largest.
     hidden: Convolution,
     answer: Convolution,
     /// Input pixels to a cell of the coarsest level. The sides of an input are multiples of it.
@@ -50,7 +50,13 @@ impl Network {
         let (Some((Step::Answer, answer)), Some((Step::Convolve, hidden))) = (body.pop(), body.pop()) else {
             return None;
         };
-        (cell == 2).then(|| Self { body, hidden, answer, stride, reach: (reach + stride - 1).next_multiple_of(stride) })
+        (cell == 2 && stride >= 2 * BAND).then(|| Self {
+            body,
+            hidden,
+            answer,
+            stride,
+            reach: (reach + stride - 1).next_multiple_of(stride),
+        })
     }
 
     /// The logits that it gives for each pixel.
@@ -62,7 +68,7 @@ impl Network {
     pub(super) fn decode(&self, mut features: Features, control: &Control) -> Result<Features, Error> {
         let convolve = |layer: &Convolution, input: &Features, floor| {
             let mut output = Features::zeros(input.width, input.height, layer.outputs);
-            output.update_rows(control, &|y, row| layer.add_row(input, y, floor, row)).map(|()| output)
+            output.update_bands(control, &|y, rows| layer.add_band(input, y, floor, rows)).map(|()| output)
         };
         let mut kept = Vec::new();
         for (step, layer) in &self.body {
@@ -77,7 +83,7 @@ impl Network {
                 Step::Merge | Step::Ascend => {
                     let mut sum = kept.pop().ok_or(Error::internal("a network's steps do not pair off"))?;
                     if *step == Step::Merge {
-                        sum.update_rows(control, &|y, row| layer.add_row(&features, y, 0.0, row))?;
+                        sum.update_bands(control, &|y, rows| layer.add_band(&features, y, 0.0, rows))?;
                     } else {
                         sum.add_unfolded(&convolve(layer, &features, f32::MIN)?, control)?;
                     }
@@ -88,12 +94,13 @@ impl Network {
         Ok(features)
     }
 
-    /// The logits of input rows `2 * y` and `2 * y + 1`, as `[x / 2][dy][dx][output]`.
-    pub(super) fn answer(&self, decoded: &Features, y: usize) -> Vec<f32> {
-        let mut hidden = Features::zeros(decoded.width, 1, self.hidden.outputs);
-        self.hidden.add_row(decoded, y, 0.0, hidden.row_mut(0));
-        let mut logits = vec![0.0; decoded.width * self.answer.outputs];
-        self.answer.add_row(&hidden, 0, f32::MIN, &mut logits);
-        logits
+    /// The logits of the band of `decoded` from row `y` on. Each of its rows holds two of the input's, as
+    /// `[x / 2][dy][dx][output]`.
+    pub(super) fn answer(&self, decoded: &Features, y: usize, control: &Control) -> Result<Features, Error> {
+        let [mut hidden, mut logits] =
+            [&self.hidden, &self.answer].map(|layer| Features::zeros(decoded.width, BAND, layer.outputs));
+        hidden.update_bands(control, &|_, rows| self.hidden.add_band(decoded, y, 0.0, rows))?;
+        logits.update_bands(control, &|_, rows| self.answer.add_band(&hidden, 0, f32::MIN, rows))?;
+        Ok(logits)
     }
 }

@@ -3,9 +3,11 @@ use crate::geometry::{NewPlane, Pixels, Plane};
 use crate::{Control, Error};
 
 /// Each network with its number of inputs, and PyTorch's logits at every 37th pixel of `waves`, 64 by 32.
-const SHIPPED: [(Weights, usize, &[u8]); 2] = [
+const SHIPPED: [(Weights, usize, &[u8]); 4] = [
     (Weights::Retina, 4, include_bytes!("../../weights/retina.check")),
     (Weights::Landmarks, 4, include_bytes!("../../weights/landmarks.check")),
+    (Weights::Lines, 4, include_bytes!("../../weights/lines.check")),
+    (Weights::Survey, 4, include_bytes!("../../weights/survey.check")),
 ];
 
 fn waves(width: usize, height: usize, channels: usize) -> Vec<Plane> {
@@ -34,7 +36,7 @@ fn every_output_of_every_network_matches_pytorch() {
 }
 
 #[test]
-fn tiles_and_threads_change_nothing() {
+fn threads_change_nothing_and_tiles_only_the_rounding() {
     let (weights, channels, _) = SHIPPED[0];
     let network = weights.load().unwrap();
     for (width, height) in [(503, 5), (5, 503)] {
@@ -42,7 +44,10 @@ fn tiles_and_threads_change_nothing() {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| logits(&network, &waves(width, height, channels), tile, &Control::default())).unwrap()
         };
-        assert!(on(1, 768) == on(3, 100));
+        let whole = on(1, 768);
+        assert!(whole == on(3, 768));
+        // Rows are transformed in fours, and a tile may start in the middle of a four.
+        assert!(whole.iter().flatten().zip(on(3, 100).iter().flatten()).all(|(a, b)| (a - b).abs() < 1e-3));
     }
 }
 

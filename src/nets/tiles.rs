@@ -5,14 +5,17 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Network;
-use super::features::Features;
-use crate::geometry::{NewPlane, Pixels, Plane, PlaneRef};
+use super::features::{BAND, Features};
+use crate::geometry::{NewPlane, Pixels, Plane, PlaneRef, bounds};
 use crate::{Control, Error};
 
 /// The longest side of a tile. A whole fundus at the usual scale fits in one, and so pays for no overlap.
 const TILE: usize = 768;
 /// No network of ours reaches farther, in pixels.
 pub(super) const FARTHEST_REACH: usize = 288;
+
+/// The network sees this much beyond the box round the pixels that are wanted. There is nothing else to see.
+const MARGIN: usize = 8;
 
 /// An upper estimate of what running a network on a plane of this size allocates, beside its result.
 pub(crate) fn peak_bytes(width: usize, height: usize) -> usize {
@@ -51,21 +54,22 @@ impl Network {
         read: impl Fn(&[f32]) -> T + Sync,
     ) -> Result<Plane<T>, Error> {
         let (width, height, outputs) = (wanted.width(), wanted.height(), self.outputs());
-        let mut result = None;
-        for rows in self.spans(height, tile) {
-            for columns in self.spans(width, tile) {
+        let (mut result, [across, down]) = (None, bounds(wanted).unwrap_or_default());
+        for rows in self.spans(&down, height, tile) {
+            for columns in self.spans(&across, width, tile) {
                 let decoded = self.decode(window(inputs, &columns.read, &rows.read), control)?;
                 // Made only now, it takes the place of the activations that were just freed.
                 let result = result.get_or_insert_with(|| Plane::filled(width, height, T::default()));
                 let band = &mut result.values_mut()[rows.kept.start * width..rows.kept.end * width];
-                band.par_chunks_mut(2 * width).enumerate().try_for_each(|(pair, out)| {
-                    control.check()?;
-                    let logits = self.answer(&decoded, (rows.kept.start - rows.read.start) / 2 + pair);
+                band.par_chunks_mut(2 * BAND * width).enumerate().try_for_each(|(index, out)| {
+                    let logits =
+                        self.answer(&decoded, (rows.kept.start - rows.read.start) / 2 + BAND * index, control)?;
                     for (dy, out) in out.chunks_mut(width).enumerate() {
-                        let wanted = wanted.row_values(rows.kept.start + 2 * pair + dy);
+                        let (wanted, logits) =
+                            (wanted.row_values(rows.kept.start + 2 * BAND * index + dy), logits.row(dy / 2));
                         for x in columns.kept.clone().filter(|&x| wanted[x]) {
                             let within = x - columns.read.start;
-                            out[x] = read(&logits[(within / 2 * 4 + dy * 2 + within % 2) * outputs..][..outputs]);
+                            out[x] = read(&logits[(within / 2 * 4 + dy % 2 * 2 + within % 2) * outputs..][..outputs]);
                         }
                     }
                     Ok(())
@@ -75,12 +79,15 @@ impl Network {
         Ok(result.unwrap_or_else(|| Plane::filled(width, height, T::default())))
     }
 
-    /// Splits `length` pixels evenly into spans of at most `tile`.
-    fn spans(&self, length: usize, tile: usize) -> impl Iterator<Item = Span> {
-        let step = length.div_ceil(length.div_ceil(tile).max(1)).max(1).next_multiple_of(self.stride);
-        (0..length).step_by(step).map(move |start| Span {
-            kept: start..length.min(start + step),
-            read: start.saturating_sub(self.reach)..length.next_multiple_of(self.stride).min(start + step + self.reach),
+    /// Splits the `wanted` part of `length` pixels evenly into spans of at most `tile`.
+    fn spans(&self, wanted: &Range<usize>, length: usize, tile: usize) -> impl Iterator<Item = Span> {
+        let first = wanted.start.saturating_sub(MARGIN) / self.stride * self.stride;
+        let last = if wanted.is_empty() { first } else { length.min(wanted.end + MARGIN) };
+        let step = (last - first).div_ceil((last - first).div_ceil(tile).max(1)).max(1).next_multiple_of(self.stride);
+        (first..last).step_by(step).map(move |start| Span {
+            kept: start..last.min(start + step),
+            read: start.saturating_sub(self.reach).max(first)
+                ..last.next_multiple_of(self.stride).min(start + step + self.reach),
         })
     }
 }

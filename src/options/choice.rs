@@ -54,9 +54,26 @@ macro_rules! choice {
 }
 
 choice! {
+    /// What a picture shows. It picks the defaults.
+    pub(crate) enum Subject {
+        /// Found from the picture, and from DICOM's modality.
+        Auto = "auto",
+        /// A colour, red-free, infrared, fluorescein or wide-field picture of a retina.
+        Retina = "retina",
+        /// OCT angiography.
+        Octa = "octa",
+        /// X-ray angiography.
+        XRay = "x-ray",
+        Crack = "crack",
+        /// Any other lines.
+        Lines = "lines",
+    }
+}
+
+choice! {
     /// How the cost is made from the image.
     pub(crate) enum CostKind {
-        /// `learned` on a retina and `ridge` on anything else.
+        /// `ridge` for the subject `lines`, and `learned` for the others.
         Auto = "auto",
         /// A saturating ridge filter on the orientation score.
         Ridge = "ridge",
@@ -66,7 +83,7 @@ choice! {
         Score = "score",
         /// The same everywhere.
         Uniform = "uniform",
-        /// A small network trained on retinas.
+        /// A small network, trained for the subject.
         Learned = "learned",
     }
 }

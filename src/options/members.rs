@@ -4,14 +4,19 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Channel, CostKind, Gear, KindRule, ModelKind, Point, Polarity};
+use super::{Channel, CostKind, Gear, KindRule, ModelKind, Point, Polarity, Subject};
 use crate::Error;
+use crate::geometry::ImagePoint;
 
 /// The options of a run. All are optional.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub(crate) struct Options {
+    pub subject: Option<Subject>,
+    /// A polygon of 3 to 1000 points: the field of view, in place of the one that is found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub region: Option<Vec<Point>>,
     /// The radius in image pixels within which a point moves onto a vessel; 0 is off. By default 4 working pixels.
     pub snap: Option<f64>,
     /// By default `auto` with the `learned` cost on a retina, and otherwise `any`.
@@ -95,10 +100,22 @@ fn whole<S: serde::Serializer>(count: &Option<f64>, serializer: S) -> Result<S::
 }
 
 impl Options {
-    pub const MEMBERS: [&str; 8] = ["snap", "kind", "bifurcations", "crossings", "grid", "cost", "model", "exact"];
+    pub const MEMBERS: [&str; 10] =
+        ["subject", "region", "snap", "kind", "bifurcations", "crossings", "grid", "cost", "model", "exact"];
 
     pub fn check(&self) -> Result<(), Error> {
         let (cost, model) = (&self.cost, &self.model);
+        if let Some(count) = self.region.as_ref().map(Vec::len).filter(|count| !(3..=1000).contains(count)) {
+            return Err(Error::Invalid(format!("region has {count} points; a polygon must have from 3 to 1000")));
+        }
+        for (index, point) in self.region.iter().flatten().enumerate() {
+            let ImagePoint { x, y } = point.position();
+            within(
+                &format!("a coordinate of region[{index}]"),
+                Some(if x.abs() > y.abs() { x } else { y }),
+                -1e6..=1e6,
+            )?;
+        }
         within("snap", self.snap, 0.0..=10_000.0)?;
         within("grid.scale", self.grid.scale, 0.0001..=16.0)?;
         if let Some(count) = self.grid.orientations.filter(|count| !(4.0..=128.0).contains(count) || count % 2.0 != 0.0)

@@ -4,8 +4,9 @@ mod choice;
 mod members;
 mod point;
 mod request;
+mod spelling;
 
-pub(crate) use choice::{Channel, CostKind, Gear, KindRule, ModelKind, Polarity, Strategy};
+pub(crate) use choice::{Channel, CostKind, Gear, KindRule, ModelKind, Polarity, Strategy, Subject};
 pub use choice::{FieldName, Format};
 pub(crate) use members::{CostOptions, GridOptions, ModelOptions, Options};
 pub(crate) use point::Point;

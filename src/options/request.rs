@@ -113,6 +113,7 @@ impl Request {
     }
 
     pub(crate) fn from_value(task: Task, value: &Value) -> Result<Self, Error> {
+        let value = &super::spelling::standard(value)?;
         let (body, options) = match task {
             Task::Tracks => {
                 let TracksRequest { seeds, tips, via, resume, options } =

@@ -2,29 +2,45 @@
 //!
 //! Without a tight field of view its rim is the strongest line in the picture, and tracks run along it.
 
+use crate::geometry::{GridPoint, Plane, distance_to, largest_component, quantile};
 use crate::geometry::{NewPlane, Pixels};
-use crate::geometry::{Plane, distance_to, largest_component, quantile};
 
 /// The field of view, at the size of the planes that it was found in.
 #[derive(Clone, Debug)]
 pub(crate) struct FieldOfView {
     pub inside: Plane<bool>,
-    /// Its greatest extent, if it is a camera's round aperture (whole, or cut off at two sides).
-    pub diameter: Option<f32>,
 }
 
 impl FieldOfView {
-    /// The field is what is opaque, less any even black or white surround.
-    pub fn find(channels: &[Plane], opacity: Option<&Plane>) -> Self {
-        let opaque = opacity.map(|plane| plane.mapv(|value| value > 0.5)).filter(|opaque| opaque.count() > 0);
-        let inside = match (within_surround(channels), opaque) {
-            (Some(inside), Some(opaque)) => inside.zip(&opaque, |a, b| a && b),
-            (Some(inside), None) | (None, Some(inside)) => inside,
-            (None, None) => channels[0].mapv(|_| true),
-        };
-        let (area, [width, height]) = (inside.count() as f32, extent(&inside));
-        let round = (0.72..0.96).contains(&(area / (width * height))) && width.min(height) > 0.55 * width.max(height);
-        Self { inside, diameter: round.then_some(width.max(height)) }
+    /// What is left when an even black or white surround is taken away. `None` if there is no such surround.
+    pub fn in_surround(channels: &[Plane]) -> Option<Self> {
+        within_surround(channels).map(|inside| Self { inside })
+    }
+
+    /// The pixels whose centres lie in a polygon, by the even-odd rule.
+    pub fn in_polygon(corners: &[GridPoint], [width, height]: [usize; 2]) -> Self {
+        let mut inside = Plane::filled(width, height, false);
+        for (y, row) in inside.values_mut().chunks_mut(width).enumerate() {
+            let (y, sides) = (y as f32, corners.iter().zip(corners.iter().cycle().skip(1)));
+            let crossed = sides.filter(|(from, to)| (from.y <= y) != (to.y <= y));
+            let mut cuts: Vec<f32> =
+                crossed.map(|(from, to)| from.x + (y - from.y) / (to.y - from.y) * (to.x - from.x)).collect();
+            cuts.sort_by(f32::total_cmp);
+            for [from, to] in
+                cuts.as_chunks().0.iter().map(|pair: &[f32; 2]| pair.map(|x| (x.ceil() as usize).min(width)))
+            {
+                row[from..to].fill(true);
+            }
+        }
+        Self { inside }
+    }
+
+    /// Takes away what is transparent, unless that is everything.
+    pub fn keep_opaque(&mut self, opacity: &Plane) {
+        let opaque = self.inside.zip(opacity, |inside, opacity| inside && opacity > 0.5);
+        if opaque.count() > 0 {
+            self.inside = opaque;
+        }
     }
 
     /// The field on a grid of another size, less `margin` pixels of that grid at its rim.
@@ -90,11 +106,6 @@ fn spans(mask: &Plane<bool>) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
     (rows, columns)
 }
 
-fn extent(mask: &Plane<bool>) -> [f32; 2] {
-    let (rows, columns) = spans(mask);
-    [columns, rows].map(|spans| spans.iter().filter(|span| span[0] <= span[1]).count() as f32)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -107,16 +118,22 @@ mod tests {
                 _ if (x as f32 - 100.0).hypot(y as f32 - 80.0) < 70.0 => 0.4,
                 _ => surround,
             };
-            let field = FieldOfView::find(&[Plane::from_fn(200, 160, level)], None);
+            let field = FieldOfView::in_surround(&[Plane::from_fn(200, 160, level)]).unwrap();
             assert!(field.inside.at(100, 80) && !field.inside.at(10, 4) && !field.inside.at(25, 80));
-            assert!((field.diameter.unwrap() - 140.0).abs() < 3.0);
+            assert!((field.inside.count() as f32 / (70.0 * 70.0 * std::f32::consts::PI) - 1.0).abs() < 0.03);
         }
     }
 
     #[test]
     fn plain_paper_round_a_line_is_no_surround() {
-        let field =
-            FieldOfView::find(&[Plane::from_fn(90, 60, |_, y| if (25..35).contains(&y) { 0.1 } else { 1.0 })], None);
-        assert_eq!((field.inside.count(), field.diameter), (90 * 60, None));
+        let paper = Plane::from_fn(90, 60, |_, y| if (25..35).contains(&y) { 0.1 } else { 1.0 });
+        assert!(FieldOfView::in_surround(&[paper]).is_none());
+    }
+
+    #[test]
+    fn a_polygon_may_be_concave_and_reach_beyond_the_picture() {
+        let corners = [[-5.5, -0.5], [9.5, -0.5], [9.5, 3.5], [3.5, 3.5], [3.5, 50.0], [-5.5, 50.0]];
+        let field = FieldOfView::in_polygon(&corners.map(|[x, y]| GridPoint::new(x, y)), [12, 8]);
+        assert_eq!(field.inside, Plane::from_fn(12, 8, |x, y| x < 4 || (x < 10 && y < 4)));
     }
 }

@@ -11,7 +11,7 @@ const SIGMAS: [f32; 2] = [1.5, 2.12];
 
 /// How much dark and bright line there is at one scale.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Response {
+pub(crate) struct Response {
     /// In pixels of the plane that was surveyed.
     pub sigma: f32,
     pub dark: f64,
@@ -19,7 +19,7 @@ pub(super) struct Response {
 }
 
 /// The responses at half-octave steps, over at most `octaves` levels.
-pub(super) fn survey(plane: &Plane, inside: &Plane<bool>, octaves: u32) -> Vec<Response> {
+pub(crate) fn survey(plane: &Plane, inside: &Plane<bool>, octaves: u32) -> Vec<Response> {
     let (mut level, mut depth) = (plane.clone(), distance_to(inside, false).mapv(|distance| distance.min(1e6)));
     let mut responses = Vec::new();
     for stride in (0..octaves).map(|octave| (1 << octave) as f32) {

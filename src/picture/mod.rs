@@ -1,21 +1,21 @@
 //! From a file's bytes to the pixels that are tracked.
 
 mod decode;
-mod dicom;
 mod field_of_view;
-mod lines;
+pub(crate) mod lines;
 mod orientation;
 mod pixels;
 mod preview;
 mod reduce;
-mod survey;
+mod working;
 
-pub use decode::{DecodeOptions, FileFormat, PictureError, Probe};
-pub use dicom::DicomIdentity;
-pub(crate) use dicom::{DicomSource, OWN_MODEL_NAME};
+pub use decode::dicom::DicomIdentity;
+pub(crate) use decode::dicom::{DicomSource, OWN_MODEL_NAME};
 #[cfg(feature = "server")]
-pub(crate) use dicom::{TRANSFER_SYNTAXES, is_uid};
+pub(crate) use decode::dicom::{TRANSFER_SYNTAXES, is_uid};
+pub use decode::{DecodeOptions, FileFormat, PictureError, Probe};
+pub(crate) use field_of_view::FieldOfView;
 pub(crate) use pixels::Samples;
 pub use pixels::{Picture, Spacing};
-pub(crate) use reduce::resized;
-pub(crate) use survey::{BACKGROUND_SIGMA, Survey, Working, contrast};
+pub(crate) use reduce::{opacity, reduce, resized};
+pub(crate) use working::{BACKGROUND_SIGMA, Working, blur_inside, contrast};

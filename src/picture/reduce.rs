@@ -37,6 +37,11 @@ pub(crate) fn reduce(picture: &Picture, size: [usize; 2]) -> Vec<Plane> {
     }
 }
 
+/// The opacity at another size, from 0 to 1, if the picture has any.
+pub(crate) fn opacity(picture: &Picture, size: [usize; 2]) -> Option<Plane> {
+    picture.alpha.as_ref().map(|alpha| resize(alpha, picture.width, 1, 255.0, size).remove(0))
+}
+
 /// A plane at another size.
 pub(crate) fn resized(plane: &Plane, size: [usize; 2]) -> Plane {
     resize(plane.values(), plane.width(), 1, 1.0, size).remove(0)

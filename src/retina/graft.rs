@@ -2,8 +2,8 @@
 
 use super::RetinaTuning;
 use super::kinds::Look;
-use crate::geometry::{Circle, GridPoint, Plane, angle_between};
 use crate::geometry::Pixels;
+use crate::geometry::{Circle, GridPoint, Plane, angle_between};
 use crate::vessels::{Forest, Pieces};
 
 /// A way to join a detached part.

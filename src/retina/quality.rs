@@ -5,7 +5,7 @@ use super::eye::{Grade, Quality};
 use crate::geometry::polyline::tangent;
 use crate::geometry::{Circle, GridPoint, NewPlane, Pixels, Plane, quantile};
 use crate::options::Polarity;
-use crate::picture::Working;
+use crate::picture::{Samples, Working};
 use crate::tracking::Inspector;
 use crate::vessels::Graph;
 
@@ -48,6 +48,8 @@ pub(super) fn assess(
     let clear = levels.iter().filter(|&&level| level < BURNT_OUT).count() as f32 / levels.len().max(1) as f32;
     // Where the vessels are bright, the background is dark by nature.
     let level = quantile(&mut levels, if is_inverted { 0.97 } else { 0.5 });
+    // Low levels in 16 bits are only a smaller unit; in 8 bits they have lost their shades.
+    let level = if matches!(inspector.gauge.picture.samples, Samples::Eight(_)) { level / working.gain } else { level };
 
     let lines = graph.segments.iter().map(|segment| &segment.line).filter(|line| field.0.nearest(line.poses[0].at));
     let (mut length, mut sharpnesses) = (0.0, Vec::new());
@@ -68,9 +70,6 @@ pub(super) fn assess(
     }
     // The thinnest vessels show the blur of the picture, whatever their own width.
     let sharpness = if sharpnesses.is_empty() { f32::MAX } else { quantile(&mut sharpnesses, 0.75) };
-    if std::env::var("VT_Q").is_ok() {
-        eprintln!("Q sharp {sharpness:.3} level {level:.3} clear {clear:.3} len {:.4}", length * unit / field.area());
-    }
 
     let faults = [
         ("blurred", sharpness, [tuning.usable_sharpness, tuning.poor_sharpness]),

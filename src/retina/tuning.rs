@@ -10,19 +10,19 @@ crate::tuning::tuning! {
         /// The least height of the fovea's peak.
         least_fovea = 0.15,
         /// The weight of the network's logit on a piece, against the prices below.
-        leaning = 0.5,
+        leaning = 0.04,
         /// The price of changing kind along a strong vessel.
-        along = 3.6,
+        along = 5.0,
         /// The price of changing kind where it divides.
         at_fork = 2.0,
         /// The share of that price that is waived where another vessel touches.
-        touching = 0.65,
+        touching = 0.8,
         /// The distance over which that fades.
         touching_reach = 10.0,
         /// How fast the price falls with a turn.
         turned = 0.25,
         /// How fast it falls with a gain in strength downstream.
-        swollen = 1.6,
+        swollen = 0.6,
         /// The price of two strong vessels of one kind crossing.
         crossing = 1.7,
         /// The price of their touching side by side.
@@ -30,7 +30,7 @@ crate::tuning::tuning! {
         /// The distance over which that fades.
         beside_reach = 24.0,
         /// What is faint counts for less, by this power of its strength.
-        faintness = 0.8,
+        faintness = 0.3,
         /// The farthest that a detached part is joined to another.
         join_farthest = 60.0,
         /// The highest price at which it is. The rest are the prices of a join's faults.

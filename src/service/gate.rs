@@ -1,4 +1,4 @@
-//! A lane: a few slots, and a bounded line in which tenants take turns.
+//! The gate of a lane in this process: a few slots, and a bounded line in which tenants take turns.
 
 use std::{
     collections::HashMap,

@@ -64,7 +64,7 @@ impl Service {
         }
 
         let started = Instant::now();
-        let slot = self.lanes.decoding.enter_surely(tenant).await?;
+        let slot = self.gates.decoding.enter_surely(tenant).await?;
         let scene = self.decode(upload.file.clone(), upload.frame, upload.spacing).await?;
         drop(slot);
         trace.record("decode", started.elapsed(), Some(false));
@@ -113,7 +113,7 @@ impl Service {
         let (service, source, inner_trace) = (self.clone(), image.clone(), trace.clone());
         let draw = async move {
             let scene = service.scene(&source, &inner_trace).await?;
-            let _slot = service.lanes.decoding.enter(&source.tenant).await?;
+            let _slot = service.gates.decoding.enter(&source.tenant).await?;
             let bytes = source.facts.width * source.facts.height * DRAWING_BYTES_PER_PIXEL;
             let work = move |_: &_| Ok(scene.value.picture().preview_png(max)?);
             service.compute(Priority::Preparation, bytes, None, work, Vec::len).await
@@ -148,7 +148,7 @@ impl Service {
     pub(super) async fn scene(self: &Arc<Self>, image: &Image, trace: &Trace) -> Result<Held<Scene>> {
         let (service, source, started) = (self.clone(), image.clone(), Instant::now());
         let load = async move {
-            let _slot = service.lanes.decoding.enter(&source.tenant).await?;
+            let _slot = service.gates.decoding.enter(&source.tenant).await?;
             let _file_memory = service.memory.charge(source.bytes);
             let file = service.image_file(&source).await?;
             service.decode(file, source.facts.frame, source.facts.spacing).await

@@ -38,7 +38,7 @@ impl Service {
         let Submission { task, body, format, idempotency_key } = submission;
         let image = self.image(tenant, id).await?;
         let is_short = self.order(&image, &Request::parse(task, &body)?, format, trace).await?.plan.is_short();
-        let (lane, gate) = if is_short { (Lane::Short, &self.lanes.clicks) } else { (Lane::Long, &self.lanes.long) };
+        let (lane, gate) = if is_short { (Lane::Short, &self.gates.clicks) } else { (Lane::Long, &self.gates.long) };
         let job = NewJob {
             tenant: image.tenant,
             image_id: image.id,
@@ -140,7 +140,7 @@ impl Service {
         let image = self.image(&job.tenant, &job.image_id).await?;
         check_format(&image.facts.format, format)?;
         let scene = self.scene(&image, trace).await?;
-        let _slot = self.lanes.decoding.enter(&job.tenant).await?;
+        let _slot = self.gates.decoding.enter(&job.tenant).await?;
         let bytes = 4 * geojson.len() + drawing_bytes(&image, format);
         let stamp = super::pacs::stamp(job);
         let render = move |_: &_| {

@@ -54,7 +54,7 @@ pub(crate) struct Config {
     pub(crate) pacs: Routing,
 }
 
-struct Lanes {
+struct Gates {
     clicks: Gate,
     long: Gate,
     /// Decoding and drawing, which take a moment and should not wait for cost maps.
@@ -67,7 +67,7 @@ struct Lanes {
 pub(crate) struct Service {
     pub(crate) config: Config,
     pub(crate) store: Store,
-    lanes: Lanes,
+    gates: Gates,
     cores: Arc<Cores>,
     memory: Arc<Memory>,
     cache: Arc<Cache>,
@@ -89,7 +89,7 @@ impl Service {
     pub(crate) fn start(config: Config, store: Store) -> Arc<Self> {
         let Config { threads, queue, click_queue, .. } = config;
         let memory = Memory::new(config.memory);
-        let lanes = Lanes {
+        let gates = Gates {
             // The extra clicks fill the time between one's end and the next one's start.
             clicks: Gate::new("the lane for clicks", threads + threads / 2, click_queue),
             long: Gate::new("the queue of long jobs", threads, queue),
@@ -98,7 +98,7 @@ impl Service {
             short_jobs: Gate::new("the lane for clicks", 2 * threads, 0),
         };
         let service = Arc::new(Self {
-            lanes,
+            gates,
             cores: Cores::new(threads),
             cache: Cache::new(config.cache, memory.clone()),
             memory,
@@ -115,8 +115,8 @@ impl Service {
         let this = service.clone();
         service.tasks.spawn(async move {
             tokio::join!(
-                this.run_jobs(&[Lane::Long, Lane::Backlog], &this.lanes.long, Turn::Job),
-                this.run_jobs(&[Lane::Short], &this.lanes.short_jobs, Turn::AcceptedClick),
+                this.run_jobs(&[Lane::Long, Lane::Backlog], &this.gates.long, Turn::Job),
+                this.run_jobs(&[Lane::Short], &this.gates.short_jobs, Turn::AcceptedClick),
                 this.deliver_results(),
                 this.stopping.run_until_cancelled(this.keep_up()),
             );

@@ -17,6 +17,9 @@ use crate::{
     store::{Image, Lane},
 };
 
+/// The memory that surveying a picture takes.
+const SURVEY_BYTES: usize = 40_000_000;
+
 /// A request that has been checked against its image.
 #[derive(Clone)]
 pub(super) struct Order {
@@ -47,7 +50,7 @@ impl Service {
         trace: &Trace,
     ) -> Result<Bytes> {
         // Under overload most requests end here, so this comes before the database is asked.
-        let place = request.body.is_short().then(|| self.lanes.clicks.keep_place(tenant)).transpose()?;
+        let place = request.body.is_short().then(|| self.gates.clicks.keep_place(tenant)).transpose()?;
         let notices = self.store.notices();
         let image = self.image(tenant, id).await?;
         drop(place);
@@ -57,7 +60,7 @@ impl Service {
                 return self.carry_out(order, Turn::Click, format, trace).await;
             }
             let (started, queued) = (Instant::now(), self.store.waiting(Lane::Long).await?);
-            let _slot = self.lanes.long.enter_beside(tenant, queued).await?;
+            let _slot = self.gates.long.enter_beside(tenant, queued).await?;
             trace.record("queue", started.elapsed(), None);
             self.carry_out(order, Turn::Job, format, trace).await
         };
@@ -89,7 +92,15 @@ impl Service {
         self.check_points(request)?;
         super::jobs::check_format(&image.facts.format, format)?;
         let scene = self.scene(image, trace).await?;
-        let plan = scene.value.plan(request)?;
+        let plan = if request.options.region.is_none() {
+            scene.value.plan(request)?
+        } else {
+            // A region is surveyed anew, which is work for the cores.
+            let _slot = self.gates.decoding.enter(&image.tenant).await?;
+            let (scene, request) = (scene.clone(), request.clone());
+            let work = move |_: &Control| Ok(scene.value.plan(&request)?);
+            Plan::clone(&self.compute(Priority::Preparation, SURVEY_BYTES, None, work, |_| 0).await?.value)
+        };
         plan.check_memory(self.config.memory.saturating_sub(scene.memory.bytes()))?;
         Ok(Order { image: image.clone(), scene, plan })
     }
@@ -108,8 +119,8 @@ impl Service {
         // A click takes its slot only now, so that one on a cold image holds up none on a warm one.
         let started = Instant::now();
         let (priority, slot) = match turn {
-            Turn::Click => (Priority::Click, Some(self.lanes.clicks.enter(&image.tenant).await?)),
-            Turn::AcceptedClick => (Priority::Click, Some(self.lanes.clicks.enter_admitted().await?)),
+            Turn::Click => (Priority::Click, Some(self.gates.clicks.enter(&image.tenant).await?)),
+            Turn::AcceptedClick => (Priority::Click, Some(self.gates.clicks.enter_admitted().await?)),
             Turn::Job => (Priority::Job, None),
         };
         if slot.is_some() {
@@ -181,12 +192,13 @@ impl Service {
         trace: &Trace,
     ) -> Result<Option<Held<Lifted>>> {
         let Some(view) = view else { return Ok(None) };
-        let (key, scene) = ((order.image.blob.clone(), Part::Score(view)), &order.scene.value);
+        let (key, scene) = ((order.image.blob.clone(), Part::Score(view.clone())), &order.scene.value);
         let (service, order, follower) = (self.clone(), order.clone(), trace.clone());
+        let (own, bytes) = (view.clone(), view.lifting_bytes());
         let make = async move {
             let scene = order.scene.clone();
-            let work = move |control: &Control| Ok(scene.value.lifted(&view, control)?);
-            service.prepare_in_turn(&order, turn, view.lifting_bytes(), &follower, work, Lifted::bytes).await
+            let work = move |control: &Control| Ok(scene.value.lifted(&own, control)?);
+            service.prepare_in_turn(&order, turn, bytes, &follower, work, Lifted::bytes).await
         };
         let started = Instant::now();
         let (lifted, was_cached) = self.cache.get_or_make(key, make).await?;
@@ -209,8 +221,8 @@ impl Service {
     ) -> Result<Held<T>> {
         let (priority, _slot) = match turn {
             Turn::Job => (Priority::Job, None),
-            Turn::AcceptedClick => (Priority::Preparation, Some(self.lanes.preparation.enter_admitted().await?)),
-            Turn::Click => (Priority::Preparation, Some(self.lanes.preparation.enter(&order.image.tenant).await?)),
+            Turn::AcceptedClick => (Priority::Preparation, Some(self.gates.preparation.enter_admitted().await?)),
+            Turn::Click => (Priority::Preparation, Some(self.gates.preparation.enter(&order.image.tenant).await?)),
         };
         self.compute(priority, bytes, Some(follower), work, weight).await
     }

@@ -25,7 +25,7 @@ impl Service {
         let work = async {
             self.check_points(&request)?;
             let id = upload.id().await?;
-            let (started, slot) = (Instant::now(), self.lanes.decoding.enter(tenant).await?);
+            let (started, slot) = (Instant::now(), self.gates.decoding.enter(tenant).await?);
             let scene = self.decode(upload.file, upload.frame, upload.spacing).await?;
             drop(slot);
             trace.record("decode", started.elapsed(), None);
@@ -39,7 +39,7 @@ impl Service {
             let bytes = plan.peak_bytes() + drawing;
 
             let (started, queued) = (Instant::now(), self.store.waiting(Lane::Long).await?);
-            let _slot = self.lanes.long.enter_beside(tenant, queued).await?;
+            let _slot = self.gates.long.enter_beside(tenant, queued).await?;
             trace.record("queue", started.elapsed(), None);
 
             let started = Instant::now();

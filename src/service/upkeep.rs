@@ -43,12 +43,12 @@ impl Service {
 
     /// Sets the gauges that describe this process.
     pub(crate) fn measure(&self) {
-        let lanes = &self.lanes;
+        let gates = &self.gates;
         for (lane, gate) in [
-            ("short", &lanes.clicks),
-            ("long", &lanes.long),
-            ("decoding", &lanes.decoding),
-            ("preparation", &lanes.preparation),
+            ("short", &gates.clicks),
+            ("long", &gates.long),
+            ("decoding", &gates.decoding),
+            ("preparation", &gates.preparation),
         ] {
             gauge!("vesseltrack_lane_waiting", "lane" => lane).set(gate.waiting().total() as f64);
             gauge!("vesseltrack_lane_running", "lane" => lane).set(gate.running() as f64);

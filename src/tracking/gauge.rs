@@ -40,18 +40,20 @@ pub(crate) struct Gauge<'a> {
     pub frame: Frame,
     pub channel: Channel,
     pub polarity: Polarity,
+    /// What the picture's levels are multiplied by.
+    pub gain: f32,
     /// The widths that a network expects, in working pixels. They say which edges are a vessel's own walls.
     pub expected: Option<&'a Plane>,
     pub tuning: &'a TrackingTuning,
 }
 
 impl Gauge<'_> {
-    /// The distance to a wall that is expected near a vertex, in samples.
-    fn expectation(&self, curve: &[Pose], index: usize) -> Option<f32> {
+    /// The width that is expected near a vertex, in working pixels.
+    fn expected_width(&self, curve: &[Pose], index: usize) -> Option<f32> {
         let (expected, reach) = (self.expected?, EVERY * AVERAGED);
         let near = curve[index.saturating_sub(reach)..curve.len().min(index + reach + 1)].iter();
         let mut widths: Vec<f32> = near.map(|pose| expected.nearest(pose.at)).filter(|&width| width > 0.0).collect();
-        (!widths.is_empty()).then(|| crate::geometry::quantile(&mut widths, 0.5).hypot(BLUR) / 2.0 / STEP)
+        (!widths.is_empty()).then(|| crate::geometry::quantile(&mut widths, 0.5))
     }
 
     /// The width at each vertex, in image pixels.
@@ -62,7 +64,7 @@ impl Gauge<'_> {
     pub(super) fn sections(&self, curve: &[Pose]) -> Vec<Option<Section>> {
         let picture = self.picture;
         let (weights, step): (_, f32) = (self.channel.weights(picture.channels), STEP * self.frame.pixel_size());
-        let sign: f32 = if self.polarity == Polarity::Bright { -1.0 } else { 1.0 };
+        let sign: f32 = if self.polarity == Polarity::Bright { -self.gain } else { self.gain };
         let profile = |index: usize| {
             let centre = self.frame.to_image(curve[index].at);
             let (centre, across) =
@@ -87,11 +89,16 @@ impl Gauge<'_> {
             near.iter().for_each(|profile| {
                 mean.iter_mut().zip(profile).for_each(|(sum, value)| *sum += value / near.len() as f32)
             });
+            let expected = self.expected_width(curve, index * EVERY);
+            let steadied = |width: f32| {
+                let ratio = expected.map_or(1.0, |expected| expected * self.frame.pixel_size() / width);
+                width * ratio.powf(self.tuning.expected_width_weight)
+            };
             let section = |[one, other]: [f32; 2]| Section {
-                width: unblurred((one + other) * step),
+                width: steadied(unblurred((one + other) * step)),
                 middle: 0.5 * (one - other) * step,
             };
-            both_walls(&mean, self.expectation(curve, index * EVERY), self.tuning).map(section)
+            both_walls(&mean, expected.map(|width| width.hypot(BLUR) / 2.0 / STEP), self.tuning).map(section)
         };
         let measured: Vec<Option<Section>> = (0..profiles.len()).map(measure).collect();
         let median = |index: usize, reach: usize, member: fn(&Section) -> f32| {
@@ -137,7 +144,7 @@ struct Wall {
     rise: f32,
 }
 
-/// The distance in samples to the wall on each side, that of higher indices first.
+/// The distance in samples to the wall on each side, that of higher indices first. `expected` is a guess at it.
 fn both_walls(profile: &Profile, expected: Option<f32>, tuning: &TrackingTuning) -> Option<[f32; 2]> {
     let mut mirrored = *profile;
     mirrored.reverse();

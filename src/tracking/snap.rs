@@ -1,9 +1,9 @@
 //! Moving a click onto the vessel that was meant.
 
 use super::Inspector;
+use crate::geometry::Pixels;
 use crate::geometry::polyline::Pose;
 use crate::geometry::{GridPoint, ImagePoint, line_angle_between};
-use crate::geometry::Pixels;
 use crate::marching::Site;
 use crate::options::Point;
 

@@ -8,13 +8,13 @@ use tempfile::TempDir;
 use crate::drawing::*;
 
 /// A folder with `line.png`, which has one line along y = 30.
-fn folder() -> TempDir {
+pub fn folder() -> TempDir {
     let (folder, scene) = (TempDir::new().unwrap(), drawing([160, 60], 0.02, &[segment([0.0, 30.0], [160.0, 30.0])]));
     std::fs::write(folder.path().join("line.png"), scene.picture().preview_png(None).unwrap()).unwrap();
     folder
 }
 
-fn vesseltrack(folder: &TempDir, arguments: &str) -> Output {
+pub fn vesseltrack(folder: &TempDir, arguments: &str) -> Output {
     Command::new(env!("CARGO_BIN_EXE_vesseltrack")).current_dir(folder).args(arguments.split(' ')).output().unwrap()
 }
 
@@ -32,19 +32,6 @@ fn track_prints_geojson_and_draws_an_overlay() {
 }
 
 #[test]
-fn a_batch_goes_on_past_a_bad_image_and_overwrites_no_image_and_no_result() {
-    let folder = folder();
-    std::fs::write(folder.path().join("bad.png"), "not a picture").unwrap();
-    std::fs::copy(folder.path().join("line.png"), folder.path().join("line.bin")).unwrap();
-    let original = std::fs::read(folder.path().join("line.png")).unwrap();
-    let output = vesseltrack(&folder, "track bad.png line.png line.bin --out-dir . --format png");
-    let said = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.code() == Some(1) && said.contains("bad.png") && said.contains("1 of 3"), "{said}");
-    assert_eq!(std::fs::read(folder.path().join("line.png")).unwrap(), original);
-    assert!(["line-2.png", "line-3.png"].iter().all(|name| folder.path().join(name).exists()));
-}
-
-#[test]
 fn evaluate_tells_a_right_track_from_a_wrong_one() {
     let folder = folder();
     let path = |bulge: f64| {
@@ -59,4 +46,18 @@ fn evaluate_tells_a_right_track_from_a_wrong_one() {
     let figures: Value = serde_json::from_str(output.lines().last().unwrap()).unwrap();
     assert_eq!([&figures["forest"]["right"], &figures["auto"]["purity"]], [0.5, 1.0]);
     assert!((0.4..0.6).contains(&number(&figures["auto"]["recall"])), "{figures}");
+
+    let swept = vesseltrack(&folder, "evaluate case.json --tasks auto --sweep tracking.tree_worth=6:1006:1000").stdout;
+    let swept = String::from_utf8(swept).unwrap();
+    let recalls = swept
+        .lines()
+        .filter_map(|line| serde_json::from_str::<Value>(line).ok())
+        .map(|it| it["auto"]["recall"].clone());
+    assert_eq!(recalls.collect::<Vec<_>>(), [figures["auto"]["recall"].clone(), json!(0.0)]);
+    assert!(swept.contains("tracking.tree_worth=1006\n"));
+    let listed =
+        String::from_utf8(vesseltrack(&folder, "evaluate --list-tuning --set cost.rim_share=0.25").stdout).unwrap();
+    assert!(listed.contains("cost.rim_share=0.25\n") && listed.lines().count() > 80);
+    let refused = vesseltrack(&folder, "evaluate case.json --set tracking.lash=1");
+    assert!(!refused.status.success() && String::from_utf8_lossy(&refused.stderr).contains("tracking.lash"));
 }

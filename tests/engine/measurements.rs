@@ -37,6 +37,32 @@ fn length_tortuosity_and_width_hold_at_every_width_and_angle() {
 }
 
 #[test]
+fn widths_from_2_to_25_pixels_have_no_bias_even_beside_a_neighbour() {
+    let mut faults = Vec::new();
+    for (subject, has_neighbour) in [("lines", false), ("lines", true), ("retina", false), ("retina", true)] {
+        for width in [2.0, 3.0, 4.0, 6.0, 9.0, 13.0, 18.0, 25.0] {
+            // A retina's vessels are up to 12 working pixels wide, so the wider ones are in a larger picture.
+            let scale = f64::min(1.0, 9.0 / width);
+            let (size, slope) = (120.0 / scale, 0.3f64);
+            let from_middle = |[x, y]: Point| (y - size / 2.0) * slope.cos() - (x - size / 2.0) * slope.sin();
+            let scene = paint([size as usize; 2], 0.02, |point| {
+                let beside = vessel(from_middle(point) - 1.4 * width - 3.0, 0.8 * width);
+                vessel(from_middle(point), width).min(if has_neighbour { beside } else { 1.0 })
+            });
+            let end = |along: f64| [size / 2.0 + along * size * slope.cos(), size / 2.0 + along * size * slope.sin()];
+            let options =
+                json!({"subject": subject, "snap": 0, "grid": {"scale": scale}, "cost": {"polarity": "dark"}});
+            let found =
+                track(&scene, end(-0.35), end(0.35), options)["properties"]["measurements"]["mean_width_px"].as_f64();
+            if found.is_none_or(|found| (found - width).abs() > f64::max(0.3, 0.06 * width)) {
+                faults.push(format!("{subject}, neighbour {has_neighbour}: {found:?} for {width}"));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
 fn millimetres_follow_unequal_spacing_and_are_absent_without_it() {
     let picture = Picture::from_fn(100, 50, |_, y| vessel(y as f64 - 24.5, 4.0) as f32);
     let measure =

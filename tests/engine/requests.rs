@@ -118,7 +118,7 @@ fn the_uniform_reference_cases_hold_through_a_request() {
 #[test]
 fn fields_have_their_shape_and_agree_with_each_other_and_with_a_track() {
     let scene = drawing([40, 30], 0.02, &[segment([0.0, 10.5], [40.0, 10.5])]);
-    let options = json!({"seeds": [[5.5, 10.5]], "snap": 0, "bifurcations": [], "grid": {"orientations": 8}, "cost": {"contrast": 30, "power": 2}, "model": {"xi": 0.1, "zeta": 0.1}});
+    let options = json!({"seeds": [[5.5, 10.5]], "snap": 0, "grid": {"orientations": 8}, "cost": {"contrast": 30, "power": 2}, "model": {"xi": 0.1, "zeta": 0.1}});
     let field = |name, shape: &str| {
         let Output::Npy(file) = run(&scene, Task::Field(name), &options).unwrap() else { panic!("not a field") };
         let (header, values) = file.split_at(10 + usize::from(file[8]));

@@ -19,7 +19,7 @@ static RETINA: LazyLock<(Scene, Arc<Prepared>)> = LazyLock::new(|| {
     (scene, Arc::new(prepared))
 });
 
-fn on_prepared(task: Task, body: &Value) -> Value {
+pub fn on_prepared(task: Task, body: &Value) -> Value {
     let (scene, prepared) = &*RETINA;
     let plan = scene.plan(&Request::parse(task, body.to_string().as_bytes()).unwrap()).unwrap();
     let output = plan.run(scene, std::slice::from_ref(prepared), &Control::default()).unwrap();

@@ -28,6 +28,27 @@ fn two_clicks_on_the_sample_give_its_vein_and_the_next_two_hit_the_cache() {
 }
 
 #[test]
+fn an_image_is_lifted_once_for_all_that_need_its_score_and_never_for_the_network() {
+    let server = Server::start(&[]);
+    let image = server.upload(picture(0));
+    let score = |route: &str, cost: &str| {
+        let body = format!(r#"{{"seeds": [[10, 10]], "grid": {{"orientations": 16}}, "cost": {cost}}}"#);
+        let reply = server.post(&format!("{image}/fields/{route}"), body).expect(200);
+        let entry = reply.header("server-timing").split(',').map(str::trim).find(|entry| entry.starts_with("score;"));
+        entry.map(|entry| entry.contains("desc=hit"))
+    };
+    assert_eq!(score("cost", r#"{"kind": "learned"}"#), None);
+    assert_eq!(score("cost", r#"{"kind": "vesselness"}"#), Some(false));
+    let count =
+        |outcome| server.metric(&format!(r#"vesseltrack_cache_requests_total{{part="score",outcome="{outcome}"}}"#));
+    let misses = count("miss");
+    assert_eq!(score("cost", r#"{"kind": "vesselness", "scales": [3]}"#), Some(true));
+    assert_eq!(score("cost", r#"{"kind": "ridge"}"#), Some(true));
+    assert_eq!(score("score", r#"{"kind": "learned"}"#), Some(true));
+    assert_eq!((count("miss"), count("hit") >= 3.0), (misses, true));
+}
+
+#[test]
 fn concurrent_requests_prepare_their_options_once() {
     let server = Server::start(&[]);
     let tracks = server.upload(picture(0)) + "/tracks";

@@ -1,4 +1,4 @@
-"""Synthetic X-ray angiograms: dye-filled trees over ribs, spine, diaphragm and lung, with catheters and quantum noise."""
+"""Synthetic X-ray angiograms: trees of dye over ribs, spine and lung, with catheters and quantum noise."""
 
 import cv2
 import numpy as np

@@ -17,7 +17,8 @@ from .photographs import STORED_ZOOM, Photograph
 
 CROP = 256
 CROPS = 2
-GREY_SHARE = 0.17
+GREY_SHARE = 0.15
+LASER_SHARE = 0.25
 
 
 class Staging(Enum):
@@ -71,7 +72,12 @@ def sample(random: Generator, photograph: Photograph, staging: Staging) -> Sampl
 def _shade(random: Generator, shades: Array, vessels: Vessels, has_kinds: bool, zoom: float) -> Array:
     """The share of green and of red that the vessels take, perhaps with a scanning laser's central reflex."""
     arteries, veins = shades[:2] * random.lognormal(0, 0.06), shades[2:]
-    if random.random() < 0.3:
+    is_laser = random.random() < LASER_SHARE
+    if is_laser:
+        # Its second channel is infrared, in which arteries are about as dark as veins.
+        arteries, infrared = arteries * random.uniform(1, 1.3), random.uniform(0.5, 1.2)
+        arteries, veins = (np.stack([green, infrared * green]) for green in (arteries[0], veins[0]))
+    if random.random() < (0.8 if is_laser else 0.15):
         others = vessels[VEIN].curves + vessels[UNKNOWN].curves + ([] if has_kinds else vessels[ARTERY].curves)
         veins = veins * (1 - random.uniform(0.3, 1) * painting.reflex_line(random, others, CROP, zoom))
         if has_kinds:

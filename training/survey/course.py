@@ -82,7 +82,10 @@ def train(data: Path, run: Run) -> Network:
 
 
 def network_input(picture: Array) -> Array:
-    """As [y][x][4]: red, green and blue over their level, and the fine contrast. src/picture/glance.rs does the same."""
+    """As [y][x][4]: red, green and blue over their level, and the fine contrast.
+
+    src/analysis/survey/glance.rs does the same.
+    """
     scaled = (picture / (np.quantile(picture.max(axis=2), 0.95) + 0.004)).clip(0, 1.5).astype(np.float32)
     grey = scaled.mean(axis=2)
     ground = np.asarray(cv2.GaussianBlur(grey, (13, 13), 2, borderType=cv2.BORDER_REPLICATE))

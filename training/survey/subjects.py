@@ -38,7 +38,7 @@ def load_photograph(path: Path) -> NDArray[np.uint8]:
 
 
 def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Shot:
-    """A photograph as it is, or as a red-free, infrared or fluorescein picture; whole, or a part that fills the frame."""
+    """A photograph as it is, or as a red-free, infrared or fluorescein picture; whole, or a part of it."""
     planes, is_bright = photograph.astype(np.float32) / 255, False
     picture, field = planes[..., :3], planes[..., 3]
     height, width = field.shape

@@ -60,10 +60,11 @@ pub(super) fn predicted(
             }
         }
     });
-    let (opinion, (widths, kinds)) = rayon::join(
+    let (opinion, (widths, mut kinds)) = rayon::join(
         || Opinion { bifurcation: readings.map(|it| it.bifurcation), crossing: readings.map(|it| it.crossing) },
         || (readings.map(Reading::width), KindMap(readings.map(|it| it.kinds))),
     );
+    kinds.balance(&lines, tuning.kind_balance);
     Ok(Prediction { lines, opinion, widths, kinds })
 }
 

@@ -7,8 +7,13 @@ fn plane<T: Copy>(width: usize, height: usize, value: impl Fn(f32, f32) -> T) ->
 }
 
 fn run_inside(contrast: &Plane, inside: &Plane<bool>) -> Plane<Reading> {
-    let working =
-        Working { brightness: contrast.clone(), contrast: contrast.clone(), inside: inside.clone(), red: None };
+    let working = Working {
+        brightness: contrast.clone(),
+        contrast: contrast.clone(),
+        inside: inside.clone(),
+        red: None,
+        gain: 1.0,
+    };
     read(&Weights::Retina.load().unwrap(), &working, &CostTuning::default(), &Control::default()).unwrap()
 }
 
@@ -65,7 +70,7 @@ fn the_rim_is_no_vessel_but_a_vessel_runs_up_to_it() {
     let shadow = |x, y| grain(x, y) - 0.1 * ((radius(x, y) - 270.0) / 3.0).min(0.0).exp();
     let bare = run_inside(&plane(SIDE, SIDE, shadow), &inside);
     for Reading { centreline: levels, .. } in bare.within(&plane(SIDE, SIDE, |x, y| radius(x, y) > 263.0)) {
-        assert!(levels[7..=9].iter().all(|&level| level < VESSEL), "{levels:?}");
+        assert!(levels[7..=9].iter().all(|&level| level < 25), "{levels:?}");
     }
 
     let vessel = plane(SIDE, SIDE, |x, y| shadow(x, y) - 0.15 * (-0.3 * (y - 48.0).powi(2)).exp());

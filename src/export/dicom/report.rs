@@ -36,8 +36,8 @@ pub(super) fn report(answer: &Answer, origin: &Origin) -> Vec<u8> {
     let line =
         |(index, feature): (usize, &Feature)| group(index, feature, side(feature.properties.eye.unwrap_or(0)), origin);
     let groups = eyes.iter().enumerate().map(|(index, eye)| eye::group(index, eye, origin));
-    let groups = groups.chain(answer.features.iter().enumerate().filter_map(line));
-    let warning = |it: &Warning| Contains.text(Code("warning", OWN, "Warning"), &format!("{}: {}", it.code, it.detail));
+    let groups = answer.features.iter().enumerate().filter_map(line).chain(groups);
+    let warning = |it: &Warning| Contains.text(Code("warning", OWN, "Warning"), &it.sentence());
     let library =
         Contains.container(Code("126200", "DCM", "Image Library Group"), [Contains.image(SOURCE, origin.frame())]);
     let language = Code("121049", "DCM", "Language of Content Item and Descendants");

@@ -1,7 +1,7 @@
 //! Tells a file's format from its first bytes.
 
 use super::PictureError;
-use crate::picture::dicom;
+use super::dicom;
 
 /// The format of the file that a picture came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

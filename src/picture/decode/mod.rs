@@ -2,6 +2,7 @@
 
 pub(super) mod colour;
 mod common;
+pub(super) mod dicom;
 mod error;
 mod format;
 pub(super) mod jpeg;
@@ -14,7 +15,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pub use error::PictureError;
 pub use format::FileFormat;
 
-use super::{Picture, dicom};
+use super::Picture;
 
 /// Which picture of a file to read, and how large it may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

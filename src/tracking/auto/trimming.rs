@@ -1,8 +1,8 @@
 //! Cuts from a tracked line what is no part of the vessel.
 
+use crate::geometry::Pixels;
 use crate::geometry::Plane;
 use crate::geometry::polyline::{Pose, tangent};
-use crate::geometry::Pixels;
 
 /// The vertices between the two places of a line that are compared.
 const APART: usize = 14;

@@ -22,8 +22,8 @@ pub(crate) use identity::{DicomSource, OWN_MODEL_NAME};
 #[cfg(feature = "server")]
 pub(crate) use {data_set::is_uid, syntaxes::TRANSFER_SYNTAXES};
 
-use super::decode::raster::Raster;
-use super::{DecodeOptions, FileFormat, Picture, PictureError, Probe};
+use super::raster::Raster;
+use crate::picture::{DecodeOptions, FileFormat, Picture, PictureError, Probe};
 
 const NAME: &str = "DICOM";
 

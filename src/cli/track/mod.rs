@@ -1,6 +1,9 @@
 //! `vesseltrack track`: tracking in files, with no server.
 
-use std::collections::HashMap;
+mod batch;
+mod sources;
+mod table;
+
 use std::io::{ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
@@ -11,15 +14,17 @@ use serde_json::{Value, json};
 
 use super::Outcome;
 use super::input::{Failure, Limits, OpenImage, read};
-use crate::options::read_json;
-use crate::{Control, Format, Request, Spacing, Task, render};
+use crate::export::render_named;
+use crate::options::{Body, read_json};
+use crate::{Answer, Control, Format, Picture, Request, Spacing, Task};
+use sources::Source;
 
-/// The steps of the progress bar for each image.
+/// The steps of the progress bar for a single image.
 const STEPS: u64 = 100;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The image; or several, with --out-dir.
+    /// The image; or, with --out-dir or --summary, several images, folders and patterns such as eyes/*.jpg.
     #[arg(required = true, value_name = "IMAGE")]
     images: Vec<PathBuf>,
     /// A point that tracks start from, in pixels, with a direction in radians if wanted. May be repeated.
@@ -34,7 +39,7 @@ pub(super) struct Arguments {
     /// The JSON of a tracks or trees request, or of options alone; - for standard input. Points given as flags win.
     #[arg(long, value_name = "FILE")]
     request: Option<PathBuf>,
-    /// geojson, csv, swc, png or dicom-sr.
+    /// geojson, csv, swc, png, dicom-sr or summary.
     #[arg(long, default_value = "geojson")]
     format: Format,
     /// Also draw the tracks over the image, into this PNG file.
@@ -43,6 +48,9 @@ pub(super) struct Arguments {
     /// Write each image's result here under the image's name, and go on past an image that fails.
     #[arg(long, value_name = "DIR")]
     out_dir: Option<PathBuf>,
+    /// Write one CSV with a row for each eye. If the file is there, the images that it has are skipped.
+    #[arg(long, value_name = "OUT.csv")]
+    summary: Option<PathBuf>,
     /// The frame or page of the file, from 0.
     #[arg(long, default_value_t = 0)]
     frame: u32,
@@ -79,36 +87,31 @@ impl Arguments {
     }
 
     fn track_all(&self) -> Result<(), Failure> {
-        if self.images.len() > 1 && (self.out_dir.is_none() || self.overlay.is_some()) {
-            return Err("several images need --out-dir, and --format png in place of --overlay".into());
+        let (sources, request) = (sources::find(&self.images, self.out_dir.as_deref())?, self.request()?);
+        let is_batch = self.out_dir.is_some() || self.summary.is_some();
+        if sources.len() > 1 && (!is_batch || self.overlay.is_some()) {
+            return Err("several images need --out-dir or --summary, and --format png in place of --overlay".into());
         }
-        let request = self.request()?;
-        let bar = ProgressBar::new(STEPS * self.images.len() as u64)
-            .with_style(ProgressStyle::with_template("{wide_bar} {percent:>3}% {msg}")?);
-        let Some(folder) = &self.out_dir else {
-            if matches!(self.format, Format::Png | Format::DicomSr) && std::io::stdout().is_terminal() {
-                return Err(
-                    format!("--format {} is binary: redirect standard output, or give --out-dir", self.format).into()
-                );
-            }
-            let result = self.track(&self.images[0], &request, &bar);
-            bar.finish_and_clear();
-            return match std::io::stdout().write_all(&result?) {
-                Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
-                _ => Ok(()),
-            };
-        };
-        std::fs::create_dir_all(folder).map_err(|error| format!("cannot make {}: {error}", folder.display()))?;
-        let mut failed = 0;
-        for (index, (image, name)) in self.images.iter().zip(self.output_names(folder)).enumerate() {
-            bar.set_position(STEPS * index as u64);
-            if let Err(error) = self.track(image, &request, &bar).and_then(|result| write(&name, &result)) {
-                failed += 1;
-                bar.suspend(|| writeln!(std::io::stderr(), "{}: {error}", image.display()))?;
-            }
+        if self.summary.is_some() && !matches!(request.body, Body::Auto) {
+            return Err("--summary has the numbers of whole eyes, so it takes no seeds or tips".into());
         }
-        bar.finish_and_clear();
-        if failed > 0 { Err(format!("{failed} of {} images failed", self.images.len()).into()) } else { Ok(()) }
+        if is_batch {
+            return batch::run(self, &sources, &request);
+        }
+        if matches!(self.format, Format::Png | Format::DicomSr) && std::io::stdout().is_terminal() {
+            return Err(
+                format!("--format {} is binary: redirect standard output, or give --out-dir", self.format).into()
+            );
+        }
+        let source = sources.first().ok_or("there is no image")?;
+        let (answer, image) = with_progress(|control| self.track(&source.path, &request, control))?;
+        for warning in &answer.warnings {
+            writeln!(std::io::stderr(), "warning: {}", warning.sentence())?;
+        }
+        match std::io::stdout().write_all(&self.rendered(&answer, image.scene.picture(), source)?) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(()),
+        }
     }
 
     fn request(&self) -> Result<Request, Failure> {
@@ -129,62 +132,50 @@ impl Arguments {
             }
         }
         let has = |names: &[&str]| names.iter().any(|name| members.contains_key(*name));
-        let task =
-            if has(&["seeds", "tips", "via"]) && !has(&["strategy", "groups"]) { Task::Tracks } else { Task::Trees };
+        let task = if has(&["seeds", "tips", "via", "seed", "tip"]) && !has(&["strategy", "groups"]) {
+            Task::Tracks
+        } else {
+            Task::Trees
+        };
         Ok(Request::from_value(task, &body)?)
     }
 
-    /// A file for each image. No two are the same, and none is one of the images.
-    fn output_names(&self, folder: &Path) -> Vec<PathBuf> {
-        let images: Vec<PathBuf> = self.images.iter().filter_map(|image| image.canonicalize().ok()).collect();
-        let mut uses = HashMap::new();
-        let name = |image: &PathBuf| loop {
-            let mut name = image.file_stem().unwrap_or_default().to_owned();
-            // Counted without regard to case, as some file systems are.
-            let mut taken = |name: &std::ffi::OsStr| {
-                *uses.entry(name.to_ascii_lowercase()).and_modify(|count| *count += 1).or_insert(1)
-            };
-            let count = taken(&name);
-            if count > 1 {
-                name.push(format!("-{count}"));
-                if taken(&name) > 1 {
-                    continue;
-                }
-            }
-            name.push(format!(".{}", self.format.extension()));
-            let path = folder.join(name);
-            if !path.canonicalize().is_ok_and(|path| images.contains(&path)) {
-                break path;
-            }
-        };
-        self.images.iter().map(name).collect()
-    }
-
-    fn track(&self, path: &Path, request: &Request, bar: &ProgressBar) -> Result<Vec<u8>, Failure> {
-        bar.set_message(path.file_name().unwrap_or_default().to_string_lossy().escape_debug().to_string());
+    fn track(&self, path: &Path, request: &Request, control: &Control) -> Result<(Answer, OpenImage), Failure> {
         if self.overlay.as_ref().is_some_and(|overlay| {
             overlay.canonicalize().is_ok_and(|overlay| path.canonicalize().is_ok_and(|path| path == overlay))
         }) {
             return Err("--overlay names the image itself, which would be lost".into());
         }
         let mut image = OpenImage::open(path, self.frame, self.pixel_spacing_mm, self.limits)?;
-        let (control, start) = (&Control::default(), bar.position());
-        let answer = std::thread::scope(|scope| {
-            let (_running, ended) = mpsc::channel::<()>();
-            scope.spawn(move || {
-                while ended.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout) {
-                    bar.set_position(start + (control.progress() * STEPS as f32) as u64);
-                }
-            });
-            image.answer(request, control)
-        })?;
+        let answer = image.answer(request, control)?;
         if let Some(overlay) = &self.overlay {
-            write(overlay, &render(&answer, Format::Png, image.scene.picture())?)?;
+            write(overlay, &render_named(&answer, Format::Png, image.scene.picture(), "")?)?;
         }
-        let mut result = render(&answer, self.format, image.scene.picture())?;
+        Ok((answer, image))
+    }
+
+    fn rendered(&self, answer: &Answer, picture: &Picture, source: &Source) -> Result<Vec<u8>, Failure> {
+        let mut result = render_named(answer, self.format, picture, &source.name())?;
         result.extend((self.format == Format::Geojson).then_some(b'\n'));
         Ok(result)
     }
+}
+
+/// Does the work on one image under a progress bar.
+fn with_progress<T>(work: impl FnOnce(&Control) -> Result<T, Failure>) -> Result<T, Failure> {
+    let bar = &ProgressBar::new(STEPS).with_style(ProgressStyle::with_template("{wide_bar} {percent:>3}%")?);
+    let control = &Control::default();
+    let result = std::thread::scope(|scope| {
+        let (_running, ended) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            while ended.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout) {
+                bar.set_position((control.progress() * STEPS as f32) as u64);
+            }
+        });
+        work(control)
+    });
+    bar.finish_and_clear();
+    result
 }
 
 fn write(path: &Path, bytes: &[u8]) -> Result<(), Failure> {

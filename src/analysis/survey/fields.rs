@@ -1,0 +1,160 @@
+//! From where the network saw a subject to fields of view with exact edges, and the eyes among them.
+
+use crate::geometry::{GridPoint, NewPlane, Pixels, Plane, components, distance_to};
+use crate::picture::{FieldOfView, blur_inside};
+
+/// A part with less than this share of the largest one's area is no field of its own.
+const LEAST_PART: f32 = 0.12;
+/// An even surround gives the edge if its field and the network's share this much of their union.
+const AGREEMENT: f32 = 0.88;
+/// The network places an edge within this many of its pixels.
+const DOUBT: f32 = 2.5;
+/// The least difference in colour across an edge, as a share of the level inside, from which it can be placed better.
+const CLEAR_EDGE: f32 = 0.12;
+/// Two fields are apart if they narrow between them to less than this share of their width.
+const WAIST: f32 = 0.7;
+
+/// `seen` is the network's field, in pixels of which `coarseness` make one of its own.
+pub(super) fn sharpened(seen: &Plane<bool>, coarseness: f32, planes: &[Plane]) -> FieldOfView {
+    let rough = solid(seen);
+    let agrees = |found: &FieldOfView| {
+        let count = |combine: fn(bool, bool) -> bool| found.inside.zip(&rough, combine).count() as f32;
+        count(|a, b| a && b) >= AGREEMENT * count(|a, b| a || b)
+    };
+    FieldOfView::in_surround(planes)
+        .filter(agrees)
+        .unwrap_or_else(|| FieldOfView { inside: by_colour(&rough, DOUBT * coarseness, planes) })
+}
+
+/// The large parts of a set, with their holes filled.
+pub(super) fn solid(mask: &Plane<bool>) -> Plane<bool> {
+    let (parts, (height, width)) = (components(mask), mask.dim());
+    let (largest, mut kept) = (parts.first().map_or(0, Vec::len) as f32, Plane::filled(width, height, false));
+    parts
+        .iter()
+        .filter(|part| part.len() as f32 >= LEAST_PART * largest)
+        .flatten()
+        .for_each(|&(x, y)| kept[[y, x]] = true);
+    let is_at_edge = |&(x, y): &(usize, usize)| x == 0 || y == 0 || x + 1 == width || y + 1 == height;
+    // What four round fields enclose is no hole, and is larger than one.
+    let is_hole = |part: &Vec<_>| !part.iter().any(is_at_edge) && (part.len() as f32) < 0.04 * largest;
+    components(&kept.mapv(|set| !set)).into_iter().filter(is_hole).flatten().for_each(|(x, y)| kept[[y, x]] = true);
+    kept
+}
+
+/// Gives each pixel within `doubt` of the edge to the side whose colour nearby it is more like.
+///
+/// Where the two are alike it is left out, so that no part of a frame can be traced.
+fn by_colour(rough: &Plane<bool>, doubt: f32, planes: &[Plane]) -> Plane<bool> {
+    if rough.count() == rough.len() {
+        return rough.clone();
+    }
+    let (depth, height) = rayon::join(|| distance_to(rough, false), || distance_to(rough, true));
+    let (core, surround) = (depth.mapv(|depth| depth > doubt), height.mapv(|height| height > 0.6 * doubt));
+    let sums = Plane::filled(rough.width(), rough.height(), [0.0f32; 3]);
+    let sums = planes.iter().fold(sums, |mut sums, plane| {
+        let (inner, outer) = rayon::join(|| blur_inside(plane, &core, doubt), || blur_inside(plane, &surround, doubt));
+        ndarray::Zip::from(&mut sums).and(plane).and(&inner).and(&outer).for_each(
+            |[along, span, level], here, inner, outer| {
+                (*along, *span, *level) = (
+                    *along + (here - outer) * (inner - outer),
+                    *span + (inner - outer).powi(2),
+                    *level + inner * inner,
+                );
+            },
+        );
+        sums
+    });
+    let inside = Plane::from_fn(rough.width(), rough.height(), |x, y| {
+        let [along, span, level] = sums.at(x, y);
+        let is_like_inside = span > CLEAR_EDGE.powi(2) * level && (0.6 * span..2.0 * span).contains(&along);
+        core.at(x, y) || (!surround.at(x, y) && is_like_inside)
+    });
+    // Opening takes away the specks of a surround that has the field's colour here and there.
+    let body = distance_to(&inside, false).mapv(|depth| depth > 2.0);
+    solid(&distance_to(&body, true).mapv(|gap| gap <= 2.0))
+}
+
+/// One eye's field of view.
+pub(super) struct Part {
+    pub centre: GridPoint,
+    /// Its longer side.
+    pub extent: f32,
+    /// Whether it is a camera's round aperture, whole or cut off at two sides.
+    pub is_round: bool,
+}
+
+/// The fields in a set, which may touch, in reading order.
+pub(super) fn parts(inside: &Plane<bool>) -> Vec<Part> {
+    // At a quarter of the size the middles are found soon enough and well enough.
+    const STEP: usize = 4;
+    let (width, height) = (inside.width().div_ceil(STEP) + 2, inside.height().div_ceil(STEP) + 2);
+    let framed = Plane::from_fn(width, height, |x, y| {
+        inside.get([y, x].map(|at| at.wrapping_sub(1).wrapping_mul(STEP))) == Some(&true)
+    });
+    let depth = distance_to(&framed, false);
+    let mut centres = Vec::new();
+    for part in components(&framed) {
+        let deepest = part.iter().map(|&(x, y)| depth.at(x, y)).fold(0.0, f32::max);
+        let mut cores = Plane::filled(width, height, false);
+        part.iter().for_each(|&(x, y)| cores[[y, x]] = depth.at(x, y) > WAIST * deepest);
+        let is_deep = |core: &Vec<(usize, usize)>| core.iter().any(|&(x, y)| depth.at(x, y) > 0.85 * deepest);
+        for core in components(&cores).into_iter().filter(is_deep) {
+            let sum = core.iter().fold(GridPoint::default(), |sum, &(x, y)| sum + GridPoint::of_pixel(x, y));
+            centres.push((
+                (sum * (core.len() as f32).recip() - GridPoint::new(1.0, 1.0)) * STEP as f32,
+                deepest * STEP as f32,
+            ));
+        }
+    }
+    // Those whose middles are within a radius of the same height are in one row.
+    centres.sort_by(|a, b| a.0.y.total_cmp(&b.0.y));
+    centres.chunk_by_mut(|a, b| b.0.y - a.0.y < a.1).for_each(|row| row.sort_by(|a, b| a.0.x.total_cmp(&b.0.x)));
+
+    let mut boxes = vec![([usize::MAX; 2], [0; 2], 0); centres.len()];
+    for ((y, x), _) in inside.indexed_iter().filter(|(_, set)| **set) {
+        let gap = |centre: &GridPoint| (*centre - GridPoint::of_pixel(x, y)).dot(*centre - GridPoint::of_pixel(x, y));
+        if let Some(((least, most, area), _)) =
+            boxes.iter_mut().zip(&centres).min_by(|a, b| gap(&a.1.0).total_cmp(&gap(&b.1.0)))
+        {
+            (*least, *most, *area) = ([least[0].min(x), least[1].min(y)], [most[0].max(x), most[1].max(y)], *area + 1);
+        }
+    }
+    let parts = centres.into_iter().zip(boxes).map(|((centre, _), (least, most, area))| {
+        let [width, height] = [0, 1].map(|axis| (most[axis] + 1).saturating_sub(least[axis]) as f32);
+        Part { centre, extent: width.max(height), is_round: (0.7..0.968).contains(&(area as f32 / (width * height))) }
+    });
+    parts.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn discs(centres: &[[f32; 2]], radius: f32) -> Plane<bool> {
+        Plane::from_fn(400, 300, |x, y| centres.iter().any(|at| (x as f32 - at[0]).hypot(y as f32 - at[1]) < radius))
+    }
+
+    #[test]
+    fn fields_that_touch_come_apart_in_reading_order() {
+        let centres = [[140.0, 80.0], [275.0, 72.0], [80.0, 220.0]];
+        let found = parts(&discs(&centres, 70.0));
+        assert_eq!(found.len(), 3);
+        for (part, [x, y]) in found.iter().zip(centres) {
+            assert!(
+                part.centre.distance(GridPoint::new(x, y)) < 6.0 && part.is_round && (part.extent - 140.0).abs() < 4.0
+            );
+        }
+        let square = parts(&Plane::filled(90, 60, true));
+        assert!(matches!(square[..], [Part { is_round: false, extent: 90.0, .. }]));
+    }
+
+    #[test]
+    fn a_rough_edge_moves_to_where_the_colour_changes() {
+        let truth = discs(&[[200.0, 150.0]], 100.0);
+        let planes = [[0.7, 0.1], [0.3, 0.2], [0.1, 0.6]]
+            .map(|[inner, outer]| truth.mapv(|set| if set { inner } else { outer }));
+        let found = sharpened(&discs(&[[202.0, 149.0]], 101.0), 3.0, &planes).inside;
+        assert!(found.zip(&truth, |a, b| a != b).count() < 60);
+    }
+}

@@ -1,0 +1,83 @@
+//! `vesseltrack track` on many images.
+
+use std::fs;
+
+use tempfile::TempDir;
+
+use crate::commands::{folder, vesseltrack};
+use crate::sample::SMALL;
+
+fn copies(folder: &TempDir, names: &[&str]) {
+    for path in names.iter().map(|name| folder.path().join(name)) {
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::copy(folder.path().join("line.png"), path).unwrap();
+    }
+}
+
+/// Each row as a map from its columns.
+fn rows(folder: &TempDir) -> Vec<std::collections::HashMap<String, String>> {
+    csv::Reader::from_path(folder.path().join("eyes.csv")).unwrap().deserialize().map(Result::unwrap).collect()
+}
+
+#[test]
+fn a_batch_goes_on_past_a_bad_image_and_overwrites_no_image_and_no_result() {
+    let folder = folder();
+    fs::write(folder.path().join("bad.png"), "not a picture").unwrap();
+    copies(&folder, &["line.bin"]);
+    let original = fs::read(folder.path().join("line.png")).unwrap();
+    let output = vesseltrack(&folder, "track bad.png line.png line.bin --out-dir . --format png");
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(1) && said.contains("bad.png") && said.contains("1 of 3"), "{said}");
+    assert_eq!(fs::read(folder.path().join("line.png")).unwrap(), original);
+    assert!(["line.png.png", "line.bin.png"].iter().all(|name| folder.path().join(name).exists()));
+}
+
+#[test]
+fn each_result_names_its_source() {
+    let folder = folder();
+    copies(&folder, &["a/1.2.3.1", "a/1.2.3.2", "a/eye.png", "b/eye.png", "b/deep/one.png", "b/two.png", "b/two.PNG"]);
+    fs::write(folder.path().join("a/notes.txt"), "no image").unwrap();
+    assert!(vesseltrack(&folder, "track a b li*.png --out-dir out --format csv").status.success());
+    let results = ["1.2.3.1", "1.2.3.2", "a/eye.png", "b/eye.png", "deep/one", "line"];
+    assert!(results.iter().all(|name| folder.path().join(format!("out/{name}.csv")).exists()));
+    let count = |path: &str| fs::read_dir(folder.path().join(path)).unwrap().count();
+    assert_eq!(count("out/b"), count("b") - 1);
+
+    let nothing = vesseltrack(&folder, "track *.jpg --out-dir out");
+    assert!(String::from_utf8_lossy(&nothing.stderr).contains("*.jpg has no image"));
+}
+
+#[test]
+fn a_study_gets_one_table_and_a_rerun_does_only_what_is_missing() {
+    let folder = folder();
+    copies(&folder, &["=1+1.png", "study/z.png"]);
+    SMALL.save(folder.path().join("study/eye.png")).unwrap();
+    fs::write(folder.path().join("study/bad.jpg"), "not a picture").unwrap();
+    let run = || vesseltrack(&folder, "track =1+1.png study --summary eyes.csv").status.code();
+    assert_eq!(run(), Some(1));
+    let first = rows(&folder);
+    assert_eq!(
+        first.iter().map(|row| &row["image"]).collect::<Vec<_>>(),
+        ["'=1+1.png", "study/bad.jpg", "study/eye.png", "study/z.png"]
+    );
+    assert!(first[1]["error"].contains("PNG") && first[0]["avr"].is_empty() && first[0]["error"].is_empty());
+    assert!(first[2]["side"] == "left" && first[2]["avr"].parse::<f64>().is_ok());
+
+    // The last row is cut short, the bad file is mended, and the eye would now fail if it were read again.
+    let table = fs::read(folder.path().join("eyes.csv")).unwrap();
+    fs::write(folder.path().join("eyes.csv"), &table[..table.len() - 4]).unwrap();
+    copies(&folder, &["study/bad.jpg"]);
+    fs::write(folder.path().join("study/eye.png"), "gone").unwrap();
+    assert_eq!(run(), Some(0));
+    let second = rows(&folder);
+    assert_eq!((second.len(), &second[1], &second[3]), (4, &first[2], &first[3]));
+    assert!(second[2]["image"] == "study/bad.jpg" && second[2]["error"].is_empty());
+}
+
+#[test]
+fn a_file_that_is_no_summary_is_left_alone() {
+    let folder = folder();
+    fs::write(folder.path().join("eyes.csv"), "my,own\n1,2\n").unwrap();
+    assert_eq!(vesseltrack(&folder, "track line.png --summary eyes.csv").status.code(), Some(1));
+    assert_eq!(fs::read_to_string(folder.path().join("eyes.csv")).unwrap(), "my,own\n1,2\n");
+}
