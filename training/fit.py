@@ -61,7 +61,7 @@ def fit(network: Network, lesson: Lesson, mirror: Order, run: Run, until: int | 
         network.zero_grad()
         logits = network(batch.inputs.permute(0, 3, 1, 2))
         logits.backward(gradient(logits, batch))
-        for layer in network.layers():
+        for layer in network.layers() if network.design.tied else []:
             layer.tie_gradients()
         torch.nn.utils.clip_grad_norm_(network.parameters(), batch.inputs[..., 0].numel(), error_if_nonfinite=True)
         optimiser.step(min(step / WARM_UP_STEPS, 1, 0.01 + (1 - step / run.steps) / COOLING_SHARE))

@@ -33,6 +33,8 @@ class Design:
     """How a quarter turn of the picture permutes the outputs."""
     bias: tuple[float, ...]
     """The logit that each output starts at."""
+    tied: bool = True
+    """Whether a quarter turn of the picture turns the answer. It leaves a quarter of the channels free."""
 
     @property
     def stride(self) -> int:
@@ -68,7 +70,7 @@ def unfold(planes: Tensor) -> Tensor:
 
 
 class Network(nn.Module):
-    """From [picture][input][y][x] to logits of the same size. A quarter turn of the picture turns the answer."""
+    """From [picture][input][y][x] to logits of the same size."""
 
     def __init__(self, design: Design) -> None:
         super().__init__()
@@ -92,7 +94,8 @@ class Network(nn.Module):
 
     def _add(self, step: Step, source: Order, target: Order, size: int, gain: float = 1.0) -> None:
         layer = SymmetricConv(source, target, size, gain)
-        layer.tie_weights()
+        if self.design.tied:
+            layer.tie_weights()
         self.steps.append(step)
         self.convolutions.append(layer)
 

@@ -2,8 +2,8 @@
 
 use super::RetinaTuning;
 use super::findings::nearest;
-use crate::geometry::{Circle, Frame, GridPoint, ImagePoint, Pixels, Plane, components};
-use crate::nets::{Weights, bounded, sigmoid};
+use crate::geometry::{Circle, Frame, GridPoint, ImagePoint, NewPlane, Pixels, Plane, components};
+use crate::nets::{Network, Weights, bounded, sigmoid};
 use crate::picture::{Working, contrast, resized};
 use crate::{Control, Error};
 
@@ -11,6 +11,7 @@ use crate::{Control, Error};
 const SCALE: f32 = 0.5;
 /// The radii that a disc may have, in the network's pixels.
 const RADII: std::ops::Range<f32> = 6.0..60.0;
+const USUAL_RADII: std::ops::Range<f32> = 15.0..25.0;
 /// The fovea lies this many disc radii from the disc's centre.
 const FOVEA_RADII: std::ops::Range<f32> = 2.5..9.0;
 /// A peak's place is the mean within this many of the network's pixels.
@@ -38,11 +39,39 @@ pub(super) fn find(
     tuning: &RetinaTuning,
     control: &Control,
 ) -> Result<Vec<Landmarks>, Error> {
+    let network = Weights::Landmarks.load()?;
+    let look = |scale: f32| look(&network, working, centres, scale, tuning, control);
+    let first = look(SCALE / unit)?;
+    // The network knows discs of about the usual size best, and a narrow field shows them larger.
+    let radius = first.iter().filter_map(|eye| eye.disc).map(|disc| disc.radius * SCALE / unit).reduce(f32::max);
+    let Some(radius) = radius.filter(|radius| !USUAL_RADII.contains(radius)) else { return Ok(first) };
+    let second = look(SCALE / unit * radius.clamp(USUAL_RADII.start + 2.0, USUAL_RADII.end - 2.0) / radius)?;
+    let better = |(first, second): (Landmarks, Landmarks)| Landmarks {
+        disc: second.disc.or(first.disc),
+        fovea: second.fovea.or(first.fovea),
+    };
+    Ok(first.into_iter().zip(second).map(better).collect())
+}
+
+/// `scale` is the network's pixels in a working pixel.
+fn look(
+    network: &Network,
+    working: &Working,
+    centres: &[GridPoint],
+    scale: f32,
+    tuning: &RetinaTuning,
+    control: &Control,
+) -> Result<Vec<Landmarks>, Error> {
     let (height, width) = working.inside.dim();
-    let frame = Frame::new(width, height, f64::from((SCALE / unit).min(2.0)));
+    let frame = Frame::new(width, height, f64::from(scale.min(2.0)));
     let inside = resized(&working.inside.mapv(f32::from), frame.working).mapv(|share| share > 0.99);
-    let read = |logits: &[f32]| Reading { disc: sigmoid(logits[0]), fovea: sigmoid(logits[2]) };
-    let readings = Weights::Landmarks.load()?.run(&inputs(working, &inside), &inside, control, read)?;
+    let (inputs, read) =
+        (inputs(working, &inside), |logits: &[f32]| Reading { disc: sigmoid(logits[0]), fovea: sigmoid(logits[2]) });
+    // The mean of the picture and its mirror image is steadier, and treats a left eye as it does a right one.
+    let mirrored = || network.run(&inputs.iter().map(mirror).collect::<Vec<_>>(), &mirror(&inside), control, read);
+    let (plain, mirrored) = rayon::join(|| network.run(&inputs, &inside, control, read), mirrored);
+    let mean = |a: Reading, b: Reading| Reading { disc: 0.5 * (a.disc + b.disc), fovea: 0.5 * (a.fovea + b.fovea) };
+    let readings = plain?.zip(&mirror(&mirrored?), mean);
     let on_grid = |at: GridPoint| {
         let ImagePoint { x, y } = frame.to_image_unbounded(at);
         GridPoint::new(x as f32 - 0.5, y as f32 - 0.5)
@@ -57,6 +86,10 @@ pub(super) fn find(
         }
     };
     Ok((0..centres.len()).map(landmarks).collect())
+}
+
+fn mirror<T: Copy>(plane: &Plane<T>) -> Plane<T> {
+    Plane::from_fn(plane.width(), plane.height(), |x, y| plane.at(plane.width() - 1 - x, y))
 }
 
 /// As `network_input` in `training/landmarks/samples.py`.

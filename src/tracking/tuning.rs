@@ -14,9 +14,9 @@ crate::tuning::tuning! {
         /// How far a front may stray from the vessels on its way to a goal, in bare background.
         leash = 4.5,
         /// The share of V that a front which keeps to one kind still finds on a vessel that is surely of the other.
-        other_kind_share = 0.3,
+        other_kind_share = 0.2,
         /// The leaning toward the other kind, as a logit, at which half of that loss is reached.
-        other_kind_from = 0.5,
+        other_kind_from = 0.8,
         /// How steeply the loss sets in, for each logit.
         other_kind_slope = 1.0,
         /// A source that leans this far toward one kind starts no front of the other.
@@ -28,7 +28,7 @@ crate::tuning::tuning! {
         /// The spread of a wall's place round where a network expects it, as the logarithm of a ratio.
         wall_spread = 0.45,
         /// The weight of the network's width in the geometric mean of it and the one between the walls.
-        expected_width_weight = 0.0,
+        expected_width_weight = 0.4,
         /// A width is left out if it is more than this many times what the network expects, or less than its inverse.
         width_doubt = 2.0,
         /// With the network, the share of the cost's contrast in step 1 of `two-step`. A twig is faint and winds, and

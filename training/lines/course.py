@@ -21,7 +21,7 @@ from .scene import Scene
 from .xray import angiogram
 
 DESIGN = replace(RETINA, outputs=turned_outputs(kinds=False), bias=first_logits(kinds=False))
-STEPS = 3000
+STEPS = 2400
 CROP = 160
 
 

@@ -40,8 +40,9 @@ DESIGN = Design(
     head=16,
     outputs=torch.arange(8),
     bias=(-1.0, -3.0, -2.0, -2.0, -2.0, -2.0, 0.0, -0.5),
+    tied=False,
 )
-STEPS = 4000
+STEPS = 5000
 SIDE = 192
 """The longer side of a picture as the network sees it."""
 PICTURES = 4
@@ -62,7 +63,7 @@ def train(data: Path, run: Run) -> Network:
     nothings = [sort(random, SIDE).astype(np.float16) for sort in sorts for _ in range(POOL // 2)]
 
     def shot(random: Generator) -> Shot:
-        subject = int(random.choice(5, p=(0.5, 0.08, 0.17, 0.13, 0.12)))
+        subject = int(random.choice(5, p=(0.46, 0.07, 0.19, 0.14, 0.14)))
         if subject == RETINA:
             index = random.integers(len(photographs))
             return retina(random, photographs[index], discs[index])
@@ -133,7 +134,7 @@ def sample(random: Generator, shot: Callable[[Generator], Shot], nothing: Callab
     turns = int(random.integers(4))
     picture, wanted = (np.rot90(plane[: size[0], : size[1]], turns) for plane in (canvas.clip(0, 1), wanted))
     total = np.ones_like(wanted)
-    total[..., IS_BRIGHT], total[..., SIZE] = wanted[..., RETINA], 12 * wanted[..., RETINA]
+    total[..., IS_BRIGHT], total[..., SIZE] = wanted[..., RETINA], 5 * wanted[..., RETINA]
     margins = ((0, SIDE - picture.shape[0]), (0, SIDE - picture.shape[1]), (0, 0))
     return Sample(*(np.pad(part, margins) for part in (network_input(picture), wanted * total, total)))
 

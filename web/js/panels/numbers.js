@@ -13,7 +13,9 @@ export function startNumbers() {
   watch(["eye", "work", "outcomes"], () => {
     const answers = [state.eye, ...state.work.tracks.map((track) => outcomeOf(track)?.answer)];
     const warnings = answers.flatMap((answer) => answer?.warnings ?? []);
-    const sentences = new Set(warnings.map(({ eye, detail }) => (eye === undefined ? detail : `Eye ${eye}: ${detail}`)));
+    const sentences = new Set(
+      warnings.map(({ eye, detail }) => (eye === undefined ? detail : `Eye ${eye}: ${detail}`)),
+    );
     const list = find("#warnings", HTMLUListElement);
     list.replaceChildren(...[...sentences].map((sentence) => html("li", {}, sentence)));
     list.hidden = sentences.size === 0;
@@ -41,6 +43,8 @@ function sheetOf({ side, quality, measurements: it, micrometres_from: ruler }, i
   const name = `${side ? `${side} eye` : "Eye"}${eyes.length > 1 ? ` (${index})` : ""}`;
   const reasons = quality.reasons.join(", ").replaceAll("-", " ");
   const grade = html("span", { class: quality.grade }, `${quality.grade} quality${reasons && `: ${reasons}`}`);
-  const entries = rows.map(([term, value, title]) => html("div", { title }, html("dt", {}, term), html("dd", {}, value)));
+  const entries = rows.map(([term, value, title]) =>
+    html("div", { title }, html("dt", {}, term), html("dd", {}, value)),
+  );
   return [html("h2", {}, name, grade), html("dl", {}, ...entries)];
 }
