@@ -27,7 +27,7 @@ def capillaries(random: Generator) -> Array:
     mesh = np.exp(-6 * painting.noise_field(random, SIDE, 3.2) ** 2) * random.uniform(0.3, 1, (SIDE, SIDE))
     picture = 0.04 + 0.42 * blur(mesh, 0.5)
     for tree in (grow_trees(random, SIDE, 1, [])[0] for _ in range(12)):
-        curves = [curve * [1, 1, 0.6] + [0, 0, 0.7] for curve in tree.curves]
+        curves: list[Array] = [curve * [1, 1, 0.6] + [0, 0, 0.7] for curve in tree.curves]
         picture = np.maximum(picture, 1.15 * painting.tubes(curves, SIDE, 0.4))
     y, x = np.ogrid[:SIDE, :SIDE]
     return picture * (np.hypot(x - SIDE / 2, y - SIDE / 2) / 4 - 3.5).clip(0.1, 1)

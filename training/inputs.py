@@ -39,5 +39,5 @@ def network_input(contrasts: Array, inside: Mask) -> Array:
 
     tracked, red = contrasts[0] * inside, contrasts[-1] * inside
     local = bounded(tracked, spread(np.abs(tracked)) / (spread(inside.astype(np.float32)) + 1e-6))
-    whole = [bounded(plane, float(np.abs(plane).sum()) / max(1, np.count_nonzero(inside))) for plane in (tracked, red)]
+    whole = [bounded(plane, float(np.abs(plane).sum()) / max(1, int(inside.sum()))) for plane in (tracked, red)]
     return np.stack([local, ~inside, *whole], axis=2, dtype=np.float32)

@@ -5,7 +5,7 @@ use super::{RetinaTuning, graft, kinds};
 use crate::Control;
 use crate::geometry::polyline::{Pose, resample};
 use crate::geometry::{Circle, Grid, GridPoint, Plane};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::NewPlane;
 use crate::vessels::{Forest, Pieces, crossings};
 
 const GRID: Grid = Grid { width: 300, height: 200, orientations: 32 };

@@ -54,7 +54,7 @@ crate::tuning::tuning! {
         /// The distance along the tree over which that fades.
         confidence_reach = 80.0,
         /// A picture is only usable if its thin vessels have less than this share of their depth within 1.5 units.
-        usable_sharpness = 0.42,
+        usable_sharpness = 0.5,
         /// Below this it is poor.
         poor_sharpness = 0.3,
         /// It is only usable if its median brightness is below this.

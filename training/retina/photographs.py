@@ -62,7 +62,7 @@ def load(labels_path: Path) -> Photograph:
     grounds = [_painted_out(light, covered, inside > 0.99) for light in lights]
     shares = [(light + 1e-3) / (ground + 1e-3) for light, ground in zip(lights, grounds, strict=True)]
     owners = (to_artery < np.maximum(to_other, 0.5), to_other <= to_artery)
-    passed = [np.where(owned, share, 1) / 2 for owned in owners for share in shares]
+    passed: list[Array] = [np.where(owned, share, 1) / 2 for owned in owners for share in shares]
     return Photograph(_packed([*grounds, inside]), _packed(passed), vessels, has_kinds)
 
 

@@ -64,7 +64,7 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
         picture = (green * random.uniform(0.25, 0.6))[..., None].repeat(3, 2)
     elif style < 0.52:
         details = np.dstack([relative(plane, random.uniform(4, 12)) - 1 for plane in cv2.split(picture)])
-        picture = 0.5 + details * random.uniform(0.6, 2) * np.float32([1.3, 0.9, 0.4])
+        picture = 0.5 + details * random.uniform(0.6, 2) * np.array([1.3, 0.9, 0.4], np.float32)
     elif style < 0.56:
         is_bright, picture = True, 1 - picture
     else:
