@@ -13,11 +13,12 @@ use utoipa::ToSchema;
 use super::{
     App,
     keys::Tenant,
-    openapi::{Binary, UploadForm},
+    openapi::UploadForm,
     params::{PageQuery, Query, Segments, parameters},
     problem::Result,
     timestamp,
     upload::{self, OtherFields, UploadQuery},
+    values::Binary,
     values::Whole,
 };
 use crate::{

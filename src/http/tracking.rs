@@ -14,11 +14,12 @@ use super::{
     App, body,
     jobs::Job,
     keys::Tenant,
-    openapi::{Binary, ImageForm, Rendered},
+    openapi::{ImageForm, Rendered},
     params::{Query, Segments, parameters},
     prefer::Preferences,
     problem::{Problem, Result},
     upload::{self, OtherFields, UploadQuery},
+    values::Binary,
     values::JsonText,
 };
 use crate::{

@@ -10,6 +10,12 @@ use utoipa::{
 
 use crate::{Format, Spacing, store::Cursor};
 
+/// The bytes of a file.
+#[derive(ToSchema)]
+#[schema(value_type = String, format = Binary)]
+#[expect(dead_code, reason = "describes the wire only")]
+pub(super) struct Binary(Vec<u8>);
+
 pub(super) trait Value: Sized {
     fn parse(text: &str) -> Option<Self>;
 

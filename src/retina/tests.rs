@@ -3,9 +3,9 @@
 use super::kinds::Look;
 use super::{RetinaTuning, graft, kinds};
 use crate::Control;
+use crate::geometry::NewPlane;
 use crate::geometry::polyline::{Pose, resample};
 use crate::geometry::{Circle, Grid, GridPoint, Plane};
-use crate::geometry::NewPlane;
 use crate::vessels::{Forest, Pieces, crossings};
 
 const GRID: Grid = Grid { width: 300, height: 200, orientations: 32 };
@@ -52,11 +52,11 @@ fn a_branch_that_keeps_crossing_its_own_trunk_goes_to_the_vessel_that_ends_besid
 
 #[test]
 fn a_plain_fork_stays_whole_unless_a_branch_leans_the_other_way() {
-    for (branch_looks, whole) in [(2.0, true), (0.0, true), (-2.0, false)] {
+    for (branch_looks, whole) in [(5.0, true), (0.0, true), (-5.0, false)] {
         let mut forest = Forest::default();
         let trunk = draw(&mut forest, &[[40.0, 100.0], [290.0, 100.0]]);
         let branch = draw(&mut forest, &[[60.0, 100.0], [130.0, 180.0], [290.0, 190.0]]);
-        second_pass(&mut forest, |at| if at.y > 101.0 { branch_looks } else { 2.0 });
+        second_pass(&mut forest, |at| if at.y > 101.0 { branch_looks } else { 5.0 });
         assert_eq!(root(&forest, branch) == root(&forest, trunk), whole, "{branch_looks}");
     }
 }

@@ -90,12 +90,8 @@ impl Gauge<'_> {
                 mean.iter_mut().zip(profile).for_each(|(sum, value)| *sum += value / near.len() as f32)
             });
             let expected = self.expected_width(curve, index * EVERY);
-            let steadied = |width: f32| {
-                let ratio = expected.map_or(1.0, |expected| expected * self.frame.pixel_size() / width);
-                width * ratio.powf(self.tuning.expected_width_weight)
-            };
             let section = |[one, other]: [f32; 2]| Section {
-                width: steadied(unblurred((one + other) * step)),
+                width: unblurred((one + other) * step),
                 middle: 0.5 * (one - other) * step,
             };
             both_walls(&mean, expected.map(|width| width.hypot(BLUR) / 2.0 / STEP), self.tuning).map(section)

@@ -27,8 +27,6 @@ crate::tuning::tuning! {
         shared_stretch = 40.0,
         /// The spread of a wall's place round where a network expects it, as the logarithm of a ratio.
         wall_spread = 0.45,
-        /// The weight of the network's width in the geometric mean of it and the one between the walls.
-        expected_width_weight = 0.4,
         /// A width is left out if it is more than this many times what the network expects, or less than its inverse.
         width_doubt = 2.0,
         /// With the network, the share of the cost's contrast in step 1 of `two-step`. A twig is faint and winds, and

@@ -6,8 +6,12 @@ use serde_json::{Value, json};
 use vesseltrack::{Format, Task};
 
 use crate::drawing::*;
-use crate::retina::{SEED, TIP, on_prepared};
+use crate::retina::on_prepared;
 use crate::sample::*;
+
+/// On the upper temporal vein.
+const SEED: [u32; 2] = [444, 318];
+const TIP: [u32; 2] = [1036, 414];
 
 fn first_line(task: Task, body: Value) -> Value {
     on_prepared(task, &body)["features"][0]["properties"].clone()

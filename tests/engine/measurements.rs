@@ -45,8 +45,9 @@ fn widths_from_2_to_25_pixels_have_no_bias_even_beside_a_neighbour() {
             let scale = f64::min(1.0, 9.0 / width);
             let (size, slope) = (120.0 / scale, 0.3f64);
             let from_middle = |[x, y]: Point| (y - size / 2.0) * slope.cos() - (x - size / 2.0) * slope.sin();
+            // Any nearer, two thin vessels look like one with a bright reflex.
             let scene = paint([size as usize; 2], 0.02, |point| {
-                let beside = vessel(from_middle(point) - 1.4 * width - 3.0, 0.8 * width);
+                let beside = vessel(from_middle(point) - 1.4 * width - 5.0, 0.8 * width);
                 vessel(from_middle(point), width).min(if has_neighbour { beside } else { 1.0 })
             });
             let end = |along: f64| [size / 2.0 + along * size * slope.cos(), size / 2.0 + along * size * slope.sin()];

@@ -86,6 +86,21 @@ fn two_eyes_side_by_side_each_have_their_numbers_and_their_lines() {
 }
 
 #[test]
+fn each_subject_is_known_by_its_look_and_has_its_own_defaults() {
+    for (subject, polarity) in [("x-ray", "dark"), ("octa", "bright"), ("crack", "dark")] {
+        let picture = image::open(format!("{}/assets/synthetic-{subject}.png", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let answer = auto(picture);
+        let (cost, found) = (&answer["parameters"]["cost"], &answer["parameters"]["subject"]);
+        assert_eq!([found, &cost["kind"], &cost["polarity"]], [subject, "learned", polarity]);
+        assert!(answer["eyes"] == json!([]) && lines(&answer).all(|line| line["properties"].get("kind").is_none()));
+        assert!(lines(&answer).map(|line| length(&vertices(line))).sum::<f64>() > 300.0, "{subject}");
+        if subject == "x-ray" {
+            assert!(lines(&answer).flat_map(vertices).all(|[_, y]| y > 22.0), "the collimator's edge is traced");
+        }
+    }
+}
+
+#[test]
 fn a_negative_has_bright_vessels() {
     let negative = GrayImage::from_fn(SIDE, SIDE, |x, y| {
         Luma([if is_in_field(x, y) { 200 - SMALL[(x, y)][1].min(190) } else { 0 }])

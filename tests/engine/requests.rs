@@ -118,7 +118,9 @@ fn the_uniform_reference_cases_hold_through_a_request() {
 #[test]
 fn fields_have_their_shape_and_agree_with_each_other_and_with_a_track() {
     let scene = drawing([40, 30], 0.02, &[segment([0.0, 10.5], [40.0, 10.5])]);
-    let options = json!({"seeds": [[5.5, 10.5]], "snap": 0, "grid": {"orientations": 8}, "cost": {"contrast": 30, "power": 2}, "model": {"xi": 0.1, "zeta": 0.1}});
+    // With only 8 directions, the rays that look for branches share their layers with the line and find some on it. V
+    // would then rise in every direction, which is not what is tested here, so the request says that there are none.
+    let options = json!({"seeds": [[5.5, 10.5]], "snap": 0, "bifurcations": [], "grid": {"orientations": 8}, "cost": {"contrast": 30, "power": 2}, "model": {"xi": 0.1, "zeta": 0.1}});
     let field = |name, shape: &str| {
         let Output::Npy(file) = run(&scene, Task::Field(name), &options).unwrap() else { panic!("not a field") };
         let (header, values) = file.split_at(10 + usize::from(file[8]));
@@ -157,7 +159,7 @@ fn a_refusal_names_the_member_the_value_and_what_is_allowed() {
         (json!({"model": {"xi": "x"}}), &["model.xi", "\"x\"", "a number"]),
         (json!({"grid": {"orientations": 7}}), &["grid.orientations", "7", "even"]),
         (json!({"tips": [[1, 2], [100, 150]]}), &["tips[1]", "150", "120", "swapped"]),
-        (json!({"tips": [1, 2]}), &["tips[0]", "[[x, y]"]),
+        (json!({"tips": [1, 2, 3, 4]}), &["tips[0]", "[[x, y]"]),
         (json!({"tips": []}), &["tips", "at least one"]),
         (json!({"tips": [[1, 2], [3, 4]], "via": [[5, 6]]}), &["via", "2 tips"]),
     ] {

@@ -7,7 +7,7 @@ use vesseltrack::{Control, DecodeOptions, Format, Picture, Prepared, Request, Sc
 
 use crate::drawing::*;
 
-/// On the upper temporal vein.
+/// On the upper temporal artery.
 pub const SEED: [u32; 2] = [300, 437];
 pub const TIP: [u32; 2] = [700, 228];
 
@@ -65,8 +65,8 @@ fn a_resumed_front_gives_the_track_that_a_fresh_one_gives() {
         vertices(&on_prepared(Task::Tracks, &body)["features"][0])
     };
     let line = |tip, resume| line_with(tip, resume, false);
-    // Without shortcuts the two are equal, though the kept front has first been marched to another tip.
-    line_with([500, 300], true, true);
+    // Without shortcuts the two are equal, though the kept front has first been marched part of the way.
+    line_with([318, 385], true, true);
     assert_eq!(line_with(TIP, true, true), line_with(TIP, false, true));
 
     // With them, a pixel is the right bound. A fresh front is fenced in by scouts from its tip, and a kept one cannot

@@ -107,7 +107,7 @@ def drawing(random: Generator, size: int) -> Array:
         ground * random.uniform(0, 0.8) if ground.mean() > random.uniform(0.1, 0.6) else 1 - 0.5 * random.random(3) ** 3
     )
     picture = ground + blur(shade, random.uniform(0.3, 1.2))[..., None] * (stroke - ground)
-    unevenness = random.choice([0, 0.05]) * noise_field(random, size, 90)
+    unevenness = random.choice([0, 0, 0.05]) * noise_field(random, size, 90)
     return (picture + (unevenness + random.choice([0, 0.01, 0.03]) * noise_field(random, size, 1))[..., None]).clip(
         0, 1
     )

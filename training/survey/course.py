@@ -58,12 +58,12 @@ def train(data: Path, run: Run) -> Network:
     photographs = cached(list(places), load_photograph, run.checkpoint.with_name("small-photographs"))
     discs, scans = [place[0] for place in places.values()], octa.load_all(data, run.checkpoint.with_name("octa"))
     angiograms = [angiogram(random, int(random.uniform(220, 380))) for _ in range(2 * POOL)]
-    pavements = [pavement(random, int(random.uniform(220, 520))) for _ in range(POOL)]
+    pavements = [pavement(random, int(random.uniform(260, 520))) for _ in range(POOL)]
     sorts = (clutter.text, clutter.text, clutter.landscape, clutter.landscape, clutter.noise, clutter.tomogram)
     nothings = [sort(random, SIDE).astype(np.float16) for sort in sorts for _ in range(POOL // 2)]
 
     def shot(random: Generator) -> Shot:
-        subject = int(random.choice(5, p=(0.46, 0.07, 0.19, 0.14, 0.14)))
+        subject = int(random.choice(5, p=(0.45, 0.04, 0.15, 0.23, 0.13)))
         if subject == RETINA:
             index = random.integers(len(photographs))
             return retina(random, photographs[index], discs[index])

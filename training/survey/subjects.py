@@ -48,24 +48,26 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
         return (plane + 0.02) / (blur(plane * field, sigma) / (blur(field, sigma) + 1e-4) + 0.02)
 
     green = picture[..., 1] / (np.median(picture[..., 1][field > 0.5]) + 0.01)
-    if style < 0.42:
-        if style < 0.2:
+    if style < 0.5:
+        if style < 0.33:
             y, x = np.ogrid[:height, :width]
             gap = np.hypot(x - disc[0] * width, y - disc[1] * height) / random.uniform(17, 26)
             green = (
                 green**0.5
-                * relative(green, 4) ** random.uniform(0.5, 2.5)
-                * (1 - random.uniform(0, 0.9) * np.exp(-(gap**8)))
+                * relative(green, 4) ** random.uniform(0.8, 3.5)
+                * (1 - random.uniform(0.1, 0.95) * np.exp(-(gap**8)))
             )
-            for grain, strength in ((1.2, 0.07), (4, 0.06), (50, 0.25)):
+            for grain, strength in ((1.0, 0.12), (2.2, 0.1), (6, 0.08), (50, 0.25)):
                 green *= np.exp(random.uniform(0, strength) * noise_field(random, side, grain)[:height, :width])
-        elif style < 0.29:
+        elif style < 0.39:
             is_bright, green = True, relative(green, 8) ** -random.uniform(2, 5) * green ** random.uniform(0, 1) * 0.7
+        elif style < 0.455:
+            is_bright, green = True, 1.6 - (green - 1) * random.uniform(0.4, 1.2)
         picture = (green * random.uniform(0.25, 0.6))[..., None].repeat(3, 2)
-    elif style < 0.52:
+    elif style < 0.57:
         details = np.dstack([relative(plane, random.uniform(4, 12)) - 1 for plane in cv2.split(picture)])
         picture = 0.5 + details * random.uniform(0.6, 2) * np.array([1.3, 0.9, 0.4], np.float32)
-    elif style < 0.56:
+    elif style < 0.6:
         is_bright, picture = True, 1 - picture
     else:
         picture = picture ** np.exp(random.normal(0, 0.2)) * np.exp(
@@ -73,7 +75,7 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
         )
     picture = picture.clip(0, 1).astype(np.float32)
 
-    if random.random() < (0.65 if style < 0.2 else 0.35):
+    if random.random() < (0.8 if style < 0.33 else 0.35):
         rows, columns = (int(min(length, STORED_FIELD * random.uniform(0.5, 0.85))) for length in (height, width))
         columns = random.choice([columns, min(rows, width), width])
         top, left = (int(room * random.uniform(0.3, 0.7)) for room in (height - rows, width - columns))
@@ -92,5 +94,7 @@ def of_scene(random: Generator, subject: int, scene: Scene) -> Shot:
             0, 1, 3
         )
         rows = int(len(field) * random.uniform(0.55, 1.2))
+        # From farther away the stones blend, and little is left but the crack.
+        picture += random.uniform(0, 0.7) * (blur(picture, 1.5) - picture)
         picture, field = (picture * np.exp(tint * (random.random() < 0.8)))[:rows], field[:rows]
     return Shot(subject, picture.clip(0, 1).astype(np.float32), field)

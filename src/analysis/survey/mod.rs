@@ -109,9 +109,8 @@ impl Survey {
         let (polarity, diameter, line_scale) = if seen == Subject::Retina {
             // A round field is measured better than the network can guess, unless it is far from 45°.
             let (is_bright, guess) = glance.retina();
-            let is_measured = |part: &&fields::Part| {
-                region.is_none() && part.is_round && (0.55..1.8).contains(&(part.extent / guess))
-            };
+            let is_measured =
+                |part: &&fields::Part| region.is_none() && part.is_round && (0.7..1.4).contains(&(part.extent / guess));
             let diameter = if largest.filter(is_measured).is_some() { extent } else { pixel * f64::from(guess) };
             (if is_bright { Polarity::Bright } else { Polarity::Dark }, diameter, FIELD / diameter)
         } else {

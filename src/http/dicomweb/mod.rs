@@ -21,9 +21,9 @@ use super::{
     App,
     body::{self, Parts},
     keys::Tenant,
-    openapi::Binary,
     params::Segments,
     problem::{Problem, Result},
+    values::Binary,
 };
 use crate::{
     DicomIdentity,

@@ -20,6 +20,7 @@ use super::{
     dicomweb::StoreReceipt,
     params::Segments,
     problem::{self, Problem, Result},
+    values::Binary,
 };
 use crate::{Answer, Format};
 
@@ -35,12 +36,6 @@ use crate::{Answer, Format};
     components(schemas(Problem, Answer, Binary, Format, StoreReceipt))
 )]
 struct Root;
-
-/// The bytes of a file.
-#[derive(ToSchema)]
-#[schema(value_type = String, format = Binary)]
-#[expect(dead_code, reason = "describes the wire only")]
-pub(super) struct Binary(Vec<u8>);
 
 /// An image in a form.
 #[derive(ToSchema)]
