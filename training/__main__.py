@@ -25,6 +25,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("weights"), help="for the network's file")
     parser.add_argument("--steps", type=int, help="by default as many as the shipped network had")
     parser.add_argument("--start", type=Path, help="the file of a network to start from")
+    parser.add_argument("--pace", type=float, default=1.0, help="the share of the usual learning rates")
     parser.add_argument("--seed", type=int, default=1, help="of the first weights and the pictures")
     parser.add_argument("--threads", type=int, default=1, help="of PyTorch")
     parser.add_argument("--bfloat16", action="store_true", help="twice as fast on a processor that has it")
@@ -38,7 +39,14 @@ def main() -> None:
     course = import_module(f".{options.network}.course", __package__)
     steps = options.steps or course.STEPS
     checkpoint = options.work / f"{options.network}-{steps}-{options.seed}.pt"
-    run = Run(steps, options.seed, checkpoint, torch.bfloat16 if options.bfloat16 else torch.float32, options.start)
+    run = Run(
+        steps,
+        options.seed,
+        checkpoint,
+        torch.bfloat16 if options.bfloat16 else torch.float32,
+        options.start,
+        options.pace,
+    )
     export(course.train(options.data, run), options.out / f"{options.network}.net")
 
 

@@ -37,6 +37,8 @@ class Run:
     precision: torch.dtype = torch.float32
     start: Path | None = None
     """The file of a network to start from."""
+    pace: float = 1.0
+    """The share of the usual learning rates."""
 
 
 Lesson = Callable[[Generator], list[Sample]]
@@ -64,7 +66,7 @@ def fit(network: Network, lesson: Lesson, mirror: Order, run: Run, until: int | 
         for layer in network.layers() if network.design.tied else []:
             layer.tie_gradients()
         torch.nn.utils.clip_grad_norm_(network.parameters(), batch.inputs[..., 0].numel(), error_if_nonfinite=True)
-        optimiser.step(min(step / WARM_UP_STEPS, 1, 0.01 + (1 - step / run.steps) / COOLING_SHARE))
+        optimiser.step(run.pace * min(step / WARM_UP_STEPS, 1, 0.01 + (1 - step / run.steps) / COOLING_SHARE))
         if step % REPORT_STEPS == 0 or step == run.steps:
             with torch.no_grad():
                 recent.append(float(losses(logits, batch).sum()))

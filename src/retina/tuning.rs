@@ -46,9 +46,9 @@ crate::tuning::tuning! {
         /// For each radian that it turns.
         join_turning = 1.3,
         /// The weight of a line's own mean logit in that of its confidence.
-        confidence_own = 0.5,
+        confidence_own = 0.2,
         /// The weight of the mean logit of the tree round it.
-        confidence_around = 0.6,
+        confidence_around = 0.58,
         /// The logit of the confidence where neither leans.
         confidence_base = 0.0,
         /// The distance along the tree over which that fades.

@@ -103,7 +103,9 @@ def _relit(random: Generator, light: Array, field: Array, area: Array | None, to
         # Exudates, scars and glare can be as bright and as large as a disc.
         spots = painting.noise_field(random, CROP, random.uniform(12, 36)) + 0.2 * painting.noise_field(random, CROP, 4)
         spots = ((spots - random.uniform(1.2, 1.9)) * random.uniform(1.5, 7)).clip(0, 1) * (to_disc > 32)
-        light = light * np.exp(spots * random.uniform(-0.6, 0.9) * np.array([[[1]], [[random.uniform(0.3, 0.8)]]], "f4"))
+        light = light * np.exp(
+            spots * random.uniform(-0.6, 0.9) * np.array([[[1]], [[random.uniform(0.3, 0.8)]]], "f4")
+        )
     light = light * np.exp(-0.3 * painting.clutter(random, CROP, 0.5))
     if random.random() < 0.2:
         light = light[:1] + light[1:] * random.choice([0, random.uniform(0.1, 1.5)])

@@ -60,7 +60,9 @@ def sample(random: Generator, photograph: Photograph, staging: Staging) -> Sampl
     if staging is Staging.GROWN:
         shade = _with_trees(random, shade, vessels, zoom, strength)
     light = _light(random, np.stack(ground), shade, field)
-    light *= np.exp(-strength * painting.clutter(random, CROP, zoom) * np.array([[[1]], [[random.random()]]], np.float32))
+    light *= np.exp(
+        -strength * painting.clutter(random, CROP, zoom) * np.array([[[1]], [[random.random()]]], np.float32)
+    )
     if random.random() < GREY_SHARE:
         # Red-free pictures are green; infrared ones are nearer to red.
         light = light[:1] + light[1:] * random.choice([0, random.uniform(0.1, 1.5)])

@@ -108,6 +108,6 @@ def drawing(random: Generator, size: int) -> Array:
     )
     picture = ground + blur(shade, random.uniform(0.3, 1.2))[..., None] * (stroke - ground)
     unevenness = random.choice([0, 0, 0.05]) * noise_field(random, size, 90)
-    return (picture + (unevenness + random.choice([0, 0.01, 0.03]) * noise_field(random, size, 1))[..., None]).clip(
+    return (picture + (unevenness + random.choice([0, 0, 0.006, 0.02]) * noise_field(random, size, 1))[..., None]).clip(
         0, 1
     )

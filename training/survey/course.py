@@ -45,7 +45,6 @@ DESIGN = Design(
 STEPS = 5000
 SIDE = 192
 """The longer side of a picture as the network sees it."""
-PICTURES = 4
 DIAMETERS = (32.0, 512.0)
 """The output SIZE runs from 0 to 1 over the logarithms of these diameters of a 45° field."""
 POOL = 250
@@ -57,13 +56,13 @@ def train(data: Path, run: Run) -> Network:
     places, random = labels(data), np.random.default_rng(run.seed)
     photographs = cached(list(places), load_photograph, run.checkpoint.with_name("small-photographs"))
     discs, scans = [place[0] for place in places.values()], octa.load_all(data, run.checkpoint.with_name("octa"))
-    angiograms = [angiogram(random, int(random.uniform(220, 380))) for _ in range(2 * POOL)]
+    angiograms = [angiogram(random, int(random.uniform(220, 380))) for _ in range(POOL)]
     pavements = [pavement(random, int(random.uniform(260, 520))) for _ in range(POOL)]
     sorts = (clutter.text, clutter.text, clutter.landscape, clutter.landscape, clutter.noise, clutter.tomogram)
     nothings = [sort(random, SIDE).astype(np.float16) for sort in sorts for _ in range(POOL // 2)]
 
     def shot(random: Generator) -> Shot:
-        subject = int(random.choice(5, p=(0.45, 0.04, 0.15, 0.23, 0.13)))
+        subject = int(random.choice(5, p=(0.48, 0.04, 0.18, 0.17, 0.13)))
         if subject == RETINA:
             index = random.integers(len(photographs))
             return retina(random, photographs[index], discs[index])
@@ -77,7 +76,7 @@ def train(data: Path, run: Run) -> Network:
         return nothings[random.integers(len(nothings))].astype(np.float32)[..., random.permutation(3)]
 
     def lesson(random: Generator) -> list[Sample]:
-        return [sample(random, shot, nothing) for _ in range(PICTURES)]
+        return [sample(random, shot, nothing) for _ in range(2)] + [patchwork(random, shot) for _ in range(2)]
 
     return fit(Network(DESIGN), lesson, DESIGN.outputs, run)
 
@@ -137,6 +136,26 @@ def sample(random: Generator, shot: Callable[[Generator], Shot], nothing: Callab
     total[..., IS_BRIGHT], total[..., SIZE] = wanted[..., RETINA], 5 * wanted[..., RETINA]
     margins = ((0, SIDE - picture.shape[0]), (0, SIDE - picture.shape[1]), (0, 0))
     return Sample(*(np.pad(part, margins) for part in (network_input(picture), wanted * total, total)))
+
+
+def patchwork(random: Generator, shot: Callable[[Generator], Shot]) -> Sample:
+    """Quarters of four pictures that are hard to tell apart, which teaches the subjects four times as fast."""
+    half = SIDE // 2
+    inputs, wanted = np.zeros((SIDE, SIDE, DESIGN.inputs), np.float32), np.zeros((SIDE, SIDE, 8), np.float32)
+    for row, column in np.ndindex(2, 2):
+        one = shot(random)
+        while one.subject == RETINA and one.picture[::16, ::16].std(axis=2).max() > 0.01:
+            one = shot(random)
+        shape = np.array(one.field.shape)
+        size = np.maximum(shape * SIDE // shape.max(), half)
+        picture, own = np.zeros((*size, 3), np.float32), np.zeros((*size, 8), np.float32)
+        _paste(picture, own, one, (np.zeros(2, int), size), np.zeros(3, np.float32))
+        top, left = random.integers(size - half + 1)
+        source, target = np.s_[top : top + half, left : left + half], np.s_[row * half :, column * half :]
+        inputs[target][:half, :half], wanted[target][:half, :half] = network_input(picture)[source], own[source]
+    total = np.ones_like(wanted)
+    total[..., IS_BRIGHT], total[..., SIZE] = 2 * wanted[..., RETINA], 0
+    return Sample(inputs, wanted * total, total)
 
 
 def _paste(canvas: Array, wanted: Array, shot: Shot, place: tuple[Array, Array], surround: Array | None) -> None:

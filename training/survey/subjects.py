@@ -94,7 +94,7 @@ def of_scene(random: Generator, subject: int, scene: Scene) -> Shot:
             0, 1, 3
         )
         rows = int(len(field) * random.uniform(0.55, 1.2))
-        # From farther away the stones blend, and little is left but the crack.
-        picture += random.uniform(0, 0.7) * (blur(picture, 1.5) - picture)
+        # A camera sharpens the stones, or they blend.
+        picture += random.uniform(-0.3, 0.4) * (blur(picture, 1.5) - picture)
         picture, field = (picture * np.exp(tint * (random.random() < 0.8)))[:rows], field[:rows]
     return Shot(subject, picture.clip(0, 1).astype(np.float32), field)
