@@ -151,7 +151,8 @@ fn both_walls(profile: &Profile, expected: Option<f32>, tuning: &TrackingTuning)
     let (one, other) = (wall(profile, &likely)?, wall(&mirrored, &likely)?);
     let (lesser, greater) = (one.rise.min(other.rise), one.rise.max(other.rise));
     let half = 0.5 * (one.halfway + other.halfway);
-    let is_likely = expected.is_none_or(|expected| half.max(expected) < tuning.width_doubt * half.min(expected));
+    let is_likely =
+        expected.is_none_or(|expected| (tuning.least_width * expected..tuning.most_width * expected).contains(&half));
     // Between a vessel's own walls it is dark on the whole. Between those of two neighbours lies background.
     let between = &profile[(SIDE as f32 - other.halfway).ceil() as usize..];
     let between = &between[..between.len().min((2.0 * half) as usize)];

@@ -27,8 +27,10 @@ crate::tuning::tuning! {
         shared_stretch = 40.0,
         /// The spread of a wall's place round where a network expects it, as the logarithm of a ratio.
         wall_spread = 0.45,
-        /// A width is left out if it is more than this many times what the network expects, or less than its inverse.
-        width_doubt = 2.0,
+        /// A width is left out if it is more than this many times what the network expects.
+        most_width = 1.55,
+        /// Or less than this.
+        least_width = 0.4,
         /// With the network, the share of the cost's contrast in step 1 of `two-step`. A twig is faint and winds, and
         /// on a steep cost its tip would sooner be reached by a long way round on strong vessels.
         learned_twig_contrast = 0.11,

@@ -21,9 +21,25 @@ pub(super) fn sharpened(seen: &Plane<bool>, coarseness: f32, planes: &[Plane]) -
         let count = |combine: fn(bool, bool) -> bool| found.inside.zip(&rough, combine).count() as f32;
         count(|a, b| a && b) >= AGREEMENT * count(|a, b| a || b)
     };
-    FieldOfView::in_surround(planes)
-        .filter(agrees)
-        .unwrap_or_else(|| FieldOfView { inside: by_colour(&rough, DOUBT * coarseness, planes) })
+    FieldOfView::in_surround(planes).filter(agrees).unwrap_or_else(|| FieldOfView {
+        inside: without_flat_border(by_colour(&rough, DOUBT * coarseness, planes), planes),
+    })
+}
+
+/// Takes away what has exactly one colour and reaches the edge of the picture. That was painted, not photographed.
+fn without_flat_border(mut inside: Plane<bool>, planes: &[Plane]) -> Plane<bool> {
+    let (height, width) = inside.dim();
+    let is_flat = |x: usize, y: usize| {
+        let is_same =
+            |plane: &Plane, (dx, dy)| (plane.clamped(x as isize + dx, y as isize + dy) - plane.at(x, y)).abs() < 1e-5;
+        planes.iter().all(|plane| [(1, 0), (-1, 0), (0, 1), (0, -1)].into_iter().all(|step| is_same(plane, step)))
+    };
+    let is_at_edge = |&(x, y): &(usize, usize)| x == 0 || y == 0 || x + 1 == width || y + 1 == height;
+    let is_border = |part: &Vec<_>| 200 * part.len() > width * height && part.iter().any(is_at_edge);
+    for (x, y) in components(&Plane::from_fn(width, height, is_flat)).into_iter().filter(is_border).flatten() {
+        inside.stamp(GridPoint::of_pixel(x, y), 2.0, false);
+    }
+    inside
 }
 
 /// The large parts of a set, with their holes filled.

@@ -22,7 +22,7 @@ const MOST_WORKING: f64 = 1_000_000.0;
 /// Without a subject to go by, the strongest lines are brought to this Gaussian scale.
 const LINE_SIGMA: f64 = 2.4;
 /// A subject that fills less than this share of a picture gets a second, closer look.
-const SMALL: f32 = 0.45;
+const SMALL: f32 = 0.5;
 /// With less than this share of any subject, a picture is taken to have none.
 const LEAST_SHARE: f32 = 0.03;
 /// A picture with a side shorter than this shows too little to tell its subject by.
@@ -83,7 +83,12 @@ impl Survey {
         let window = window
             .ok_or(Error::Invalid("region holds no pixel of the image; its points are [x, y] in pixels".into()))?;
 
-        let glance = look(&planes, window, given.is_none())?;
+        let mut glance = look(&planes, window.clone(), given.is_none())?;
+        // The network knows a colour negative less well than what it is the negative of.
+        let positive = || look(&planes.iter().map(|plane| 1.0 - plane).collect::<Vec<_>>(), window, given.is_none());
+        let positive =
+            is_blue(&planes).then(positive).transpose()?.filter(|it| it.shares()[0] > 1.2 * glance.shares()[0] + 0.2);
+        let is_negative = positive.map(|positive| glance = positive).is_some();
         let (seen, certainty) = if picture.width.min(picture.height) < SHORTEST {
             (Subject::Lines, Certainty::Clear)
         } else {
@@ -110,9 +115,9 @@ impl Survey {
             // A round field is measured better than the network can guess, unless it is far from 45°.
             let (is_bright, guess) = glance.retina();
             let is_measured =
-                |part: &&fields::Part| region.is_none() && part.is_round && (0.7..1.4).contains(&(part.extent / guess));
+                |part: &&fields::Part| region.is_none() && part.is_round && (0.6..1.7).contains(&(part.extent / guess));
             let diameter = if largest.filter(is_measured).is_some() { extent } else { pixel * f64::from(guess) };
-            (if is_bright { Polarity::Bright } else { Polarity::Dark }, diameter, FIELD / diameter)
+            (if is_bright != is_negative { Polarity::Bright } else { Polarity::Dark }, diameter, FIELD / diameter)
         } else {
             let base = fitting(MOST_WORKING);
             let size = Frame::new(picture.width, picture.height, base).working;
@@ -149,6 +154,14 @@ fn look(planes: &[Plane], window: [Range<usize>; 2], may_close_in: bool) -> Resu
     let widened =
         |range: Range<usize>, length: usize| range.start.saturating_sub(margin)..length.min(range.end + margin);
     Glance::at(&network, planes, [widened(across, width), widened(down, height)])
+}
+
+/// Whether the middle of a picture has the colour of a retina's negative.
+fn is_blue(planes: &[Plane]) -> bool {
+    let middle = GridPoint::of_pixel(planes[0].width() / 2, planes[0].height() / 2);
+    let darkness =
+        |plane: &Plane| plane.around(middle, 0.4 * middle.x.min(middle.y)).map(|(x, y)| 1.0 - plane.at(x, y)).sum();
+    matches!(planes.iter().map(darkness).collect::<Vec<f32>>()[..], [red, green, blue] if red > 1.3 * green && green > 1.15 * blue)
 }
 
 fn subject_of(glance: &Glance) -> (Subject, Certainty) {

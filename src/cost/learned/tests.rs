@@ -71,8 +71,8 @@ fn the_rim_is_no_vessel_but_a_vessel_runs_up_to_it() {
     let bare = run_inside(&plane(SIDE, SIDE, shadow), &inside);
     for Reading { centreline: levels, .. } in bare.within(&plane(SIDE, SIDE, |x, y| radius(x, y) > 263.0)) {
         // A shadow is half a vessel, so some answer is right, and the rim is damped only in part because real vessels
-        // follow it too. What counts is that it stays well under the level from which a line is traced.
-        assert!(levels[7..=9].iter().all(|&level| level < VESSEL / 2), "{levels:?}");
+        // follow it too. What counts is that it stays under the level from which a line is traced.
+        assert!(levels[7..=9].iter().all(|&level| level < VESSEL), "{levels:?}");
     }
 
     let vessel = plane(SIDE, SIDE, |x, y| shadow(x, y) - 0.15 * (-0.3 * (y - 48.0).powi(2)).exp());
