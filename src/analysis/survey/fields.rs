@@ -37,7 +37,7 @@ fn without_flat_border(mut inside: Plane<bool>, planes: &[Plane]) -> Plane<bool>
     let is_at_edge = |&(x, y): &(usize, usize)| x == 0 || y == 0 || x + 1 == width || y + 1 == height;
     let is_border = |part: &Vec<_>| 200 * part.len() > width * height && part.iter().any(is_at_edge);
     for (x, y) in components(&Plane::from_fn(width, height, is_flat)).into_iter().filter(is_border).flatten() {
-        inside.stamp(GridPoint::of_pixel(x, y), 2.0, false);
+        inside.stamp(GridPoint::of_pixel(x, y), 1.0, false);
     }
     inside
 }
