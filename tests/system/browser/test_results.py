@@ -29,7 +29,11 @@ def test_the_sample_eye_is_traced_shown_in_layers_downloaded_and_kept(service, v
     assert name == "retina-trees.geojson"
     assert visit.rows.count() == len(trees) > 1
     colours = page.locator("#trees > g").evaluate_all("trees => trees.map(tree => tree.getAttribute('color'))")
-    assert len(set(colours)) == min(len(trees), 7)
+    assert colours == [{"artery": "#e1001e", "vein": "#3ca0ff"}[tree["kind"]] for tree in trees]
+    expect(visit.rows.first).to_contain_text(trees[0]["kind"])
+    expect(page.locator("#numbers")).to_contain_text("left eye")
+    expect(page.locator("#numbers")).to_contain_text(f"{json.loads(file)['eyes'][0]['measurements']['avr']:.4f}"[:3])
+    expect(page.locator("#anatomy :is(.disc, .zone, .fovea, .used)")).to_have_count(6)
     visit.rows.first.click()
     expect(page.locator("#table .segment")).to_have_count(trees[0]["segments"])
 
