@@ -26,7 +26,7 @@ pub(super) fn sharpened(seen: &Plane<bool>, coarseness: f32, planes: &[Plane]) -
     })
 }
 
-/// Takes away what has exactly one colour and reaches the edge of the picture. That was painted, not photographed.
+/// Takes away what has exactly one colour and fills a corner of the picture. That was painted, not photographed.
 fn without_flat_border(mut inside: Plane<bool>, planes: &[Plane]) -> Plane<bool> {
     let (height, width) = inside.dim();
     let is_flat = |x: usize, y: usize| {
@@ -34,8 +34,8 @@ fn without_flat_border(mut inside: Plane<bool>, planes: &[Plane]) -> Plane<bool>
             |plane: &Plane, (dx, dy)| (plane.clamped(x as isize + dx, y as isize + dy) - plane.at(x, y)).abs() < 1e-5;
         planes.iter().all(|plane| [(1, 0), (-1, 0), (0, 1), (0, -1)].into_iter().all(|step| is_same(plane, step)))
     };
-    let is_at_edge = |&(x, y): &(usize, usize)| x == 0 || y == 0 || x + 1 == width || y + 1 == height;
-    let is_border = |part: &Vec<_>| 200 * part.len() > width * height && part.iter().any(is_at_edge);
+    let is_corner = |&(x, y): &(usize, usize)| (x == 0 || x + 1 == width) && (y == 0 || y + 1 == height);
+    let is_border = |part: &Vec<_>| 200 * part.len() > width * height && part.iter().any(is_corner);
     for (x, y) in components(&Plane::from_fn(width, height, is_flat)).into_iter().filter(is_border).flatten() {
         inside.stamp(GridPoint::of_pixel(x, y), 1.0, false);
     }

@@ -112,8 +112,12 @@ impl Survey {
         let largest = parts.iter().max_by(|a, b| a.extent.total_cmp(&b.extent));
         let extent = pixel * f64::from(largest.map_or(width.max(height) as f32, |part| part.extent));
         let (polarity, diameter, line_scale) = if seen == Subject::Retina {
+            let (seems_bright, guess) = glance.retina();
+            // Bright vessels are rare and a wrong polarity loses every one, so the finest lines must agree.
+            let lines_agree =
+                || by_lines(&(gain * Channel::Green.mix(&planes)), &field.inside, 1).0 == Polarity::Bright;
+            let is_bright = seems_bright && (is_negative || lines_agree());
             // A round field is measured better than the network can guess, unless it is far from 45°.
-            let (is_bright, guess) = glance.retina();
             let is_measured =
                 |part: &&fields::Part| region.is_none() && part.is_round && (0.6..1.7).contains(&(part.extent / guess));
             let diameter = if largest.filter(is_measured).is_some() { extent } else { pixel * f64::from(guess) };
@@ -124,7 +128,7 @@ impl Survey {
             if size != frame.working {
                 planes = reduce(picture, size);
             }
-            let (polarity, zoom) = by_lines(&Channel::Grey.mix(&planes), &field.on_grid(size, 0.0));
+            let (polarity, zoom) = by_lines(&Channel::Grey.mix(&planes), &field.on_grid(size, 0.0), 4);
             (polarity, extent, base * zoom)
         };
         let mut centres: Vec<_> = parts.iter().map(|part| frame.to_image(part.centre)).collect();
@@ -185,8 +189,8 @@ fn by_modality(picture: &Picture, seen: Subject) -> Subject {
 }
 
 /// Whether the lines are dark or bright, and the zoom that suits the strongest.
-fn by_lines(grey: &Plane, inside: &Plane<bool>) -> (Polarity, f64) {
-    let responses = lines::survey(grey, inside, 4);
+fn by_lines(grey: &Plane, inside: &Plane<bool>, octaves: u32) -> (Polarity, f64) {
+    let responses = lines::survey(grey, inside, octaves);
     let (dark, bright) = responses.iter().fold((0.0, 0.0), |sums, at| (sums.0 + at.dark, sums.1 + at.bright));
     let polarity = if bright > dark + 1e-16 { Polarity::Bright } else { Polarity::Dark };
     let energy = |at: &lines::Response| if polarity == Polarity::Dark { at.dark } else { at.bright };
