@@ -20,10 +20,10 @@ pub(crate) struct Findings {
 
 /// The index of the eye that a point lies in.
 pub(crate) fn eye_of(eyes: &[Findings], at: GridPoint) -> usize {
-    (0..eyes.len()).min_by(|&a, &b| eyes[a].centre.distance(at).total_cmp(&eyes[b].centre.distance(at))).unwrap_or(0)
+    nearest(eyes.iter().map(|eye| eye.centre), at)
 }
 
 /// The index of the centre that is nearest to a point.
-pub(super) fn nearest(centres: &[GridPoint], at: GridPoint) -> usize {
-    (0..centres.len()).min_by(|&a, &b| centres[a].distance(at).total_cmp(&centres[b].distance(at))).unwrap_or(0)
+pub(super) fn nearest(centres: impl Iterator<Item = GridPoint>, at: GridPoint) -> usize {
+    centres.enumerate().min_by(|a, b| a.1.distance(at).total_cmp(&b.1.distance(at))).map_or(0, |nearest| nearest.0)
 }

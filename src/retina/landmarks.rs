@@ -77,7 +77,7 @@ fn look(
         GridPoint::new(x as f32 - 0.5, y as f32 - 0.5)
     };
     let landmarks = |eye: usize| {
-        let owns = |at: GridPoint| nearest(centres, on_grid(at)) == eye;
+        let owns = |at: GridPoint| nearest(centres.iter().copied(), on_grid(at)) == eye;
         let disc = disc(&readings, &inside, owns, tuning);
         let may_be_fovea = |at: GridPoint| owns(at) && disc.is_none_or(|disc| FOVEA_RADII.contains(&disc.radii_to(at)));
         Landmarks {

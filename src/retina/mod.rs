@@ -56,7 +56,7 @@ pub(crate) fn examine(
     let mut graph = auto::graph(&forest, &tracker.inspector, control)?;
     confidence::judge_graph(&mut graph, &forest, map, tuning);
     let findings = landmarks.into_iter().enumerate().map(|(eye, landmarks)| {
-        let field = quality::Field::of(&map.working, |at| findings::nearest(centres, at) == eye);
+        let field = quality::Field::of(&map.working, |at| findings::nearest(centres.iter().copied(), at) == eye);
         let quality = quality::assess(&field, &tracker.inspector, &graph, landmarks.disc, unit, tuning);
         Findings {
             centre: centres[eye],
