@@ -14,6 +14,7 @@ interface StoredImage {
   name?: string;
   instance_uid?: string;
   pixel_spacing_mm?: { x: number; y: number };
+  tracing?: { revision: number; corrected: boolean; eyes: Eye[] };
 }
 
 interface Job {
@@ -43,6 +44,7 @@ interface Feature {
     width?: (number | null)[];
     segment?: number;
     tree?: number;
+    parent?: number;
     kind?: Kind;
     kind_confidence?: number;
     role?: "disc" | "seed" | "tip" | "bifurcation" | "crossing";
@@ -56,15 +58,43 @@ type Options = Record<string, Record<string, string | number>>;
 interface Answer {
   features: Feature[];
   parameters: Options;
-  trees?: { tree: number; kind?: Kind; measurements: Measurements }[];
+  trees?: { tree: number; kind?: Kind; name?: string; measurements: Measurements }[];
   eyes?: Eye[];
   /** Results that an earlier version stored have none. */
   warnings?: { code: string; detail: string; eye?: number }[];
+  /** These three are in a stored tracing only. */
+  revision?: number;
+  corrected?: boolean;
+  pixel_spacing_mm?: { x: number; y: number };
 }
+
+/** A revision of a stored tracing, with its ETag. */
+interface Edition {
+  answer: Answer;
+  tag: string;
+}
+
+interface Disc {
+  x: number;
+  y: number;
+  radius: number;
+}
+
+type Part = { segment?: number; tree?: number };
+
+type Edit =
+  | ({ op: "set-kind"; kind: Kind } & Part)
+  | ({ op: "remove" } & Part)
+  | { op: "add"; seed: Point; via: Point[]; tip: Point }
+  | { op: "set-parent"; segment: number; parent: number | null }
+  | ({ op: "set-disc" } & Disc)
+  | { op: "set-spacing"; x: number; y: number }
+  | { op: "set-name"; tree: number; name: string }
+  | { op: "revert"; revision: number };
 
 interface Eye {
   side?: "left" | "right";
-  disc?: { x: number; y: number; radius: number };
+  disc?: Disc;
   fovea?: { x: number; y: number };
   quality: { grade: "good" | "usable" | "poor"; reasons: string[] };
   measurements: Record<string, number | undefined>;
@@ -90,8 +120,29 @@ interface Track {
 interface Work {
   tracks: Track[];
   options: Options;
-  /** The job that traced the whole eye. */
+  /** The job with which version 0.1.0 traced the whole eye. */
   eye: string | null;
+  /** The key of the last batch of edits to the tracing; empty for the tracing as it was opened. */
+  batch: string;
+}
+
+/** One step of a grader. It has `edits`, or goes `back` to the state after another batch. */
+interface Batch {
+  key: string;
+  edits: Edit[];
+  back?: string;
+}
+
+/** The batches for one tracing that the service has not acknowledged. */
+interface Outbox {
+  /** Its name in the browser's storage. */
+  key: string;
+  image: string;
+  /** The ETag that the first batch applies to. */
+  tag: string;
+  batches: Batch[];
+  /** The revision that each batch made, by its key. */
+  revisions: Record<string, number>;
 }
 
 type Outcome = { answer: Answer; refusal?: undefined } | { answer?: undefined; refusal: string };
@@ -110,6 +161,8 @@ interface Vessel {
   /** Why the status is not `ok`. */
   reason: string;
   track?: Track;
+  /** For a tree or a segment, how an edit names it. */
+  part?: Part;
   /** For a segment, the key of its tree. */
   tree?: string;
 }

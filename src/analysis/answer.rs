@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::ImagePoint;
-use crate::options::Options;
+use crate::options::{Options, Subject};
+use crate::picture::Spacing;
 use crate::retina::Eye;
 use crate::vessels::{Kind, Measurements, Status, TreeTotals, rounded, sparse};
 use crate::warning::Warning;
@@ -28,6 +29,30 @@ pub struct Answer {
     #[serde(default)]
     #[cfg_attr(feature = "server", schema(required = true))]
     pub(crate) warnings: Vec<Warning>,
+    /// In a stored tracing, the number of this revision, from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) revision: Option<u32>,
+    /// In a stored tracing, whether it has been edited.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) corrected: Option<bool>,
+    /// In a stored tracing, the size of a pixel that its millimetres come from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) pixel_spacing_mm: Option<Spacing>,
+    /// In a tracing that is sent to a PACS, the id of the job whose report it replaces.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) replaces: Option<String>,
+}
+
+/// The numbers of an answer without its lines, which is all that a list or a summary shows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct Digest {
+    pub revision: u32,
+    /// Whether it has been edited.
+    pub corrected: bool,
+    pub subject: Subject,
+    pub eyes: Vec<Eye>,
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -112,6 +137,8 @@ sparse! {
         /// For each vertex, the vessel's width in image pixels, or null where it cannot be measured.
         width: Vec<Option<f64>>,
         measurements: Measurements,
+        /// In a stored tracing, the name of its tree.
+        name: String,
     }
 }
 
@@ -124,6 +151,24 @@ impl Answer {
             trees: None,
             eyes: None,
             warnings,
+            revision: None,
+            corrected: None,
+            pixel_spacing_mm: None,
+            replaces: None,
+        }
+    }
+
+    pub(crate) fn is_corrected(&self) -> bool {
+        self.corrected == Some(true)
+    }
+
+    pub(crate) fn digest(&self) -> Digest {
+        Digest {
+            revision: self.revision.unwrap_or_default(),
+            corrected: self.is_corrected(),
+            subject: self.parameters.subject.unwrap_or(Subject::Auto),
+            eyes: self.eyes.clone().unwrap_or_default(),
+            warnings: self.warnings.clone(),
         }
     }
 }

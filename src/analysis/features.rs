@@ -49,7 +49,7 @@ impl Describer {
     /// Each segment once, then the landmarks.
     pub fn graph(self, graph: &Graph, eyes: &[Findings]) -> Vec<Feature> {
         let eye = |at| (eyes.len() > 1).then(|| eye_of(eyes, at));
-        let line = |Segment { line, number, tree, parent }: &Segment| {
+        let line = |Segment { line, number, tree, parent, .. }: &Segment| {
             let (segment, parent) = (Some(*number), parent.map(|parent| graph.segments[parent].number));
             let eye = eye(line.poses[0].at);
             self.line(line, Properties { segment, tree: Some(*tree), parent, eye, ..Properties::default() })
@@ -66,12 +66,10 @@ impl Describer {
                 mark(Role::Seed, poses[0].at, tree, None);
             }
             let measurements = angle.map(|_| Measurements { branching_angle_deg: angle, ..Measurements::default() });
-            mark(
-                if angle.is_some() { Role::Bifurcation } else { Role::Tip },
-                poses[poses.len() - 1].at,
-                tree,
-                measurements,
-            );
+            let is_parent = graph.segments.get(index + 1).is_some_and(|next| next.parent == Some(index));
+            if let Some(role) = angle.map(|_| Role::Bifurcation).or((!is_parent).then_some(Role::Tip)) {
+                mark(role, poses[poses.len() - 1].at, tree, measurements);
+            }
         }
         graph.crossings.iter().for_each(|&at| mark(Role::Crossing, at, None, None));
         features

@@ -17,10 +17,12 @@ mod warnings;
 mod workbench;
 
 pub use answer::Answer;
-pub(crate) use answer::{Feature, Geometry, Properties, Role};
+pub(crate) use answer::{Digest, Feature, Geometry, Properties, Role};
 pub use plan::{Output, Plan};
 #[cfg(feature = "server")]
 pub(crate) use recipe::{Lifted, View};
 pub use recipe::{Prepared, Recipe};
 pub use scene::Scene;
+#[cfg(feature = "server")]
+pub(crate) use tracing::{Pool, Tracing};
 pub(crate) use tuning::Tuning;

@@ -175,6 +175,31 @@ impl Plan {
         )
     }
 
+    /// What `auto` finds, as a tracing that can be stored and edited.
+    #[cfg(feature = "server")]
+    pub(crate) fn tracing(
+        &self,
+        scene: &Scene,
+        prepared: &[Arc<Prepared>],
+        control: &Control,
+    ) -> Result<super::Tracing, Error> {
+        self.workbench(scene, &self.settings, &self.recipes[0], prepared, control)?.auto()
+    }
+
+    /// The track of each `add` among some edits, by the edit's index. One whose tip cannot be reached is left out.
+    #[cfg(feature = "server")]
+    pub(crate) fn additions(
+        &self,
+        edits: &crate::options::EditsRequest,
+        scene: &Scene,
+        prepared: &[Arc<Prepared>],
+        control: &Control,
+    ) -> Result<std::collections::HashMap<usize, crate::vessels::Line>, Error> {
+        let bench = self.workbench(scene, &self.settings, &self.recipes[0], prepared, control)?;
+        let track = |(index, seed, via, tip)| bench.line(seed, via, tip).map(|line| Some((index, line?))).transpose();
+        edits.additions().filter_map(track).collect()
+    }
+
     fn workbench<'a>(
         &'a self,
         scene: &'a Scene,
@@ -189,7 +214,7 @@ impl Plan {
     }
 }
 
-fn check_inside(
+pub(super) fn check_inside(
     ImagePoint { x, y }: ImagePoint,
     [width, height]: [f64; 2],
     member: impl Fn() -> String,

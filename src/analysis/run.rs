@@ -13,7 +13,6 @@ use crate::options::{Group, Point};
 use crate::retina::Side;
 use crate::tracking::{Track, auto};
 use crate::vessels::Forest;
-use crate::warning::Warning;
 use crate::{Error, retina};
 
 impl Workbench<'_> {
@@ -50,23 +49,38 @@ impl Workbench<'_> {
     pub fn auto(&self) -> Result<Tracing, Error> {
         let (tracker, map) = (self.tracker(false), &self.prepared.map);
         let Settings { frame, scale, usual_scale, has_kinds, survey, .. } = self.settings;
-        let mut warnings = self.warnings.to_vec();
-        let (graph, eyes) = if warnings.iter().any(|warning| warning.code == NO_VESSELS) && !has_kinds {
+        let warnings = self.warnings.to_vec();
+        let (graph, eyes) = if *has_kinds {
+            let centres: Vec<GridPoint> = survey.centres.iter().map(|&centre| frame.to_grid(centre)).collect();
+            retina::examine(&tracker, &centres, (scale / usual_scale) as f32, &self.scene.tuning.retina)?
+        } else if warnings.iter().any(|warning| warning.code == NO_VESSELS) {
             (auto::graph(&Forest::default(), &tracker.inspector, self.control)?, Vec::new())
         } else {
-            let (graph, eyes) = if *has_kinds {
-                let centres: Vec<GridPoint> = survey.centres.iter().map(|&centre| frame.to_grid(centre)).collect();
-                retina::examine(&tracker, &centres, (scale / usual_scale) as f32, &self.scene.tuning.retina)?
-            } else {
-                let forest = auto::forest(&tracker, &map.evidence.all_crests(map.threshold), &[])?;
-                (auto::graph(&forest, &tracker.inspector, self.control)?, Vec::new())
-            };
-            warnings.extend(graph.segments.is_empty().then(|| Warning::new("no-lines", "No vessel or line was found")));
-            (graph, eyes)
+            let forest = auto::forest(&tracker, &map.evidence.all_crests(map.threshold), &[])?;
+            (auto::graph(&forest, &tracker.inspector, self.control)?, Vec::new())
         };
         let side = self.scene.picture.dicom.as_ref().and_then(|dicom| Side::of_letter(dicom.laterality()?));
         let (parameters, spacing) = (self.settings.parameters.clone(), self.scene.picture.spacing);
-        Ok(Tracing { parameters, graph, eyes, spacing, side, warnings })
+        Ok(Tracing {
+            parameters,
+            graph,
+            eyes,
+            spacing,
+            side,
+            extent: survey.extent,
+            warnings,
+            corrections: Default::default(),
+        })
+    }
+
+    /// One track, on a retina with its kind. `None` if the tip cannot be reached.
+    #[cfg(feature = "server")]
+    pub fn line(&self, seed: Point, via: &[Point], tip: Point) -> Result<Option<crate::vessels::Line>, Error> {
+        let Some(Track::Found { mut line, .. }) = self.tracker(false).tracks(&[seed], via, &[tip])?.pop() else {
+            return Ok(None);
+        };
+        retina::judge_line(&mut line, &self.prepared.map, &self.scene.tuning.retina);
+        Ok(Some(line))
     }
 
     /// A Feature for each track, on a retina with its kind.

@@ -4,6 +4,7 @@ use super::Scene;
 use super::settings::Settings;
 use super::survey::Certainty;
 use crate::options::{Body, KindRule, Request, Subject};
+use crate::picture::Spacing;
 use crate::warning::Warning;
 
 /// The widths in millimetres that a picture of a retina can have, from a crop of its disc to the widest field.
@@ -26,23 +27,26 @@ pub(super) fn of(scene: &Scene, settings: &Settings, request: &Request) -> Vec<W
             "The picture is no retina and has no arteries or veins, so kind has no effect",
         ));
     }
-    let across = picture.spacing.map(|spacing| spacing.x * settings.survey.extent);
-    if let Some(across) = across.filter(|across| settings.has_kinds && !RETINA_MILLIMETRES.contains(across)) {
-        let cause = if RETINA_MILLIMETRES.contains(&(across / 1000.0)) {
-            "; it may have been given in micrometres"
-        } else {
-            ""
-        };
-        let detail =
-            format!("The pixel spacing makes this retina {across:.1} mm wide. A spacing is in millimetres{cause}");
-        warnings.push(Warning::new("implausible-spacing", detail));
-    }
+    let spacing = picture.spacing.filter(|_| settings.has_kinds);
+    warnings.extend(spacing.and_then(|spacing| about_spacing(spacing, settings.survey.extent)));
     if picture.spacing.is_none() && picture.dicom.as_ref().is_some_and(|dicom| dicom.has_spacing_only_at_detector()) {
         let detail =
             "The file's pixel spacing is measured at the detector, not in the patient, so there are no millimetres";
-        warnings.push(Warning::new("spacing-at-detector", detail));
+        warnings.push(Warning::new(ABOUT_SPACING[1], detail));
     }
     warnings
+}
+
+/// The codes of the warnings that hold only for the spacing that the picture came with.
+pub(super) const ABOUT_SPACING: [&str; 2] = ["implausible-spacing", "spacing-at-detector"];
+
+/// For a retina that is `extent` pixels across.
+pub(super) fn about_spacing(spacing: Spacing, extent: f64) -> Option<Warning> {
+    let across = Some(spacing.x * extent).filter(|across| !RETINA_MILLIMETRES.contains(across))?;
+    let cause =
+        if RETINA_MILLIMETRES.contains(&(across / 1000.0)) { "; it may have been given in micrometres" } else { "" };
+    let detail = format!("The pixel spacing makes this retina {across:.1} mm wide. A spacing is in millimetres{cause}");
+    Some(Warning::new(ABOUT_SPACING[0], detail))
 }
 
 /// The code of the warning on a picture that seems to hold nothing to trace.

@@ -11,20 +11,42 @@ pub(crate) use overlay::overlay;
 
 use crate::{Answer, Error, Format, Picture};
 
-/// Writes an answer in a format. `picture` is the one that it was tracked on.
-pub fn render(answer: &Answer, format: Format, picture: &Picture) -> Result<Vec<u8>, Error> {
-    let name = picture.dicom().and_then(|dicom| dicom.instance_uid.as_deref());
-    render_named(answer, format, picture, name.unwrap_or_default())
+/// What the forms that name an answer's image, or the answer itself, call it.
+#[derive(Default)]
+pub(crate) struct Label {
+    /// The image's id or path, and the name that it was uploaded with.
+    pub image: String,
+    pub name: Option<String>,
+    /// Without one, a DICOM report is a new instance each time.
+    pub stamp: Option<dicom::Stamp>,
 }
 
-/// The same, with what a summary calls the image.
-pub(crate) fn render_named(answer: &Answer, format: Format, picture: &Picture, name: &str) -> Result<Vec<u8>, Error> {
+impl Label {
+    pub fn of(image: impl Into<String>) -> Self {
+        Self { image: image.into(), ..Self::default() }
+    }
+}
+
+/// Writes an answer in a format. `picture` is the one that it was tracked on.
+pub fn render(answer: &Answer, format: Format, picture: &Picture) -> Result<Vec<u8>, Error> {
+    let uid = picture.dicom().and_then(|dicom| dicom.instance_uid.as_deref());
+    render_labelled(answer, format, Some(picture), &Label::of(uid.unwrap_or_default()))
+}
+
+/// The same, where only an overlay and a DICOM report need the picture.
+pub(crate) fn render_labelled(
+    answer: &Answer,
+    format: Format,
+    picture: Option<&Picture>,
+    label: &Label,
+) -> Result<Vec<u8>, Error> {
+    let picture = || picture.ok_or_else(|| Error::internal(format!("{format} was written without its picture")));
     match format {
-        Format::Summary => Ok([summary::header()?, summary::rows(name, Ok(answer))?].concat()),
+        Format::Summary => Ok([summary::header()?, summary::rows(label, Ok(&answer.digest()))?].concat()),
         Format::Geojson => serde_json::to_vec(answer).map_err(Error::internal),
         Format::Csv => table::table(answer).map_err(Error::internal),
         Format::Swc => Ok(swc::swc(answer).into_bytes()),
-        Format::Png => overlay(answer, picture)?.preview_png(None).map_err(Error::internal),
-        Format::DicomSr => dicom::report(answer, picture, &dicom::Stamp::unique()),
+        Format::Png => overlay(answer, picture()?)?.preview_png(None).map_err(Error::internal),
+        Format::DicomSr => dicom::report(answer, picture()?, label.stamp.as_ref().unwrap_or(&dicom::Stamp::unique())),
     }
 }

@@ -46,10 +46,16 @@ pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Err
         canvas.line(feature, WHITE, weight(feature) + 0.9);
     }
     answer.features.iter().for_each(|feature| canvas.feature(feature, weight(feature)));
-    if answer.features.iter().any(|feature| feature.properties.kind.is_some()) {
-        let rows = [("ARTERY", ARTERY, 1.0), ("VEIN", VEIN, 1.0), ("CALIBRE", WHITE, BOLD), ("ZONES", ZONE, 0.6)];
-        canvas.legend(&rows[..if eyes.iter().any(|eye| eye.disc.is_some()) { 4 } else { 2 }]);
-    }
+    let has_kinds = answer.features.iter().any(|feature| feature.properties.kind.is_some());
+    let has_zones = has_kinds && eyes.iter().any(|eye| eye.disc.is_some());
+    let rows = [
+        (has_kinds, ("ARTERY", ARTERY, 1.0)),
+        (has_kinds, ("VEIN", VEIN, 1.0)),
+        (has_zones, ("CALIBRE", WHITE, BOLD)),
+        (has_zones, ("ZONES", ZONE, 0.6)),
+        (answer.is_corrected(), ("CORRECTED", BLACK, 1.0)),
+    ];
+    canvas.legend(&rows.into_iter().filter_map(|(is_shown, row)| is_shown.then_some(row)).collect::<Vec<_>>());
     let samples = canvas.pixels.data().chunks_exact(4).flat_map(|rgba| [rgba[0], rgba[1], rgba[2]]).collect();
     Ok(Picture::from_samples(picture.width, picture.height, 3, Samples::Eight(samples)))
 }
@@ -114,7 +120,7 @@ impl Canvas {
     fn legend(&mut self, rows: &[(&str, Colour, f32)]) {
         let (pen, line) = (self.pen, 10.0 * self.pen);
         let top = self.pixels.height() as f32 - line * rows.len() as f32 - 3.0 * pen;
-        let longest = rows.iter().map(|row| row.0.len()).max().unwrap_or(0) as f32;
+        let Some(longest) = rows.iter().map(|row| row.0.len() as f32).reduce(f32::max) else { return };
         if let Some(ground) =
             Rect::from_xywh(0.0, top, (19.0 + longest * ADVANCE) * pen, self.pixels.height() as f32 - top)
         {

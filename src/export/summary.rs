@@ -2,7 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::{Answer, Error};
+use super::Label;
+use crate::Error;
+use crate::analysis::Digest;
 
 /// The columns between `image` and `warnings`, each with its place in an eye.
 const COLUMNS: [(&str, &str); 24] = [
@@ -33,26 +35,34 @@ const COLUMNS: [(&str, &str); 24] = [
 ];
 
 pub(crate) fn header() -> Result<Vec<u8>, Error> {
-    let names = ["image"].into_iter().chain(COLUMNS.map(|column| column.0)).chain(["warnings", "subject", "error"]);
+    let names = ["image"].into_iter().chain(COLUMNS.map(|column| column.0)).chain([
+        "warnings",
+        "subject",
+        "corrected",
+        "name",
+        "error",
+    ]);
     written(vec![names.map(String::from).collect()])
 }
 
 /// The rows of one image, from its answer or from why it has none.
-pub(crate) fn rows(image: &str, outcome: Result<&Answer, &str>) -> Result<Vec<u8>, Error> {
-    let subject =
-        outcome.ok().and_then(|answer| answer.parameters.subject).map(|it| it.to_string()).unwrap_or_default();
+pub(crate) fn rows(label: &Label, outcome: Result<&Digest, &str>) -> Result<Vec<u8>, Error> {
+    let about = outcome.map(|it| [it.subject.to_string(), it.corrected.to_string()]).unwrap_or_default();
+    let texts = [label.name.as_deref(), outcome.err()].map(|text| as_text(text.unwrap_or_default()));
     let row = |index: usize, eye: Value| {
         let warnings =
             outcome.iter().flat_map(|answer| &answer.warnings).filter(|it| it.eye.is_none_or(|eye| eye == index));
         let warnings = warnings.map(|warning| warning.code.as_str()).collect::<Vec<_>>().join(" ");
         let numbers = COLUMNS.iter().map(|(_, place)| eye.pointer(place).map_or_else(String::new, cell));
-        [as_text(image)]
+        [as_text(&label.image)]
             .into_iter()
             .chain(numbers)
-            .chain([warnings, subject.clone(), as_text(outcome.err().unwrap_or_default())])
+            .chain([warnings])
+            .chain(about.clone())
+            .chain(texts.clone())
             .collect()
     };
-    let eyes = outcome.iter().flat_map(|answer| answer.eyes.iter().flatten()).enumerate().map(|(index, eye)| {
+    let eyes = outcome.iter().flat_map(|answer| &answer.eyes).enumerate().map(|(index, eye)| {
         let mut eye = json!(eye);
         eye["index"] = index.into();
         row(index, eye)
@@ -63,7 +73,7 @@ pub(crate) fn rows(image: &str, outcome: Result<&Answer, &str>) -> Result<Vec<u8
 
 /// A user's text as a cell. An apostrophe keeps a spreadsheet from taking it for a formula.
 pub(crate) fn as_text(text: &str) -> String {
-    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r', '\n', '\'']);
+    let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n', '\'']);
     format!("{}{text}", if is_formula { "'" } else { "" })
 }
 

@@ -12,6 +12,10 @@ const UNKNOWN_RADIUS: f64 = 0.5;
 /// vertex. Every parent comes before its children.
 pub(super) fn swc(answer: &Answer) -> String {
     let (mut header, mut text) = (String::from("# vesseltrack centrelines, in image pixels\n"), String::new());
+    header.extend(answer.corrected.map(|corrected| format!("# corrected: {corrected}\n")));
+    for tree in answer.trees.iter().flatten() {
+        header.extend(tree.name.as_ref().map(|name| format!("# tree {} is named {name:?}\n", tree.tree)));
+    }
     let mut features: Vec<_> =
         answer.features.iter().filter_map(|feature| Some((feature.vertices()?, &feature.properties))).collect();
     features.sort_by_key(|(_, it)| std::cmp::Reverse(it.step));

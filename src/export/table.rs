@@ -1,14 +1,13 @@
 //! CSV: a row for each track or segment.
-//!
-//! A cell is empty, a number that is not negative, or one of a few fixed words, so a spreadsheet finds no formula in it.
 
 use serde::Serialize;
 
+use super::summary::as_text;
 use crate::Answer;
 use crate::analysis::Geometry;
 use crate::vessels::{Kind, Status};
 
-const COLUMNS: [&str; 24] = [
+const COLUMNS: [&str; 26] = [
     "tip",
     "seed",
     "step",
@@ -33,10 +32,21 @@ const COLUMNS: [&str; 24] = [
     "kind",
     "kind_confidence",
     "eye",
+    "name",
+    "corrected",
 ];
 
 #[derive(Serialize)]
-struct Row([Option<usize>; 8], Option<Status>, [Option<f64>; 12], Option<Kind>, Option<f64>, Option<usize>);
+struct Row(
+    [Option<usize>; 8],
+    Option<Status>,
+    [Option<f64>; 12],
+    Option<Kind>,
+    Option<f64>,
+    Option<usize>,
+    Option<String>,
+    bool,
+);
 
 pub(super) fn table(answer: &Answer) -> Result<Vec<u8>, csv::Error> {
     let mut writer =
@@ -77,6 +87,8 @@ pub(super) fn table(answer: &Answer) -> Result<Vec<u8>, csv::Error> {
             it.kind,
             it.kind_confidence,
             it.eye,
+            it.name.as_deref().map(as_text),
+            answer.is_corrected(),
         ))?;
     }
     writer.into_inner().map_err(|error| error.into_error().into())

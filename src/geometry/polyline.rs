@@ -1,11 +1,9 @@
 //! Resampling and smoothing of curves.
 
-use serde::{Deserialize, Serialize};
-
 use super::{GridPoint, Kernel, angle_between};
 
 /// A point of a curve and the direction in which the curve is heading there.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pose {
     pub at: GridPoint,
     pub theta: f32,

@@ -23,6 +23,7 @@ use super::{
 };
 use crate::{
     Format, Request, Spacing,
+    analysis::Digest,
     service::Trace,
     store::{self, Uids},
 };
@@ -53,10 +54,18 @@ pub(super) struct Image {
     instance_uid: Option<String>,
     #[schema(format = DateTime)]
     created: String,
+    /// The numbers of its stored tracing, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tracing: Option<Digest>,
 }
 
-impl From<store::Image> for Image {
-    fn from(image: store::Image) -> Self {
+impl Image {
+    async fn of(app: &App, image: store::Image) -> Result<Self> {
+        let tracing = app.service.digests(&image.tenant, &[&image.id]).await?.remove(&image.id);
+        Ok(Self::with(tracing, image))
+    }
+
+    fn with(tracing: Option<Digest>, image: store::Image) -> Self {
         let facts = image.facts;
         Self {
             id: image.id,
@@ -71,6 +80,7 @@ impl From<store::Image> for Image {
             series_uid: facts.uids.series,
             instance_uid: facts.uids.instance,
             created: timestamp(image.created_at),
+            tracing,
         }
     }
 }
@@ -106,7 +116,12 @@ pub(super) async fn upload_image(
     let (image, is_new) = app.service.add_image(&tenant, upload, &trace).await?;
     app.service.warm(image.clone());
     let location = [(header::LOCATION, format!("{}/v1/images/{}", app.config.base_path, image.id))];
-    Ok((if is_new { StatusCode::CREATED } else { StatusCode::OK }, location, Json(Image::from(image))).into_response())
+    let (status, image) = if is_new {
+        (StatusCode::CREATED, Image::with(None, image))
+    } else {
+        (StatusCode::OK, Image::of(&app, image).await?)
+    };
+    Ok((status, location, Json(image)).into_response())
 }
 
 parameters! {
@@ -131,8 +146,10 @@ pub(super) async fn list_images(
 ) -> Result<Json<ImageList>> {
     let uids = Uids { study: only.study_uid, series: only.series_uid, instance: only.instance_uid };
     let page = app.service.store.images(&tenant, &uids, &page.into()).await?;
+    let ids: Vec<&str> = page.items.iter().map(|image| image.id.as_str()).collect();
+    let mut tracings = app.service.digests(&tenant, &ids).await?;
     Ok(Json(ImageList {
-        items: page.items.into_iter().map(Image::from).collect(),
+        items: page.items.into_iter().map(|image| Image::with(tracings.remove(&image.id), image)).collect(),
         next: page.next.map(|next| next.to_string()),
     }))
 }
@@ -146,12 +163,12 @@ pub(super) async fn get_image(
     Extension(Tenant(tenant)): Extension<Tenant>,
     Segments(id): Segments<String>,
 ) -> Result<Json<Image>> {
-    Ok(Json(app.service.image(&tenant, &id).await?.into()))
+    Ok(Json(Image::of(&app, app.service.image(&tenant, &id).await?).await?))
 }
 
 /// Erase an image
 ///
-/// Its jobs, results and cached maps go with it, and running work on it stops.
+/// Its tracing, jobs, results and cached maps go with it, and running work on it stops.
 #[utoipa::path(delete, path = "/v1/images/{id}", tag = "images",
     responses((status = 204, description = "The image is erased")),
 )]

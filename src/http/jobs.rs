@@ -25,7 +25,7 @@ use super::{
 };
 use crate::{
     Format,
-    service::{Service, ServiceError, Trace},
+    service::{SENDING_TASK, Service, ServiceError, Trace},
     store::{self, Delivery, JobStatus},
 };
 
@@ -66,7 +66,8 @@ impl From<store::Job> for Job {
             status: job.status,
             progress: job.progress,
             image: job.image_id,
-            task: job.task,
+            // A tracing on its way to a PACS has the shape of `auto`'s trees.
+            task: if job.task == SENDING_TASK { "trees".into() } else { job.task },
             format: job.format,
             attempts: job.attempts,
             created: timestamp(job.created_at),

@@ -16,6 +16,7 @@ mod probes;
 mod problem;
 mod server;
 mod socket;
+mod tracings;
 mod tracking;
 mod upload;
 mod values;
@@ -73,6 +74,14 @@ fn tenant_routes() -> OpenApiRouter<App> {
         .routes(routes!(tracking::post_tracks))
         .routes(routes!(tracking::post_trees))
         .routes(routes!(tracking::post_field))
+        .routes(routes!(
+            tracings::start_tracing,
+            tracings::get_tracing,
+            tracings::edit_tracing,
+            tracings::delete_tracing
+        ))
+        .routes(routes!(tracings::send_tracing))
+        .routes(routes!(tracings::get_summary))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job, jobs::cancel_job))
         .routes(routes!(jobs::get_result))

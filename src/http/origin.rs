@@ -18,15 +18,15 @@ use super::{
     problem::{Problem, Result},
 };
 
-const EXPOSED: [&str; 6] =
-    ["location", "retry-after", "preference-applied", "server-timing", "x-request-id", "content-location"];
+const EXPOSED: [&str; 7] =
+    ["etag", "location", "retry-after", "preference-applied", "server-timing", "x-request-id", "content-location"];
 
 pub(super) fn cors(config: &Config) -> CorsLayer {
     let origins = config.cors_origins.clone();
     let allowed = move |origin: &HeaderValue, _: &_| origin.to_str().is_ok_and(|origin| is_listed(&origins, origin));
     CorsLayer::new()
         .allow_origin(AllowOrigin::predicate(allowed))
-        .allow_methods([Method::GET, Method::POST, Method::DELETE])
+        .allow_methods([Method::GET, Method::POST, Method::PATCH, Method::DELETE])
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers(EXPOSED.map(HeaderName::from_static))
         .max_age(Duration::from_secs(3600))

@@ -118,14 +118,24 @@ impl Pairs {
         T::parse(value).map(Some).ok_or_else(refusal)
     }
 
-    /// Takes `P` and refuses the rest, since a misspelt parameter must not pass for an absent one. Names that start
-    /// with `_` are left to cache busters.
+    /// Every value of a parameter that may be repeated.
+    pub(super) fn take_all(&mut self, name: &'static str) -> Vec<String> {
+        self.known.push(name);
+        self.given.iter().filter(|(key, _)| key == name).map(|(_, value)| value.clone()).collect()
+    }
+
+    /// Takes `P` and refuses the rest.
     pub(super) fn read<P: Parameters>(&mut self) -> Result<P> {
         self.known.clear();
         let parameters = P::take(self)?;
+        self.refuse_others().map(|()| parameters)
+    }
+
+    /// A misspelt parameter must not pass for an absent one. Names that start with `_` are left to cache busters.
+    pub(super) fn refuse_others(&self) -> Result<()> {
         match self.given.iter().find(|(key, _)| !self.is_known(key) && !key.starts_with('_')) {
             Some((key, _)) => Err(self.unknown("query parameter", key)),
-            None => Ok(parameters),
+            None => Ok(()),
         }
     }
 

@@ -1,12 +1,5 @@
 //! Members that take one of a few words, in any letter case.
 
-use std::fmt;
-use std::str::FromStr;
-
-use serde::{Deserialize, Deserializer, Serialize};
-
-use crate::Error;
-
 /// A user's value as it is quoted in a message: escaped, and cut short if it is long.
 pub(crate) fn quoted(text: &str) -> String {
     let start: String = text.chars().take(40).collect();
@@ -17,33 +10,33 @@ pub(crate) fn quoted(text: &str) -> String {
 macro_rules! choice {
     ($(#[$about:meta])* $visibility:vis enum $name:ident { $($(#[$doc:meta])* $variant:ident = $word:tt,)+ }) => {
         $(#[$about])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
         #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
         #[non_exhaustive]
         $visibility enum $name {
             $($(#[$doc])* #[serde(rename = $word)] $variant,)+
         }
 
-        impl FromStr for $name {
-            type Err = Error;
+        impl std::str::FromStr for $name {
+            type Err = $crate::Error;
 
-            fn from_str(text: &str) -> Result<Self, Error> {
+            fn from_str(text: &str) -> Result<Self, Self::Err> {
                 match text.trim().to_lowercase().as_str() {
                     $($word => Ok(Self::$variant),)+
-                    _ => Err(Error::Invalid(format!("{} is not one of {}", quoted(text), [$($word),+].join(", ")))),
+                    _ => Err(Self::Err::Invalid(format!("{} is not one of {}", quoted(text), [$($word),+].join(", ")))),
                 }
             }
         }
 
-        impl fmt::Display for $name {
-            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        impl std::fmt::Display for $name {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 formatter.write_str(match self { $(Self::$variant => $word,)+ })
             }
         }
 
-        impl<'de> Deserialize<'de> for $name {
-            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let text = match serde_json::Value::deserialize(deserializer)? {
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let text = match serde::Deserialize::deserialize(deserializer)? {
                     serde_json::Value::String(text) => text,
                     other => other.to_string(),
                 };
@@ -52,6 +45,8 @@ macro_rules! choice {
         }
     };
 }
+#[cfg(feature = "server")]
+pub(super) use choice;
 
 choice! {
     /// What a picture shows. It picks the defaults.
@@ -187,6 +182,12 @@ choice! {
 }
 
 impl Format {
+    /// Whether writing it takes the picture, beside the answer.
+    #[cfg(feature = "server")]
+    pub(crate) fn needs_picture(self) -> bool {
+        matches!(self, Self::Png | Self::DicomSr)
+    }
+
     /// The value for a `Content-Type` header.
     pub fn media_type(self) -> &'static str {
         match self {

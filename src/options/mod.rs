@@ -1,6 +1,8 @@
 //! What a request may say. These types serve the API, the commands and the OpenAPI document alike.
 
 mod choice;
+#[cfg(feature = "server")]
+mod edit;
 mod members;
 mod point;
 mod request;
@@ -8,6 +10,8 @@ mod spelling;
 
 pub(crate) use choice::{Channel, CostKind, Gear, KindRule, ModelKind, Polarity, Strategy, Subject};
 pub use choice::{FieldName, Format};
+#[cfg(feature = "server")]
+pub(crate) use edit::{Edit, EditsRequest, GivenKind, TracingRequest, in_edit};
 pub(crate) use members::{CostOptions, GridOptions, ModelOptions, Options};
 pub(crate) use point::Point;
 pub(crate) use request::{Body, Group, read_json};

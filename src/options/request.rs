@@ -196,9 +196,17 @@ fn read<T: DeserializeOwned>(value: &Value, own: &[&str]) -> Result<T, Error> {
     with_path(value)
 }
 
-fn with_path<T: DeserializeOwned>(value: &Value) -> Result<T, Error> {
+pub(super) fn with_path<T: DeserializeOwned>(value: &Value) -> Result<T, Error> {
     serde_path_to_error::deserialize(value).map_err(|error| {
-        let plain = [("field", "member"), ("f64", "a number"), ("a sequence", "a list")];
+        let whole = "a whole number from 0";
+        let plain = [
+            ("field", "member"),
+            ("f64", "a number"),
+            ("a sequence", "a list"),
+            ("usize", whole),
+            ("u32", whole),
+            ("variant", "op"),
+        ];
         let message = plain.iter().fold(error.to_string(), |message, (term, word)| message.replace(term, word));
         Error::Invalid(message.chars().take(400).collect())
     })

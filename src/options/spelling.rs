@@ -41,12 +41,33 @@ fn object(members: &Map<String, Value>, aliases: &[(&str, &str)]) -> Result<Map<
     Ok(standard)
 }
 
+/// An edit of a tracing. Its name stays text, whatever it looks like.
+#[cfg(feature = "server")]
+pub(super) fn edit(edit: &Value) -> Value {
+    let member = |(name, value): (&String, &Value)| {
+        let value = match (name.as_str(), value) {
+            ("op", Value::String(word)) => word.trim().to_lowercase().replace('_', "-").into(),
+            ("name", Value::Null) => "".into(),
+            ("name", _) => value.clone(),
+            ("seed" | "tip", _) => point(value),
+            ("via", _) => points(value),
+            // Some clients can write a whole number only as 3.0.
+            _ => match plain(value).as_f64() {
+                Some(number) if f64::from(number as u32) == number => (number as u32).into(),
+                _ => plain(value),
+            },
+        };
+        (name.clone(), value)
+    };
+    edit.as_object().map_or(edit.clone(), |members| members.iter().map(member).collect())
+}
+
 fn group(value: &Value) -> Result<Value, Error> {
     value.as_object().map_or(Ok(value.clone()), |members| object(members, &[("tip", "tips")]).map(Value::Object))
 }
 
 /// Numbers and truth values that were written as strings, as forms and spreadsheets give them.
-fn plain(value: &Value) -> Value {
+pub(super) fn plain(value: &Value) -> Value {
     match value {
         Value::String(text) => match serde_json::from_str(text.to_ascii_lowercase().trim()) {
             Ok(read @ (Value::Number(_) | Value::Bool(_))) => read,

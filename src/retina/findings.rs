@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::eye::Quality;
 use crate::geometry::{Circle, GridPoint};
 
-/// Plain data, on the working grid.
+/// Plain data, on the working grid. Stored tracings hold it as it is serialised here.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Findings {
     /// The middle of its field of view, and the pixels in it.
@@ -16,6 +16,18 @@ pub(crate) struct Findings {
     pub disc: Option<Circle>,
     pub fovea: Option<GridPoint>,
     pub quality: Quality,
+}
+
+#[cfg(feature = "server")]
+impl Findings {
+    /// Takes a grader's word for where the disc is.
+    pub fn place_disc(&mut self, disc: Circle) {
+        self.disc = Some(disc);
+        self.quality.reasons.retain(|reason| reason != super::quality::NO_DISC);
+        if self.quality.reasons.is_empty() {
+            self.quality.grade = super::eye::Grade::Good;
+        }
+    }
 }
 
 /// The index of the eye that a point lies in.

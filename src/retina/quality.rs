@@ -17,6 +17,8 @@ const BURNT_OUT: f32 = 0.97;
 const NEAR: f32 = 1.5;
 const FAR: f32 = 6.0;
 
+pub(super) const NO_DISC: &str = "disc-not-in-view";
+
 /// The field of view of one eye.
 pub(super) struct Field(Plane<bool>);
 
@@ -75,7 +77,7 @@ pub(super) fn assess(
         ("blurred", sharpness, [tuning.usable_sharpness, tuning.poor_sharpness]),
         ("dark", level, [tuning.usable_level, tuning.poor_level]),
         ("glare", clear, [tuning.usable_clear, tuning.poor_clear]),
-        ("disc-not-in-view", f32::from(disc.is_some()), [0.5, 0.0]),
+        (NO_DISC, f32::from(disc.is_some()), [0.5, 0.0]),
         ("small-field", field.area() / (WHOLE_FIELD * unit * unit), [tuning.usable_field, tuning.poor_field]),
         ("few-vessels", length * unit / field.area().max(1.0), [tuning.usable_length, tuning.poor_length]),
     ];

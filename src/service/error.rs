@@ -12,6 +12,9 @@ pub(crate) enum ServiceError {
     NotFound(String),
     #[error("{0}")]
     Conflict(String),
+    /// What the client last saw is no longer so.
+    #[error("{0}")]
+    Stale(String),
     #[error("{0}")]
     TooLarge(String),
     #[error("{0}")]
@@ -38,6 +41,7 @@ impl ServiceError {
         match self {
             Self::NotFound(_) => 404,
             Self::Conflict(_) => 409,
+            Self::Stale(_) => 412,
             Self::TooLarge(_) => 413,
             Self::NotAnImage(_) => 415,
             Self::Invalid(_) => 422,

@@ -8,11 +8,12 @@ use super::{
     Service, Trace,
     cores::Priority,
     error::{Result, ServiceError},
-    tracking::drawing_bytes,
+    memory::Held,
+    tracking::{drawing_bytes, label},
 };
 use crate::{
-    Answer, Format, Request, Task, export,
-    store::{self, Job, JobStatus, Lane, NewJob, Notice, StoreError, Submitted},
+    Answer, Format, Request, Scene, Task, export,
+    store::{self, Image, Job, JobStatus, Lane, NewJob, Notice, StoreError, Submitted},
 };
 
 /// How often a watcher reads a job's progress.
@@ -138,20 +139,27 @@ impl Service {
             return Ok((geojson, format));
         }
         let image = self.image(&job.tenant, &job.image_id).await?;
-        check_format(&image.facts.format, format)?;
-        let scene = self.scene(&image, trace).await?;
+        let scene = self.scene_for(&image, format, trace).await?;
         let _slot = self.gates.decoding.enter(&job.tenant).await?;
         let bytes = 4 * geojson.len() + drawing_bytes(&image, format);
-        let stamp = super::pacs::stamp(job);
+        let label = label(&image, Some(super::pacs::stamp(job)));
         let render = move |_: &_| {
             let answer: Answer = serde_json::from_slice(&geojson)
                 .map_err(|error| StoreError::Unusable(format!("the stored result is damaged: {error}")))?;
-            Ok(match format {
-                Format::DicomSr => export::dicom::report(&answer, scene.value.picture(), &stamp)?,
-                _ => export::render_named(&answer, format, scene.value.picture(), &image.id)?,
-            })
+            Ok(export::render_labelled(&answer, format, scene.as_ref().map(|it| it.value.picture()), &label)?)
         };
         Ok((Bytes::from_owner(self.compute(Priority::Preparation, bytes, None, render, Vec::len).await?), format))
+    }
+
+    /// The decoded image, if writing an answer in this format needs it.
+    pub(super) async fn scene_for(
+        self: &Arc<Self>,
+        image: &Image,
+        format: Format,
+        trace: &Trace,
+    ) -> Result<Option<Held<Scene>>> {
+        check_format(&image.facts.format, format)?;
+        Ok(if format.needs_picture() { Some(self.scene(image, trace).await?) } else { None })
     }
 }
 

@@ -1,10 +1,11 @@
-//! The service behind the routes: images, jobs, and the sharing of cores and memory between them.
+//! The service behind the routes: images, jobs, tracings, and the sharing of cores and memory between them.
 //!
 //! Work passes three controls. A [`gate`] bounds how much of a kind runs and waits, and lets tenants take turns.
 //! The [`memory`] ledger holds it until its bytes are free. [`cores`] runs it, and lets clicks go first.
 
 mod cache;
 mod cores;
+mod editing;
 mod error;
 mod gate;
 mod images;
@@ -14,6 +15,7 @@ mod memory;
 mod pacs;
 mod runner;
 mod trace;
+mod tracings;
 mod tracking;
 mod unkept;
 mod upkeep;
@@ -33,10 +35,11 @@ pub(crate) use self::{
     error::ServiceError,
     images::Upload,
     jobs::Submission,
-    pacs::{Credentials, DicomWeb, Pacs, Routing, StorageProvider, wire},
+    pacs::{Credentials, DicomWeb, Pacs, Routing, SENDING_TASK, StorageProvider, wire},
     trace::Trace,
+    tracings::{Edition, Precondition},
 };
-use crate::store::{Lane, Store};
+use crate::store::{Lane, Retention, Store};
 
 /// The service's limits. Sizes are in bytes.
 #[derive(Clone, Debug)]
@@ -49,7 +52,7 @@ pub(crate) struct Config {
     pub(crate) max_body: usize,
     pub(crate) max_pixels: u64,
     pub(crate) max_points: usize,
-    pub(crate) retention: Option<Duration>,
+    pub(crate) retention: Option<Retention>,
     pub(crate) lease: Duration,
     pub(crate) pacs: Routing,
 }

@@ -67,6 +67,9 @@ impl Service {
     }
 
     async fn compute_job(self: &Arc<Self>, claim: &Claim, turn: Turn, trace: &Trace) -> Result<Bytes> {
+        if claim.job.task == super::pacs::SENDING_TASK {
+            return self.tracing_to_send(claim, trace).await;
+        }
         let task = if claim.job.task == "tracks" { Task::Tracks } else { Task::Trees };
         let image = self.image(&claim.job.tenant, &claim.job.image_id).await?;
         let order = self.order(&image, &Request::parse(task, &claim.request)?, Format::Geojson, trace).await?;

@@ -2,7 +2,7 @@
 
 use std::{
     sync::{Arc, Mutex},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use super::locked;
@@ -32,6 +32,14 @@ impl Trace {
             metrics::histogram!("vesseltrack_stage_seconds", "stage" => name).record(time);
         }
         locked(&self.0).stages.push(Stage { name, time, was_cached });
+    }
+
+    /// Does a stage that is never cached, and records it.
+    pub(super) fn timed<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
+        let started = Instant::now();
+        let outcome = stage();
+        self.record(name, started.elapsed(), None);
+        outcome
     }
 
     pub(super) fn has(&self, stage: &str) -> bool {

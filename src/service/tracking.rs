@@ -8,12 +8,13 @@ use std::{
 use bytes::Bytes;
 
 use super::{
-    Service, Trace, cache::Part, cores::Priority, error::Result, images::DRAWING_BYTES_PER_PIXEL, memory::Held,
+    Service, Trace, cache::Part, cores::Priority, error::Result, gate::Slot, images::DRAWING_BYTES_PER_PIXEL,
+    memory::Held,
 };
 use crate::{
     Control, Format, Output, Plan, Prepared, Recipe, Request, Scene,
     analysis::{Lifted, View},
-    export,
+    export::{self, Label, dicom::Stamp},
     store::{Image, Lane},
 };
 
@@ -56,15 +57,21 @@ impl Service {
         drop(place);
         let work = async {
             let order = self.order(&image, request, format, trace).await?;
-            if order.plan.is_short() {
-                return self.carry_out(order, Turn::Click, format, trace).await;
-            }
-            let (started, queued) = (Instant::now(), self.store.waiting(Lane::Long).await?);
-            let _slot = self.gates.long.enter_beside(tenant, queued).await?;
-            trace.record("queue", started.elapsed(), None);
-            self.carry_out(order, Turn::Job, format, trace).await
+            let (turn, _slot) = self.take_turn(&order, trace).await?;
+            self.carry_out(order, turn, format, trace).await
         };
         self.while_stored(&image, notices, work).await
+    }
+
+    /// The turn of an order whose client waits. A long one waits here for its slot.
+    pub(super) async fn take_turn(&self, order: &Order, trace: &Trace) -> Result<(Turn, Option<Slot>)> {
+        if order.plan.is_short() {
+            return Ok((Turn::Click, None));
+        }
+        let (started, queued) = (Instant::now(), self.store.waiting(Lane::Long).await?);
+        let slot = self.gates.long.enter_beside(&order.image.tenant, queued).await?;
+        trace.record("queue", started.elapsed(), None);
+        Ok((Turn::Job, Some(slot)))
     }
 
     /// Starts preparing the default cost map, unless uploads come faster than that can be done.
@@ -112,6 +119,29 @@ impl Service {
         format: Format,
         trace: &Trace,
     ) -> Result<Bytes> {
+        let (timer, label, bytes) = (trace.clone(), label(&order.image, None), drawing_bytes(&order.image, format));
+        let work = move |plan: &Plan, scene: &Scene, maps: &[Arc<Prepared>], control: &Control| {
+            let body = match timer.timed("track", || plan.run(scene, maps, control))? {
+                Output::Answer(answer) => {
+                    timer.timed("render", || export::render_labelled(&answer, format, Some(scene.picture()), &label))?
+                }
+                Output::Npy(bytes) | Output::Png(bytes) => bytes,
+            };
+            Ok(body)
+        };
+        self.with_maps(order, turn, bytes, trace, work, Vec::len).await.map(Bytes::from_owner)
+    }
+
+    /// Runs `work` on what an order needs prepared. It may take `bytes` beside the memory of the plan's run.
+    pub(super) async fn with_maps<T: Send + Sync + 'static>(
+        self: &Arc<Self>,
+        order: Order,
+        turn: Turn,
+        bytes: usize,
+        trace: &Trace,
+        work: impl FnOnce(&Plan, &Scene, &[Arc<Prepared>], &Control) -> Result<T> + Send + 'static,
+        weight: fn(&T) -> usize,
+    ) -> Result<Held<T>> {
         let score = self.lift(&order, order.plan.lifted_view(), turn, trace).await?;
         let prepared = self.prepare_all(&order, turn, trace).await?;
         let Order { image, scene, plan } = order;
@@ -127,24 +157,16 @@ impl Service {
             trace.record("queue", started.elapsed(), None);
         }
 
-        let bytes = plan.run_bytes() + drawing_bytes(&image, format);
-        let (timer, cache, id) = (trace.clone(), self.cache.clone(), image.id.clone());
+        let (bytes, cache) = (plan.run_bytes() + bytes, self.cache.clone());
         let work = move |control: &Control| {
-            let (_slot, _score, started) = (slot, score, Instant::now());
+            let (_slot, _score) = (slot, score);
             let maps: Vec<_> = prepared.iter().map(|held| held.value.clone()).collect();
-            let output = plan.run(&scene.value, &maps, control);
+            let outcome = work(&plan, &scene.value, &maps, control);
             // A run may leave its front in what was prepared.
             prepared.iter().for_each(|held| cache.reweigh(&held.memory, held.value.bytes()));
-            timer.record("track", started.elapsed(), None);
-            let started = Instant::now();
-            let body = match output? {
-                Output::Answer(answer) => export::render_named(&answer, format, scene.value.picture(), &id)?,
-                Output::Npy(bytes) | Output::Png(bytes) => bytes,
-            };
-            timer.record("render", started.elapsed(), None);
-            Ok(body)
+            outcome
         };
-        self.compute(priority, bytes, Some(trace), work, Vec::len).await.map(Bytes::from_owner)
+        self.compute(priority, bytes, Some(trace), work, weight).await
     }
 
     async fn prepare_all(self: &Arc<Self>, order: &Order, turn: Turn, trace: &Trace) -> Result<Vec<Held<Prepared>>> {
@@ -252,4 +274,8 @@ impl Service {
 /// The memory that rendering takes beside the answer.
 pub(super) fn drawing_bytes(image: &Image, format: Format) -> usize {
     if format == Format::Png { image.facts.width * image.facts.height * DRAWING_BYTES_PER_PIXEL } else { 0 }
+}
+
+pub(super) fn label(image: &Image, stamp: Option<Stamp>) -> Label {
+    Label { image: image.id.clone(), name: image.facts.name.clone(), stamp }
 }

@@ -10,7 +10,11 @@ use super::{
     error::{Result, ServiceError},
     images::DRAWING_BYTES_PER_PIXEL,
 };
-use crate::{Control, Format, Output, Request, export, store::Lane};
+use crate::{
+    Control, Format, Output, Request,
+    export::{Label, render_labelled},
+    store::Lane,
+};
 
 impl Service {
     /// Answers while the client waits, in the lane of long jobs. Dropping the future cancels the work.
@@ -24,7 +28,7 @@ impl Service {
     ) -> Result<Bytes> {
         let work = async {
             self.check_points(&request)?;
-            let id = upload.id().await?;
+            let label = Label { image: upload.id().await?, name: upload.name, stamp: None };
             let (started, slot) = (Instant::now(), self.gates.decoding.enter(tenant).await?);
             let scene = self.decode(upload.file, upload.frame, upload.spacing).await?;
             drop(slot);
@@ -44,7 +48,7 @@ impl Service {
 
             let started = Instant::now();
             let run = move |control: &Control| match scene.value.answer(&request, control)? {
-                Output::Answer(answer) => Ok(export::render_named(&answer, format, scene.value.picture(), &id)?),
+                Output::Answer(answer) => Ok(render_labelled(&answer, format, Some(scene.value.picture()), &label)?),
                 Output::Npy(bytes) | Output::Png(bytes) => Ok(bytes),
             };
             let answer = self.compute(Priority::Job, bytes, Some(trace), run, Vec::len).await?;

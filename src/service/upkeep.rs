@@ -34,8 +34,8 @@ impl Service {
     }
 
     async fn erase(&self) -> Result<(), StoreError> {
-        if let Some(age) = self.config.retention {
-            while self.store.expire_images(age).await? {}
+        if let Some(retention) = self.config.retention {
+            while self.store.expire_images(retention).await? {}
         }
         while self.store.sweep().await? {}
         Ok(())

@@ -21,7 +21,7 @@ struct Table {
 }
 
 /// In an order that satisfies the foreign keys.
-const TABLES: [Table; 4] = [
+const TABLES: [Table; 5] = [
     Table {
         name: "images",
         texts: "tenant id blob name format spacing study_uid series_uid instance_uid",
@@ -45,6 +45,14 @@ const TABLES: [Table; 4] = [
         key: 1,
         integers: "attempts due_at",
         bytes: "",
+        blob: None,
+    },
+    Table {
+        name: "revisions",
+        texts: "tag tenant image_id tracing request_key digest",
+        key: 1,
+        integers: "revision created_at",
+        bytes: "vertices document",
         blob: None,
     },
 ];

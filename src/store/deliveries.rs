@@ -100,6 +100,14 @@ impl Store {
         Ok(())
     }
 
+    /// The id of the last job before this one whose results for the same image went, or are going, to the PACS.
+    pub(crate) async fn delivery_before(&self, job: &Job) -> Result<Option<String>> {
+        let sql = "SELECT id FROM jobs JOIN deliveries ON job_id = id WHERE tenant = $1 AND image_id = $2 \
+                   AND created_at < $3 AND deliveries.status <> 'failed' ORDER BY created_at DESC LIMIT 1";
+        let rows = self.database.read(sql, values![&job.tenant, &job.image_id, job.created_at]).await?;
+        Ok(rows.first().map(|row| row.try_get("id")).transpose()?)
+    }
+
     /// How many results are ready and not yet delivered, over all tenants.
     pub(crate) async fn pending_deliveries(&self) -> Result<i64> {
         let sql = "SELECT count(*) AS pending FROM deliveries WHERE status = 'pending' AND due_at IS NOT NULL";

@@ -7,7 +7,7 @@ use sqlx::{Row, any::AnyRow};
 
 use super::{
     Notice, Page, Paging, Store,
-    database::values,
+    database::{Value, values},
     error::{Result, StoreError},
     loose,
 };
@@ -47,11 +47,29 @@ pub(crate) struct Image {
 const SELECT: &str = "SELECT * FROM images";
 const NOTE_UPLOAD: &str = "UPDATE images SET uploaded_at = {now} WHERE tenant = $1 AND id = $2 RETURNING *";
 
-/// Holds for an image with no upload and no work in the last `$1` microseconds.
+/// When images are erased by themselves.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Retention {
+    /// How long an image stays after its last upload, job or revision.
+    pub(crate) age: Duration,
+    /// Whether one whose tracing has been edited goes too.
+    pub(crate) takes_corrected: bool,
+}
+
+impl Retention {
+    /// `$1` and `$2` of [`IS_EXPIRED`].
+    fn values(self) -> Vec<Value> {
+        values![self.age, if self.takes_corrected { i64::MAX } else { 1 }]
+    }
+}
+
+/// Holds for an image with no upload and no work in the last `$1` microseconds, and no revision above `$2`.
 const IS_EXPIRED: &str = "uploaded_at < {now} - $1 AND NOT EXISTS (\
     SELECT 1 FROM jobs LEFT JOIN deliveries ON job_id = jobs.id \
     WHERE jobs.tenant = images.tenant AND image_id = images.id \
-    AND (finished_at IS NULL OR finished_at >= {now} - $1 OR deliveries.status = 'pending'))";
+    AND (finished_at IS NULL OR finished_at >= {now} - $1 OR deliveries.status = 'pending')) AND NOT EXISTS (\
+    SELECT 1 FROM revisions WHERE revisions.tenant = images.tenant AND image_id = images.id \
+    AND (revision > $2 OR revisions.created_at >= {now} - $1))";
 
 impl Store {
     /// Stores an image durably. If the tenant has the id already, that record is returned with `false`.
@@ -112,29 +130,29 @@ impl Store {
         self.blobs.get(&image.blob).await
     }
 
-    /// Erases an image with its jobs, results and deliveries, and says whether there was one.
+    /// Erases an image with its tracing, jobs, results and deliveries, and says whether there was one.
     pub(crate) async fn delete_image(&self, tenant: &str, id: &str) -> Result<bool> {
         self.delete_image_unless_used(tenant, id, None).await
     }
 
-    /// Erases images that have seen no upload and no work for `age`, and says whether there may be more.
-    pub(crate) async fn expire_images(&self, age: Duration) -> Result<bool> {
-        let rows = self.database.read(&format!("{SELECT} WHERE {IS_EXPIRED} LIMIT 100"), values![age]).await?;
+    /// Erases images whose time is up, and says whether there may be more.
+    pub(crate) async fn expire_images(&self, retention: Retention) -> Result<bool> {
+        let rows = self.database.read(&format!("{SELECT} WHERE {IS_EXPIRED} LIMIT 100"), retention.values()).await?;
         for row in &rows {
             let image = parse(row)?;
-            self.delete_image_unless_used(&image.tenant, &image.id, Some(age)).await?;
+            self.delete_image_unless_used(&image.tenant, &image.id, Some(retention)).await?;
         }
         Ok(!rows.is_empty())
     }
 
-    async fn delete_image_unless_used(&self, tenant: &str, id: &str, within: Option<Duration>) -> Result<bool> {
+    async fn delete_image_unless_used(&self, tenant: &str, id: &str, within: Option<Retention>) -> Result<bool> {
         let mut transaction = self.database.begin().await?;
-        // The lock keeps new jobs out until the image is gone.
+        // The lock keeps new jobs and revisions out until the image is gone.
         let lock = format!("{SELECT} WHERE tenant = $1 AND id = $2 {{for_update}}");
         let mut found = first(&transaction.run(&lock, values![tenant, id]).await?)?;
-        if let Some(age) = within {
-            let sql = format!("{SELECT} WHERE {IS_EXPIRED} AND tenant = $2 AND id = $3");
-            found = first(&transaction.run(&sql, values![age, tenant, id]).await?)?;
+        if let Some(retention) = within {
+            let sql = format!("{SELECT} WHERE {IS_EXPIRED} AND tenant = $3 AND id = $4");
+            found = first(&transaction.run(&sql, [retention.values(), values![tenant, id]].concat()).await?)?;
         }
         let Some(image) = found else { return transaction.rollback().await.map(|()| false) };
 

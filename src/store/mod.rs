@@ -17,6 +17,7 @@ mod notices;
 mod paging;
 mod postgres;
 mod queue;
+mod revisions;
 mod schema;
 #[cfg(test)]
 mod tests;
@@ -41,12 +42,13 @@ pub(crate) use self::{
     blobs::{install_tls_provider, tls_provider},
     deliveries::{Delivery, DeliveryClaim, DeliveryOutcome},
     error::StoreError,
-    images::{Image, ImageFacts, Uids},
+    images::{Image, ImageFacts, Retention, Uids},
     jobs::{Failure, Job, JobStatus},
     leases::Claim,
     notices::{Notice, Notices},
     paging::{Cursor, Page, Paging},
     queue::{Lane, NewJob, Submitted, Waiting},
+    revisions::{Annex, Revision, Which},
 };
 
 /// Where records and blobs are kept. What has no URL is in the data folder.

@@ -7,7 +7,8 @@ use sqlx::{
 
 use super::error::{Result, StoreError};
 
-const MIGRATIONS: [(&str, &str); 1] = [("first", include_str!("migrations/0001_first.sql"))];
+const MIGRATIONS: [(&str, &str); 2] =
+    [("first", include_str!("migrations/0001_first.sql")), ("tracings", include_str!("migrations/0002_tracings.sql"))];
 
 pub(super) async fn migrate_sqlite(connection: &mut SqliteConnection) -> Result<()> {
     migrator("BLOB").run_direct(None, connection, false).await.map_err(explained)

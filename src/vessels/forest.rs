@@ -73,8 +73,15 @@ impl Forest {
     }
 
     pub fn nearby(&self) -> Nearby {
+        self.nearby_where(|_| true)
+    }
+
+    /// Finds only the vertices at some places.
+    pub fn nearby_where(&self, is_wanted: impl Fn(GridPoint) -> bool) -> Nearby {
         let entry = |(id, vertex): (usize, &Vertex)| GeomWithData::new([vertex.pose.at.x, vertex.pose.at.y], id);
-        Nearby(RTree::bulk_load(self.vertices.iter().enumerate().map(entry).collect()))
+        Nearby(RTree::bulk_load(
+            self.vertices.iter().enumerate().filter(|it| is_wanted(it.1.pose.at)).map(entry).collect(),
+        ))
     }
 
     /// Each segment is followed by those downstream of it.

@@ -1,15 +1,13 @@
 //! Trees as numbered segments: what `auto` finds, and what is measured and exported.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Line, rounded};
+use super::{Line, Status, rounded};
 use crate::geometry::{Frame, GridPoint, angle_between};
 
 /// The vertices along each branch over which its direction is taken for the branching angle.
 const BRANCH_REACH: usize = 12;
 
-/// A line from a root or a bifurcation to the next bifurcation or a tip.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// A line from a root or a bifurcation to the next bifurcation or a tip. After edits it may end where one other starts.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Segment {
     pub line: Line,
     /// What an answer calls it.
@@ -17,10 +15,28 @@ pub(crate) struct Segment {
     pub tree: usize,
     /// The index of the segment at whose end it starts.
     pub parent: Option<usize>,
+    pub bridge: Option<Bridge>,
+    /// Whether it was added along vessels that were traced already.
+    pub is_double: bool,
+}
+
+/// The straight start with which an edit joined a segment to its parent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bridge {
+    pub vertices: usize,
+    /// The support and the status of the segment without it.
+    pub support: f32,
+    pub status: Status,
+}
+
+impl Segment {
+    pub fn new(line: Line, number: usize, tree: usize, parent: Option<usize>) -> Self {
+        Self { line, number, tree, parent, bridge: None, is_double: false }
+    }
 }
 
 /// A tree's segments lie together, and each is followed by those downstream of it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Graph {
     pub frame: Frame,
     pub segments: Vec<Segment>,

@@ -38,14 +38,14 @@ impl Kind {
 }
 
 /// A line's kind, and the probability that it is right.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Verdict {
     pub kind: Kind,
     pub confidence: f32,
 }
 
 /// A centreline of two vertices or more, about a working pixel apart.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Line {
     pub poses: Vec<Pose>,
     /// Where it ends in the image, if a request said so. A point that did not move then keeps all its digits.

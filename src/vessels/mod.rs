@@ -1,9 +1,13 @@
-//! Vessels as plain data, and their measurements. Nothing here needs a picture, a cost map or the solver.
+//! Vessels as plain data, their edits and their measurements. Nothing here needs a picture, a cost map or the solver.
 
 mod crossings;
 mod dimension;
+#[cfg(feature = "server")]
+mod edits;
 mod forest;
 mod graph;
+#[cfg(feature = "server")]
+mod joining;
 mod line;
 mod measure;
 mod pieces;
@@ -12,7 +16,11 @@ mod totals;
 
 pub(crate) use crossings::crossings;
 pub(crate) use dimension::box_dimension;
+#[cfg(feature = "server")]
+pub(crate) use edits::{Editor, Numbering, Part};
 pub(crate) use forest::{Forest, Nearby, Stretch, Vertex};
+#[cfg(feature = "server")]
+pub(crate) use graph::Bridge;
 pub(crate) use graph::{Graph, Segment};
 pub(crate) use line::{Kind, Line, Status, Verdict};
 pub(crate) use measure::{Measurements, rounded, sparse};

@@ -1,9 +1,10 @@
 //! The measurements of whole trees.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Graph, Kind, Measurements, Segment, rounded};
-use crate::picture::Spacing;
 
 /// The totals of one tree. Its means are weighted by the length of its segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,14 +18,17 @@ pub(crate) struct TreeTotals {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kind: Option<Kind>,
     pub measurements: Measurements,
+    /// In a stored tracing, what a grader has called it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
 }
 
 impl Graph {
-    pub fn totals<'a>(&'a self, spacing: Option<Spacing>) -> Vec<TreeTotals> {
-        let measure = |(segment, branching_angle_deg): (&'a Segment, _)| {
-            (segment, Measurements { branching_angle_deg, ..segment.line.measure(self.frame, spacing) })
-        };
-        let measured: Vec<_> = self.segments.iter().zip(self.branching_angles()).map(measure).collect();
+    /// `measurements` are those of each segment.
+    pub fn totals(&self, measurements: impl Iterator<Item = Measurements>) -> Vec<TreeTotals> {
+        let with_angle = |(measured, branching_angle_deg)| Measurements { branching_angle_deg, ..measured };
+        let measured: Vec<_> =
+            self.segments.iter().zip(measurements.zip(self.branching_angles()).map(with_angle)).collect();
         measured.chunk_by(|a, b| a.0.tree == b.0.tree).map(totals).collect()
     }
 }
@@ -41,12 +45,14 @@ fn totals(segments: &[(&Segment, Measurements)]) -> TreeTotals {
         (weight > 0.0).then(|| rounded(sum / weight, decimals))
     };
     let bifurcations = measured().filter(|it| it.branching_angle_deg.is_some()).count();
+    let parents: HashSet<usize> = segments.iter().filter_map(|it| it.0.parent).collect();
     TreeTotals {
+        name: None,
         tree: segments[0].0.tree,
         kind: segments[0].0.line.kind.map(|verdict| verdict.kind),
         segments: segments.len(),
         bifurcations,
-        tips: segments.len() - bifurcations,
+        tips: segments.len() - parents.len(),
         measurements: Measurements {
             length_px: sum(|it| it.length_px).map(|sum| rounded(sum, 2)),
             arc_chord_ratio: mean(|it| it.arc_chord_ratio, 4),

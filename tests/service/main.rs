@@ -9,6 +9,7 @@ mod jobs;
 mod operation;
 mod reply;
 mod server;
+mod tracings;
 mod tracking;
 mod upgrade;
 mod uploads;

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pytest
+from harness import backends
 from harness.service import ROOT, Service
 
 
@@ -28,3 +29,15 @@ def serve(binary: Path, tmp_path: Path) -> Iterator[Callable[..., Service]]:
             return running.enter_context(Service(binary, tmp_path / f"service-{next(numbers)}", *flags, **options))
 
         yield start
+
+
+@pytest.fixture(scope="module")
+def servers() -> Iterator[tuple[backends.Postgres, backends.S3]]:
+    with backends.postgres() as database, backends.s3() as blobs:
+        yield database, blobs
+
+
+@pytest.fixture
+def store(servers: tuple[backends.Postgres, backends.S3]) -> backends.SharedStore:
+    """A database and a bucket of the test's own."""
+    return backends.SharedStore(*servers)

@@ -10,6 +10,12 @@ from harness.work import AUTO, picture
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 
 
+def turn(route):
+    """A tracing is started before it is used, and what is erased goes last."""
+    method, path, operation = route
+    return operation["operationId"] != "start_tracing", method == "DELETE", -len(path)
+
+
 def test_every_route_works_with_its_examples(serve):
     service, dicom = serve(), fundus(48)
     image = service.upload((ROOT / "assets/retina.jpg").read_bytes())
@@ -19,7 +25,7 @@ def test_every_route_works_with_its_examples(serve):
     own = {"id": job.rsplit("/", 1)[1], "study": dicom.StudyInstanceUID}
     paths = service.get("/openapi.json").json()["paths"]
     operations = [(method.upper(), path, operation) for path in paths for method, operation in paths[path].items()]
-    for method, path, operation in sorted(operations, key=lambda it: (it[0] == "DELETE", -len(it[1]))):
+    for method, path, operation in sorted(operations, key=turn):
         in_path = [parameter for parameter in operation.get("parameters", []) if parameter["in"] == "path"]
         address = path.format_map(own | {it["name"]: it["example"] for it in in_path if "example" in it})
         content = operation.get("requestBody", {}).get("content", {})
@@ -33,7 +39,8 @@ def test_every_route_works_with_its_examples(serve):
             reply = service.send(
                 method, address, body.encode() if isinstance(body, str) else body, {"Content-Type": kind}
             )
-            assert reply.status in (200, 201, 204), (method, path, reply.body)
+            # Sending needs a PACS, which this service has none of.
+            assert reply.status in ((409,) if path.endswith("deliveries") else (200, 201, 204)), (method, path, reply.body)
             if reply.headers["Content-Type"] == "application/geo+json":
                 statuses = {feature["properties"].get("status") for feature in reply.json()["features"]}
                 assert "ok" in statuses and "unreachable" not in statuses, (path, body)
@@ -43,6 +50,7 @@ def test_every_route_works_with_its_examples(serve):
 def test_schemathesis_finds_no_fault(serve, tmp_path):
     service = serve("--memory-mb", "64")
     image = service.upload(picture())
+    service.send("POST", f"{image}/tracing").expect(201)
     job = service.submit(f"{image}/trees", AUTO)
     service.await_job(job)
     # Random ids would meet nothing but 404, and the deletions come last because they take the real ones away.

@@ -14,17 +14,6 @@ RUNNING = 'vesseltrack_lane_running{lane="long"}'
 ENDLESS = slow_trees(4000)
 
 
-@pytest.fixture(scope="module")
-def servers():
-    with backends.postgres() as database, backends.s3() as blobs:
-        yield database, blobs
-
-
-@pytest.fixture
-def store(servers):
-    return backends.SharedStore(*servers)
-
-
 @pytest.fixture
 def replicas(serve, store):
     """Two replicas that start together on an empty database."""
@@ -163,7 +152,9 @@ def test_copy_moves_a_data_folder_and_can_be_run_again(binary, serve, store):
     image = embedded.upload(picture())
     job = embedded.submit(f"{image}/trees", AUTO)
     embedded.await_job(job)
-    paths = ["/v1/images", "/v1/jobs", f"{image}/preview.png", f"{job}/result"]
+    embedded.send("POST", f"{image}/tracing").expect(201)
+    embedded.send("PATCH", f"{image}/tracing", {"edits": [{"op": "add", "seed": [8, 8], "tip": [50, 9]}]}).expect(200)
+    paths = ["/v1/images", "/v1/jobs", f"{image}/tracing", f"{image}/tracing?revision=1", f"{image}/preview.png", f"{job}/result"]
     before = [embedded.get(path).expect(200).body for path in paths]
     embedded.kill()
     for expected in ("images: 1 copied, 0 there", "images: 0 copied, 1 there"):

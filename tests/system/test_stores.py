@@ -14,17 +14,6 @@ from harness.service import environment
 from harness.work import AUTO, Traffic, picture
 
 
-@pytest.fixture(scope="module")
-def servers():
-    with backends.postgres() as database, backends.s3() as blobs:
-        yield database, blobs
-
-
-@pytest.fixture
-def store(servers):
-    return backends.SharedStore(*servers)
-
-
 def listeners(store):
     """Only a service that has its sessions to itself listens for notices."""
     return store.database.query(

@@ -22,8 +22,9 @@ def angiogram(random: Generator, size: int) -> Scene:
         drawing += tree
     drawing.crossings = crossings(drawing, Drawing(), each_other=True) if drawing.curves else []
     # Dye in vessels too fine to follow, and the lung's own markings, are no lines to report.
-    for faint in grow_trees(random, size, int(random.integers(0, 3)), []):
-        density += random.uniform(0.012, 0.04) * blur(painting.tubes(faint.curves, size, 1.2), random.uniform(0.8, 2.2))
+    for faint in grow_trees(random, size, int(random.integers(0, 4)), []):
+        fine = painting.tubes([curve * [1, 1, 0.6] for curve in faint.curves], size, 1.0)
+        density += dye * random.uniform(0.05, 0.22) * blur(fine, random.uniform(0.6, 2.0))
     if random.random() < 0.3:
         offset = np.abs(across(random, size, 30) - random.uniform(-0.4, 0.4) * size) / random.uniform(1.5, 3)
         catheter = (offset**2 * np.exp(-(offset**4)) + random.uniform(0, 0.4) * np.exp(-(offset**4))).astype(np.float32)

@@ -72,6 +72,23 @@ def landscape(random: Generator, size: int) -> Array:
     return (picture if random.random() < 0.75 else picture[..., :1].repeat(3, 2)).clip(0, 1)
 
 
+def room(random: Generator, size: int) -> Array:
+    """A face or a room out of focus. Skin has nearly a retina's colour."""
+    tint = np.cumprod(random.uniform([0.2, 0.5, 0.6], 1)) if random.random() < 0.7 else random.random(3)
+    light = 1 + random.uniform(0.05, 0.35) * noise_field(random, size, random.uniform(6, 50))
+    grain = random.choice([0, 0.02]) * noise_field(random, size, 1)
+    return ((light + grain)[..., None] * tint).clip(0, 1).astype(np.float32)
+
+
+def with_lens(random: Generator, picture: Array, middle: Array, radius: float) -> Array:
+    """The barrel of a lens round a field of this radius, as a telephone sees it. `middle` is a row and a column."""
+    y, x = np.ogrid[: len(picture), : len(picture)]
+    offset = np.hypot(y - middle[0], x - middle[1]) - radius * random.uniform(1.03, 1.5)
+    inside, rim = (0.5 - offset).clip(0, 1), (random.uniform(0.7, 4) - np.abs(offset)).clip(0, 1)
+    picture = picture + inside[..., None] * (random.uniform(0, 0.15) - picture) * (random.random() < 0.8)
+    return (picture + rim[..., None] * (colour(random) - picture)).astype(np.float32)
+
+
 def tomogram(random: Generator, size: int) -> Array:
     """An OCT cross-section: speckled layers on black."""
     depth = np.arange(size)[:, None] - size * random.uniform(0.3, 0.7) + size * 0.05 * noise_field(random, size, 70)[0]

@@ -31,6 +31,7 @@ from .subjects import (
     load_photograph,
     of_scene,
     retina,
+    wide_field,
 )
 
 DESIGN = Design(
@@ -58,14 +59,15 @@ def train(data: Path, run: Run) -> Network:
     discs, scans = [place[0] for place in places.values()], octa.load_all(data, run.checkpoint.with_name("octa"))
     angiograms = [angiogram(random, int(random.uniform(220, 380))) for _ in range(POOL)]
     pavements = [pavement(random, int(random.uniform(260, 520))) for _ in range(POOL)]
-    sorts = (clutter.text, clutter.text, clutter.landscape, clutter.landscape, clutter.noise, clutter.tomogram)
+    sorts = 2 * (clutter.text, clutter.landscape) + (clutter.noise, clutter.tomogram, clutter.room)
     nothings = [sort(random, SIDE).astype(np.float16) for sort in sorts for _ in range(POOL // 2)]
 
     def shot(random: Generator) -> Shot:
         subject = int(random.choice(5, p=(0.48, 0.04, 0.18, 0.17, 0.13)))
         if subject == RETINA:
             index = random.integers(len(photographs))
-            return retina(random, photographs[index], discs[index])
+            make = wide_field if random.random() < 0.04 else retina
+            return make(random, photographs[index], discs[index])
         if subject == LINES:
             picture = clutter.drawing(random, SIDE)[: int(SIDE * random.uniform(0.4, 1.4))].astype(np.float32)
             return Shot(LINES, picture, np.ones(picture.shape[:2], np.float32))
@@ -94,9 +96,9 @@ def network_input(picture: Array) -> Array:
 
 
 def sample(random: Generator, shot: Callable[[Generator], Shot], nothing: Callable[[Generator], Array]) -> Sample:
-    """A subject that fills the picture, or one in a frame, or several side by side, or none."""
-    layout, first = random.choice(4, p=(0.46, 0.3, 0.1, 0.14)), shot(random)
-    layout = 0 if first.subject == LINES and layout < 3 else layout
+    """A subject that fills the picture, or one in a frame, or several, or none, or one beside a cross-section."""
+    layout, first = random.choice(5, p=(0.42, 0.3, 0.09, 0.13, 0.06)), shot(random)
+    layout = 0 if first.subject == LINES and layout != 3 else layout
     canvas = nothing(random) if layout == 3 or (layout and random.random() < 0.65) else clutter.plain(random, SIDE)
     wanted = np.zeros((SIDE, SIDE, len(DESIGN.outputs)), np.float32)
     wanted[..., NOTHING] = 1
@@ -109,13 +111,11 @@ def sample(random: Generator, shot: Callable[[Generator], Shot], nothing: Callab
     elif layout == 1:
         own = (shape * (size / shape).min() * random.uniform(0.3, 1)).astype(int)
         corner = ((size - own) * random.random(2)).astype(int)
-        _paste(canvas, wanted, first, (corner, own), surround if random.random() < 0.6 else None)
-        if first.subject == RETINA and random.random() < 0.15:
-            # The barrel of a lens, seen by a telephone.
-            ring = np.zeros((SIDE, SIDE), np.float32)
-            middle, radius = (corner + own // 2)[::-1].tolist(), int(own.max() * random.uniform(0.54, 0.7))
-            cv2.circle(ring, middle, radius, (1,), int(random.integers(1, 6)), cv2.LINE_AA)
-            canvas += (ring * wanted[..., NOTHING])[..., None] * (clutter.colour(random) - canvas)
+        is_through_lens = first.subject == RETINA and first.field.mean() < 0.9 and random.random() < 0.35
+        if is_through_lens:
+            canvas = clutter.room(random, SIDE) if random.random() < 0.6 else canvas
+            canvas = clutter.with_lens(random, canvas, corner + own / 2, own.max() / 2)
+        _paste(canvas, wanted, first, (corner, own), None if is_through_lens or random.random() < 0.4 else surround)
     elif layout == 2:
         counts = np.array([random.choice([1, 1, 2]), random.choice([2, 2, 3])])
         own = (shape * SIDE / (shape * counts).max()).astype(int)
@@ -123,6 +123,12 @@ def sample(random: Generator, shot: Callable[[Generator], Shot], nothing: Callab
         for place in np.ndindex(*counts):
             if not any(place) or random.random() < 0.7:
                 _paste(canvas, wanted, first, (own * place, own), surround)
+    elif layout == 4:
+        # An OCT device prints its cross-section beside the picture on which it was placed.
+        own = (shape * min(SIDE * random.uniform(0.3, 0.55) / shape[1], SIDE / shape[0])).astype(int)
+        size = np.array([own[0], SIDE])
+        canvas[: own[0]] = cv2.resize(clutter.tomogram(random, SIDE), (SIDE, own[0]), interpolation=cv2.INTER_AREA)
+        _paste(canvas, wanted, first, (np.array([0, (SIDE - own[1]) * random.integers(2)]), own), surround)
     if random.random() < 0.2:
         label = np.zeros((SIDE, SIDE), np.uint8)
         corner_x, corner_y = (int(side * random.choice([0.02, random.uniform(0, 0.8)])) for side in size[::-1])
@@ -133,7 +139,7 @@ def sample(random: Generator, shot: Callable[[Generator], Shot], nothing: Callab
     turns = int(random.integers(4))
     picture, wanted = (np.rot90(plane[: size[0], : size[1]], turns) for plane in (canvas.clip(0, 1), wanted))
     total = np.ones_like(wanted)
-    total[..., IS_BRIGHT], total[..., SIZE] = wanted[..., RETINA], 5 * wanted[..., RETINA]
+    total[..., IS_BRIGHT], total[..., SIZE] = wanted[..., RETINA], 25 * wanted[..., RETINA]
     margins = ((0, SIDE - picture.shape[0]), (0, SIDE - picture.shape[1]), (0, 0))
     return Sample(*(np.pad(part, margins) for part in (network_input(picture), wanted * total, total)))
 

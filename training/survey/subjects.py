@@ -9,9 +9,10 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ..drawing import Array
+from ..growth import grow_trees
 from ..lines.scene import Scene, blur
 from ..masks import field_of_view, resized
-from ..painting import noise_field
+from ..painting import noise_field, tubes
 
 RETINA, OCTA, XRAY, CRACK, LINES, IS_BRIGHT, SIZE, NOTHING = range(8)
 """The outputs. After the subjects: whether a retina's vessels are bright, its size, and that there is no subject."""
@@ -75,12 +76,32 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
         )
     picture = picture.clip(0, 1).astype(np.float32)
 
-    if random.random() < (0.8 if style < 0.33 else 0.35):
-        rows, columns = (int(min(length, STORED_FIELD * random.uniform(0.5, 0.85))) for length in (height, width))
+    if random.random() < (0.8 if style < 0.33 else 0.45):
+        rows, columns = (int(min(length, STORED_FIELD * random.uniform(0.45, 0.85))) for length in (height, width))
         columns = random.choice([columns, min(rows, width), width])
         top, left = (int(room * random.uniform(0.3, 0.7)) for room in (height - rows, width - columns))
         picture, field = (plane[top : top + rows, left : left + columns] for plane in (picture, field))
     return Shot(RETINA, picture, field, is_bright, STORED_FIELD)
+
+
+def wide_field(random: Generator, photograph: NDArray[np.uint8], _disc: Array) -> Shot:
+    """A photograph in the middle of a synthetic periphery, in the red and green of a wide-field scanner, or grey."""
+    side = int(STORED_FIELD * random.uniform(0.9, 1.5))
+    planes = resized(photograph, 0.5) / 255
+    margins = [((side - length) // 2, (side - length + 1) // 2) for length in planes.shape[:2]]
+    planes = np.pad(planes, (*margins, (0, 0)))
+    middle = blur(np.asarray(cv2.erode(planes[..., 3], np.ones((25, 25), np.uint8))), 6)[..., None]
+    ground = np.median(planes[planes[..., 3] > 0.5][::7, :3], axis=0)
+    vessels = tubes([curve * [1, 1, 0.25] for it in grow_trees(random, side, 7, []) for curve in it.curves], side, 0.4)
+    periphery = np.exp(0.15 * noise_field(random, side, 60) - 0.4 * vessels)[..., None] * ground
+    picture = (middle * planes[..., :3] + (1 - middle) * periphery) / ground
+    y, x = np.ogrid[:side, :side]
+    out = np.hypot(x - side / 2, (y - side / 2) * random.uniform(1.05, 1.4)) / (side * random.uniform(0.45, 0.6))
+    tint = random.uniform([0.3, 0.3, 0], [0.6, 0.55, 0.08]) if random.random() < 0.8 else np.full(3, 0.45)
+    picture = (picture * (1 - random.uniform(0.2, 0.7) * out**2)[..., None] * tint).clip(0, 1)
+    kept = np.s_[side // 9 : -side // 9]
+    field = (out + 0.03 * noise_field(random, side, 50) < 1).astype(np.float32)
+    return Shot(RETINA, picture[kept].astype(np.float32), field[kept], False, STORED_FIELD / 2)
 
 
 def of_scene(random: Generator, subject: int, scene: Scene) -> Shot:

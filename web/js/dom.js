@@ -77,3 +77,15 @@ export function ask(selector) {
     dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true });
   });
 }
+
+/**
+ * Has the browser save a file.
+ * @param {Blob} file
+ * @param {string} name
+ */
+export function save(file, name) {
+  // Untyped, so that the browser keeps the ending of the name.
+  const href = URL.createObjectURL(new Blob([file], { type: "application/octet-stream" }));
+  html("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

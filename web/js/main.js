@@ -1,6 +1,7 @@
 // Starts each part of the page. The parts meet in state.js, and only service/ calls the API.
 
 import { startComparison } from "./panels/comparison.js";
+import { startCorrections } from "./panels/corrections.js";
 import { startDownloads } from "./panels/downloads.js";
 import { startIntake } from "./panels/intake.js";
 import { startLayers } from "./panels/layers.js";
@@ -19,6 +20,7 @@ import { startPicture } from "./viewer/picture.js";
 import { startEye } from "./work/eye.js";
 import { startImages } from "./work/images.js";
 import { startLiveWire } from "./work/live-wire.js";
+import { startOutboxes } from "./work/outbox.js";
 import { startSaving } from "./work/saving.js";
 import { startTracer } from "./work/tracer.js";
 import { startVessels } from "./work/vessels.js";
@@ -28,6 +30,7 @@ startTracer();
 startLiveWire();
 startEye();
 startSaving();
+startOutboxes();
 
 startCamera();
 startPicture();
@@ -40,6 +43,7 @@ startIntake();
 startLayers();
 startLibrary();
 startNumbers();
+startCorrections();
 startTable();
 startPlot();
 startSettings();

@@ -12,21 +12,21 @@ const shown = new Map();
  * @param {string} topic
  * @param {"news" | "busy" | "warning" | "error"} tone
  * @param {string} text
- * @param {() => void} [retry]
+ * @param {Record<string, () => void>} [choices] buttons by their labels
  */
-export function notify(topic, tone, text, retry) {
+export function notify(topic, tone, text, choices) {
   const before = shown.get(topic);
-  if (!retry && before?.isConnected && before.textContent === text) return;
+  if (!choices && before?.isConnected && before.textContent === text) return;
   withdraw(topic);
   const notice = html(
     "div",
     { class: `notice ${tone}`, role: tone === "news" || tone === "busy" ? "status" : "alert" },
     html("p", {}, text),
   );
-  if (retry) {
-    notice.appendChild(html("button", {}, "Try again")).addEventListener("click", () => {
+  for (const [label, act] of Object.entries(choices ?? {})) {
+    notice.appendChild(html("button", {}, label)).addEventListener("click", () => {
       notice.remove();
-      retry();
+      act();
     });
   }
   notice.append(iconButton("close", "Dismiss", () => notice.remove()));
@@ -50,7 +50,7 @@ export function withdraw(topic) {
  */
 export function report(topic, what, error, retry) {
   if (error instanceof DOMException && error.name === "AbortError") return;
-  notify(topic, "error", `${what}: ${messageOf(error)}`, retry);
+  notify(topic, "error", `${what}: ${messageOf(error)}`, retry && { "Try again": retry });
 }
 
 /** @param {unknown} error */

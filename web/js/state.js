@@ -1,7 +1,7 @@
 // What the page knows. Members are replaced, never changed in place, so a watcher sees a change by identity.
 
 /** @type {Work} */
-export const NO_WORK = { tracks: [], options: {}, eye: null };
+export const NO_WORK = { tracks: [], options: {}, eye: null, batch: "" };
 
 /** The members that belong to one image, as they are before anything is done to it. */
 export const blank = () => ({
@@ -16,12 +16,16 @@ export const blank = () => ({
   dragged: /** @type {Track | null} */ (null),
   /** The live line of the draft or of the dragged track. */
   wire: /** @type {Feature | null} */ (null),
-  /** The job that is tracing the whole eye. */
-  running: /** @type {string | null} */ (null),
-  /** That job's progress from 0 to 1, or `waiting` until it starts. */
-  progress: /** @type {number | "waiting" | null} */ (null),
-  /** The result of `work.eye`. */
+  /** Whether the whole eye is being traced. */
+  isTracing: false,
+  /** The image's tracing as the service last gave it. */
+  stored: /** @type {Edition | null} */ (null),
+  /** The whole eye as it is shown: the tracing with the edits that are on their way, or the result of `work.eye`. */
   eye: /** @type {Answer | null} */ (null),
+  /** What the next click gives, if not the usual. */
+  tool: /** @type {"vessel" | "parent" | "disc" | null} */ (null),
+  /** The disc while it is being dragged. */
+  draggedDisc: /** @type {Disc | null} */ (null),
   /** The key of a vessel. */
   chosen: /** @type {string | null} */ (null),
   /** An index into the points of the chosen track. */
@@ -41,7 +45,11 @@ const initial = () => ({
   /** By the JSON of their query. */
   outcomes: /** @type {Map<string, Outcome>} */ (new Map()),
   vessels: /** @type {Vessel[]} */ ([]),
+  /** The edits of all images that are not saved yet. */
+  outboxes: /** @type {Outbox[]} */ ([]),
   comparing: false,
+  /** Whether new tracks stay out of the tracing. */
+  isTrying: false,
   camera: /** @type {Camera} */ ({ scale: 1, x: 0, y: 0 }),
   pointer: /** @type {Point | null} */ (null),
   layers: { background: "photo", tracks: true, trees: true, zones: true, widths: false, junctions: false },

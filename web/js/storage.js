@@ -30,3 +30,16 @@ export function keep(area, name, value) {
     return false;
   }
 }
+
+/**
+ * The names in lasting storage that start in some way.
+ * @param {string} start
+ */
+export function namesFrom(start) {
+  try {
+    const names = Object.keys(localStorage).filter((name) => name.startsWith(`vesseltrack:${start}`));
+    return names.map((name) => name.slice("vesseltrack:".length));
+  } catch {
+    return [];
+  }
+}

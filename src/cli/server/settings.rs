@@ -5,7 +5,10 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 use clap::{Args, builder::BoolishValueParser, value_parser};
 
 use super::{dicom::DicomSettings, logging::LogSettings, machine, pacs::PacsSettings, values::parse_address};
-use crate::{dimse, http, service, store::Location};
+use crate::{
+    dimse, http, service,
+    store::{Location, Retention},
+};
 
 pub(super) const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
 
@@ -16,9 +19,12 @@ pub(in crate::cli) struct Settings {
     pub(super) listen: SocketAddr,
     #[command(flatten)]
     pub(super) storage: Storage,
-    /// Erase an image when it has seen no upload and no job for this long, such as 30d [default: never]
+    /// Erase an image when it has seen no upload, job or edit for this long, such as 30d [default: never]
     #[arg(long, env = "VESSELTRACK_RETENTION", value_name = "TIME", value_parser = parse_time)]
     retention: Option<Duration>,
+    /// Let --retention also erase images whose tracing has been corrected
+    #[arg(long, env = "VESSELTRACK_EXPIRE_CORRECTED", value_parser = BoolishValueParser::new())]
+    expire_corrected: bool,
     #[command(flatten)]
     access: Access,
     #[command(flatten)]
@@ -33,7 +39,7 @@ pub(in crate::cli) struct Settings {
 
 #[derive(Args)]
 pub(in crate::cli) struct Storage {
-    /// The folder that holds images, jobs and results
+    /// The folder that holds images, tracings, jobs and results
     #[arg(long, env = "VESSELTRACK_DATA_DIR", default_value = "vesseltrack-data", value_name = "DIR")]
     data_dir: PathBuf,
     /// Keep records in PostgreSQL: postgres://user:password@host/database
@@ -143,7 +149,7 @@ impl Settings {
             max_body: mebibytes(limits.max_body_mb).min(memory / 2),
             max_pixels: u64::from(limits.max_megapixels) * 1_000_000,
             max_points: limits.max_points,
-            retention: self.retention,
+            retention: self.retention.map(|age| Retention { age, takes_corrected: self.expire_corrected }),
             lease: limits.lease,
             pacs: self.routing(tenants)?,
         })

@@ -12,8 +12,8 @@ use super::sources::{Source, result_paths};
 use super::table::Table;
 use super::{Arguments, write};
 use crate::cli::input::Failure;
-use crate::export::summary;
-use crate::{Control, Request};
+use crate::export::{Label, summary};
+use crate::{Answer, Control, Request};
 
 struct Item<'a> {
     source: &'a Source,
@@ -94,7 +94,10 @@ fn report(arguments: &Arguments, item: &Item, request: &Request) -> Result<Repor
         Ok(answer)
     });
     let outcome = outcome.map_err(|error| error.to_string());
-    let rows = item.needs_rows.then(|| summary::rows(&item.source.name(), outcome.as_ref().map_err(String::as_str)));
+    let rows = item.needs_rows.then(|| {
+        let digest = outcome.as_ref().map(Answer::digest).map_err(String::as_str);
+        summary::rows(&Label::of(item.source.name()), digest.as_ref().map_err(|error| *error))
+    });
     let said = match &outcome {
         // The table has them.
         Ok(_) if arguments.summary.is_some() => Vec::new(),

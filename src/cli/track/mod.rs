@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 use super::Outcome;
 use super::input::{Failure, Limits, OpenImage, read};
-use crate::export::render_named;
+use crate::export::{Label, render, render_labelled};
 use crate::options::{Body, read_json};
 use crate::{Answer, Control, Format, Picture, Request, Spacing, Task};
 use sources::Source;
@@ -149,13 +149,13 @@ impl Arguments {
         let mut image = OpenImage::open(path, self.frame, self.pixel_spacing_mm, self.limits)?;
         let answer = image.answer(request, control)?;
         if let Some(overlay) = &self.overlay {
-            write(overlay, &render_named(&answer, Format::Png, image.scene.picture(), "")?)?;
+            write(overlay, &render(&answer, Format::Png, image.scene.picture())?)?;
         }
         Ok((answer, image))
     }
 
     fn rendered(&self, answer: &Answer, picture: &Picture, source: &Source) -> Result<Vec<u8>, Failure> {
-        let mut result = render_named(answer, self.format, picture, &source.name())?;
+        let mut result = render_labelled(answer, self.format, Some(picture), &Label::of(source.name()))?;
         result.extend((self.format == Format::Geojson).then_some(b'\n'));
         Ok(result)
     }

@@ -13,7 +13,7 @@ const CAPTURE: Kind = Kind {
     sop_class: uids::SECONDARY_CAPTURE_IMAGE_STORAGE,
     modality: "OT",
     series_number: "9002",
-    description: "Vessel overlay (research use only)",
+    description: "Vessel overlay",
 };
 
 /// The answer drawn on its picture, as a DICOM file in the picture's study.
@@ -46,11 +46,11 @@ pub(crate) fn capture(answer: &Answer, picture: &Picture, stamp: &Stamp) -> Resu
             image = image.with(tag, VR::CS, inherited(tag));
         }
     }
-    if let Some(Spacing { x, y }) = picture.spacing {
+    if let Some(Spacing { x, y }) = answer.pixel_spacing_mm.or(picture.spacing) {
         image = image.with(tags::PIXEL_SPACING, VR::DS, format!("{}\\{}", decimal(y), decimal(x)));
     }
     let pixels = overlay(answer, picture)?.to_rgb8();
-    Ok(origin.file(&CAPTURE, image.with(tags::PIXEL_DATA, VR::OB, pixels)))
+    Ok(origin.file(&CAPTURE, answer, image.with(tags::PIXEL_DATA, VR::OB, pixels)))
 }
 
 impl Item {

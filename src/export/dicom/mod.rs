@@ -46,6 +46,10 @@ const REPEATED_IF_PRESENT: [(Tag, VR); 5] = [
     (tags::TIMEZONE_OFFSET_FROM_UTC, VR::SH),
 ];
 
+const UTF8: &[u8] = b"ISO_IR 192";
+/// The character sets in which each byte is the character of that number.
+const LATIN: [&[u8]; 3] = [b"", b"ISO_IR 6", b"ISO_IR 100"];
+
 /// What sets one result's objects apart. The same stamp gives the same UIDs, so that sending again doubles nothing.
 pub(crate) struct Stamp {
     pub(crate) name: String,
@@ -57,6 +61,10 @@ impl Stamp {
         Self { name: Uuid::new_v4().to_string(), time: SystemTime::now() }
     }
 
+    fn series_uid(&self, kind: &Kind) -> String {
+        self.uid(&format!("{} series", kind.name))
+    }
+
     fn uid(&self, role: &str) -> String {
         format!("2.25.{}", Uuid::new_v5(&NAMESPACE, format!("{} {role}", self.name).as_bytes()).as_u128())
     }
@@ -64,7 +72,10 @@ impl Stamp {
 
 /// The answer's lines and measurements as a Structured Report in the picture's study.
 pub(crate) fn report(answer: &Answer, picture: &Picture, stamp: &Stamp) -> Result<Vec<u8>, Error> {
-    Ok(report::report(answer, &Origin::of(picture, stamp)?))
+    let mut origin = Origin::of(picture, stamp)?;
+    let mut names = answer.trees.iter().flatten().filter_map(|tree| tree.name.as_ref());
+    origin.becomes_utf8 = names.any(|name| !name.is_ascii()) && LATIN.contains(&origin.character_set());
+    Ok(report::report(answer, &origin))
 }
 
 /// A kind of object that we write. Each is a series of its own.
@@ -80,12 +91,24 @@ struct Kind {
 struct Origin<'a> {
     source: &'a DicomSource,
     stamp: &'a Stamp,
+    /// Whether the source's Latin text is written as UTF-8, which a grader's text needs.
+    becomes_utf8: bool,
 }
 
 impl<'a> Origin<'a> {
     fn of(picture: &'a Picture, stamp: &'a Stamp) -> Result<Self, Error> {
         let refusal = || Error::Invalid("format is \"dicom-sr\", which needs a DICOM image".into());
-        Ok(Self { source: picture.dicom.as_deref().ok_or_else(refusal)?, stamp })
+        Ok(Self { source: picture.dicom.as_deref().ok_or_else(refusal)?, stamp, becomes_utf8: false })
+    }
+
+    fn character_set(&self) -> &[u8] {
+        if self.becomes_utf8 { UTF8 } else { self.source.inherited(tags::SPECIFIC_CHARACTER_SET) }
+    }
+
+    /// A grader's text. Beside a patient's name in a character set that is not converted, all but ASCII is escaped.
+    fn text(&self, text: &str) -> String {
+        let is_kept = |letter: char| letter.is_ascii() || self.character_set() == UTF8;
+        text.chars().map(|it| if is_kept(it) { it.to_string() } else { it.escape_unicode().to_string() }).collect()
     }
 
     fn study_uid(&self) -> String {
@@ -115,11 +138,15 @@ impl<'a> Origin<'a> {
     }
 
     /// Adds the patient, study, series and equipment to an object's own attributes, and encodes it as a file.
-    fn file(&self, kind: &Kind, mut object: Item) -> Vec<u8> {
+    fn file(&self, kind: &Kind, answer: &Answer, mut object: Item) -> Vec<u8> {
         let inherited = |tag| self.source.inherited(tag);
         let present = REPEATED_IF_PRESENT.into_iter().filter(|&(tag, _)| !inherited(tag).is_empty());
         for (tag, vr) in ALWAYS_REPEATED.into_iter().chain(present) {
-            object = object.with(tag, vr, inherited(tag));
+            let converted = || inherited(tag).iter().copied().map(char::from).collect::<String>().into_bytes();
+            object = object.with(tag, vr, if self.becomes_utf8 { converted() } else { inherited(tag).to_vec() });
+        }
+        if self.becomes_utf8 {
+            object = object.with(tags::SPECIFIC_CHARACTER_SET, VR::CS, UTF8);
         }
         // One offset holds for every time in an object, the study's and ours.
         let made = DateTime::<Local>::from(self.stamp.time);
@@ -127,14 +154,15 @@ impl<'a> Origin<'a> {
         let made = made.with_timezone(&offset.unwrap_or(made.offset().fix()));
         let (date, time) = (made.format("%Y%m%d").to_string(), made.format("%H%M%S").to_string());
         let instance_uid = self.stamp.uid(kind.name);
+        let corrected = if answer.is_corrected() { ", corrected" } else { "" };
         let object = object
             .with(tags::SOP_CLASS_UID, VR::UI, kind.sop_class)
             .with(tags::SOP_INSTANCE_UID, VR::UI, &*instance_uid)
             .with(tags::STUDY_INSTANCE_UID, VR::UI, self.study_uid())
-            .with(tags::SERIES_INSTANCE_UID, VR::UI, self.stamp.uid(&format!("{} series", kind.name)))
+            .with(tags::SERIES_INSTANCE_UID, VR::UI, self.stamp.series_uid(kind))
             .with(tags::MODALITY, VR::CS, kind.modality)
             .with(tags::SERIES_NUMBER, VR::IS, kind.series_number)
-            .with(tags::SERIES_DESCRIPTION, VR::LO, kind.description)
+            .with(tags::SERIES_DESCRIPTION, VR::LO, format!("{}{corrected} (research use only)", kind.description))
             .with(tags::INSTANCE_NUMBER, VR::IS, "1")
             .with(tags::SERIES_DATE, VR::DA, &*date)
             .with(tags::SERIES_TIME, VR::TM, &*time)

@@ -7,7 +7,7 @@ use super::content::Relation::{Contains, Context, InferredFrom, Modifier, Select
 use super::content::{Code, OWN, PIXELS, RATIO, SOURCE};
 use super::eye;
 use super::item::Item;
-use super::{IMPLEMENTATION_UID, Kind, Origin, RESEARCH_NOTICE, VERSION};
+use super::{IMPLEMENTATION_UID, Kind, Origin, RESEARCH_NOTICE, Stamp, VERSION};
 use crate::Answer;
 use crate::analysis::{Feature, Properties};
 use crate::picture::OWN_MODEL_NAME;
@@ -20,7 +20,7 @@ const REPORT: Kind = Kind {
     sop_class: uids::COMPREHENSIVE_SR_STORAGE,
     modality: "SR",
     series_number: "9001",
-    description: "Vessel measurements (research use only)",
+    description: "Vessel measurements",
 };
 
 const MILLIMETRES: Code = Code("mm", "UCUM", "mm");
@@ -59,7 +59,10 @@ pub(super) fn report(answer: &Answer, origin: &Origin) -> Vec<u8> {
         VR::ST,
         "vesseltrack measurements",
     );
-    let document = Item::default()
+    let corrected = answer.corrected.map(|is_corrected| {
+        Contains.text(Code("corrected", OWN, "Corrected by a grader"), if is_corrected { "yes" } else { "no" })
+    });
+    let mut document = Item::default()
         .with_items(tags::CODING_SCHEME_IDENTIFICATION_SEQUENCE, [scheme])
         .with_items(tags::REFERENCED_PERFORMED_PROCEDURE_STEP_SEQUENCE, [])
         .with_items(tags::PERFORMED_PROCEDURE_CODE_SEQUENCE, [])
@@ -68,10 +71,29 @@ pub(super) fn report(answer: &Answer, origin: &Origin) -> Vec<u8> {
         .with(tags::VERIFICATION_FLAG, VR::CS, "UNVERIFIED")
         .containing(
             Code("126000", "DCM", "Imaging Measurement Report"),
-            content.into_iter().chain(answer.warnings.iter().map(warning)),
+            content.into_iter().chain(corrected).chain(answer.warnings.iter().map(warning)),
         )
         .following("1500");
-    origin.file(&REPORT, document)
+    if let Some(job) = &answer.replaces {
+        document = document.with_items(tags::PREDECESSOR_DOCUMENTS_SEQUENCE, [predecessor(job, origin)]);
+    }
+    origin.file(&REPORT, answer, document)
+}
+
+/// A reference to the report that a job made of the same image.
+fn predecessor(job: &str, origin: &Origin) -> Item {
+    let stamp = Stamp { name: job.into(), time: origin.stamp.time };
+    let instance = Item::default().with(tags::REFERENCED_SOP_CLASS_UID, VR::UI, REPORT.sop_class).with(
+        tags::REFERENCED_SOP_INSTANCE_UID,
+        VR::UI,
+        stamp.uid(REPORT.name),
+    );
+    let series = Item::default()
+        .with(tags::SERIES_INSTANCE_UID, VR::UI, stamp.series_uid(&REPORT))
+        .with_items(tags::REFERENCED_SOP_SEQUENCE, [instance]);
+    Item::default()
+        .with(tags::STUDY_INSTANCE_UID, VR::UI, origin.study_uid())
+        .with_items(tags::REFERENCED_SERIES_SEQUENCE, [series])
 }
 
 /// `None` for a Feature that is not a line.
@@ -109,7 +131,13 @@ fn group(index: usize, feature: &Feature, side: Option<Side>, origin: &Origin) -
         .chain(properties.kind.map(|kind| eye::site(Some(kind), side)))
         .chain([length])
         .chain(others)
-        .chain([Contains.code(Code("status", OWN, "Status"), status)]);
+        .chain([Contains.code(Code("status", OWN, "Status"), status)])
+        .chain(
+            properties
+                .name
+                .as_ref()
+                .map(|name| Contains.text(Code("name", OWN, "Name of the tree"), &origin.text(name))),
+        );
     Some(Contains.container(Code("125007", "DCM", "Measurement Group"), content).following("1501"))
 }
 

@@ -20,6 +20,15 @@ fn bodies(operation: &str) -> Vec<(&'static str, Value)> {
         "post_field" => {
             vec![("on-a-coarse-grid", json!({"seeds": [seed], "grid": {"scale": 0.1, "orientations": 16}}))]
         }
+        "start_tracing" => vec![("whole-eye", json!({}))],
+        "edit_tracing" => vec![
+            ("a-wrong-kind", json!({"edits": [{"op": "set-kind", "tree": 0, "kind": "vein"}]})),
+            (
+                "a-vessel-anew",
+                json!({"edits": [{"op": "remove", "segment": 0}, {"op": "add", "seed": seed, "tip": tip}]}),
+            ),
+            ("undo-all", json!({"edits": [{"op": "revert", "revision": 1}]})),
+        ],
         _ => Vec::new(),
     }
 }

@@ -78,7 +78,7 @@ enum Routes {
 const REFUSALS: [(&str, Routes, &str); 9] = [
     ("401", Routes::All, "The service has keys, and none of them was sent"),
     ("403", Routes::All, "A foreign origin or host, on a service without keys"),
-    ("404", Routes::WithId, "The tenant has no such image or job"),
+    ("404", Routes::WithId, "The tenant has no such image, tracing or job"),
     ("413", Routes::WithFile, "The body or the picture is over a limit"),
     ("415", Routes::WithFile, "The body is not an image, or not of a type that the route takes"),
     ("422", Routes::All, "The request is wrong, or the image is damaged"),
@@ -117,7 +117,7 @@ pub(crate) fn document() -> Value {
             examples::add(path, operation);
             for (status, response) in members(&mut operation["responses"]) {
                 generators::offer_bytes(response);
-                if let Some((name, about)) = header_of(path, status) {
+                for (name, about) in headers_of(path, status) {
                     response["headers"][name] = json!({"description": about, "schema": {"type": "string"}});
                 }
                 if !status.starts_with('2') && response.get("content").is_none() {
@@ -152,13 +152,17 @@ fn add_what_routes_share(path: &str, operation: &mut Value) {
     operation["responses"]["default"] = json!({"description": "Any other error"});
 }
 
-/// The header that a client needs from an answer with this status.
-fn header_of(path: &str, status: &str) -> Option<(&'static str, &'static str)> {
-    match status {
-        "201" | "202" if path.starts_with("/v1/") => Some(("Location", "The path of what was stored")),
-        "429" | "503" => Some(("Retry-After", "The seconds to wait")),
-        _ => None,
-    }
+/// The headers that a client needs from an answer with this status.
+fn headers_of(path: &str, status: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let headers = [
+        (matches!(status, "201" | "202") && path.starts_with("/v1/"), ("Location", "The path of what was stored")),
+        (
+            matches!(status, "200" | "201") && path.ends_with("/tracing"),
+            ("ETag", "Names this revision, for `If-Match`"),
+        ),
+        (matches!(status, "429" | "503"), ("Retry-After", "The seconds to wait")),
+    ];
+    headers.into_iter().filter_map(|(is_sent, header)| is_sent.then_some(header))
 }
 
 fn members(object: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {

@@ -1,6 +1,7 @@
 //! The round trip with a PACS: instances come in, are tracked, and their results go back.
 
 mod c_store;
+mod correction;
 mod delivery;
 mod destination;
 mod implicit;
@@ -15,6 +16,7 @@ use bytes::Bytes;
 
 #[cfg(test)]
 pub(crate) use self::c_store::{SENT_CLASSES, SENT_SYNTAXES};
+pub(crate) use self::correction::SENDING_TASK;
 pub(super) use self::delivery::stamp;
 pub(crate) use self::{
     c_store::StorageProvider,

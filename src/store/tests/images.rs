@@ -58,9 +58,9 @@ async fn deleting_takes_jobs_and_blobs_but_not_the_other_tenants() {
 async fn retention_spares_young_images_and_unfinished_work() {
     let (store, _folder) = store().await;
     queue(&store, &new_job("a")).await;
-    assert!(!store.expire_images(LONG).await.unwrap());
+    assert!(!store.expire_images(RETENTION).await.unwrap());
     store.database.write("UPDATE images SET uploaded_at = 0", values![]).await.unwrap();
-    assert!(store.expire_images(LONG).await.unwrap());
+    assert!(store.expire_images(RETENTION).await.unwrap());
     assert!(store.image("a", ID).await.unwrap().is_some() && store.image("b", ID).await.unwrap().is_none());
 }
 
@@ -100,12 +100,14 @@ async fn a_copy_is_whole_and_a_second_run_mends_it() {
     let done = queue(&source, &NewJob { deliver: true, ..new_job("a") }).await;
     source.succeed(&claim(&source, LONG).await.unwrap(), "answer".into()).await.unwrap();
     let waiting = queue(&source, &new_job("a")).await;
+    let revision = revise(&source, &image, None, "").await;
 
     let copied = async || source.copy_into(&target).await.unwrap().iter().map(|tally| tally.copied).collect::<Vec<_>>();
-    assert_eq!(copied().await, [1, 1, 2, 1]);
+    assert_eq!(copied().await, [1, 1, 2, 1, 1]);
     target.blobs.put(&image.blob, "damaged".into()).await.unwrap();
-    assert_eq!(copied().await, [0; 4]);
+    assert_eq!(copied().await, [0; 5]);
     assert_eq!(target.image_file(&target.image("a", ID).await.unwrap().unwrap()).await.unwrap(), "pixels");
+    assert_eq!(target.revision(&image, Which::Latest).await.unwrap(), revision);
     assert_eq!(reread(&target, &done).await, reread(&source, &done).await);
     assert_eq!(target.job_result(&reread(&target, &done).await).await.unwrap(), "answer");
     assert_eq!(claim(&target, LONG).await.unwrap().job.id, waiting.id);

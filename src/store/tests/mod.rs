@@ -3,6 +3,7 @@
 
 mod images;
 mod jobs;
+mod revisions;
 
 use std::{env, time::Duration};
 
@@ -12,6 +13,7 @@ use tempfile::TempDir;
 use super::*;
 
 const LONG: Duration = Duration::from_secs(600);
+const RETENTION: Retention = Retention { age: LONG, takes_corrected: false };
 const ID: &str = "0123456789abcdef0123456789abcdef";
 
 async fn location() -> (Location, TempDir) {
@@ -44,6 +46,13 @@ async fn add(store: &Store, tenant: &str, id: &str, uids: Uids) -> (Image, bool)
     let added = store.add_image(tenant, id, &facts, Bytes::from_static(b"pixels")).await.unwrap();
     assert_eq!(added.0.facts, facts);
     added
+}
+
+/// The revision after `base`, if it could be stored.
+async fn revise(store: &Store, image: &Image, base: Option<&Revision>, vertices: &str) -> Option<Revision> {
+    let revision = Revision::after(base, b"\0document".into());
+    let annex = Annex { vertices: vertices.into(), digest: revision.tag(), request_key: Some(vertices.into()) };
+    store.add_revision(image, base, &revision, &annex).await.unwrap().then_some(revision)
 }
 
 fn new_job(tenant: &str) -> NewJob {

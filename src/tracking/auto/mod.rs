@@ -31,7 +31,7 @@ pub(crate) fn forest(tracker: &Tracker, crests: &[Crest], hubs: &[Circle]) -> Re
 pub(crate) fn graph(forest: &Forest, inspector: &Inspector, control: &Control) -> Result<Graph, Error> {
     let segment = |(number, Stretch { vertices, tree, parent })| {
         let poses = vertices.iter().map(|&id| forest.vertices[id].pose).collect();
-        control.check().map(|()| Segment { line: inspector.line(poses), number, tree, parent })
+        control.check().map(|()| Segment::new(inspector.line(poses), number, tree, parent))
     };
     Ok(Graph {
         frame: inspector.gauge.frame,

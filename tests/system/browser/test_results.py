@@ -5,15 +5,13 @@ import io
 import json
 import subprocess
 
+import pytest
 from harness.client import eventually
 from harness.service import ROOT, environment
 from PIL import Image
 from playwright.sync_api import expect
 
-from .pictures import HEIGHT, WIDTH, lone, lower
-
-#: Sent in place of the page's request, so that its job cannot end before it is cancelled.
-ENDLESS = json.dumps({"groups": [{"seed": [1, 1], "tips": [[350, 230]]}] * 2000, "exact": True})
+from .pictures import HEIGHT, SEED, TIP, WIDTH, lone, lower, png, upper
 
 
 def test_the_sample_eye_is_traced_shown_in_layers_downloaded_and_kept(service, visit_to):
@@ -53,31 +51,32 @@ def test_the_sample_eye_is_traced_shown_in_layers_downloaded_and_kept(service, v
 
     page.reload()
     expect(visit.rows).to_have_count(len(trees))
-    assert len(service.items("/v1/jobs")) == 1
+    assert service.items("/v1/images")[0]["tracing"]["revision"] == 1
 
 
-def test_a_running_job_outlives_a_reload_and_can_be_cancelled(service, visit_to):
-    visit = visit_to(service)
-    visit.page.route("**/trees", lambda route: route.continue_(post_data=ENDLESS))
-    visit.open()
-    with visit.page.expect_request("**/events"):
-        visit.button("Trace whole eye").click()
-    visit.page.reload()
-    visit.button("Cancel").click()
-    [job] = service.items("/v1/jobs")
-    assert service.await_job(f"/v1/jobs/{job['id']}")["status"] == "dismissed"
+def test_tracing_the_whole_eye_can_be_cancelled(visit):
+    held = []
+    visit.page.route("**/tracing", lambda route: held.append(route))
+    visit.button("Trace whole eye").click()
+    visit.until("the request is on its way", lambda: held)
+    with visit.page.expect_event("requestfailed"):
+        visit.button("Cancel").click()
     expect(visit.button("Trace whole eye")).to_be_enabled()
 
 
-def test_a_job_that_is_cancelled_while_on_its_way_is_dismissed(service, visit):
-    held = []
-    visit.page.route("**/trees", lambda route: held.append(route))
-    visit.button("Trace whole eye").click()
-    visit.until("the job is on its way", lambda: held)
-    visit.button("Cancel").click()
-    with visit.page.expect_response(lambda response: response.request.method == "DELETE"):
-        held[0].continue_(post_data=ENDLESS)
-    assert [job["status"] for job in service.items("/v1/jobs")] == ["dismissed"]
+@pytest.mark.parametrize("has_ended", [True, False])
+def test_what_version_0_1_0_kept_in_the_browser_opens(service, visit_to, has_ended):
+    image = service.upload(png())
+    job, visit = service.submit(f"{image}/trees", {})[-32:], visit_to(service)
+    work = {"tracks": [{"id": 1, "points": [SEED, TIP]}], "options": {}, "eye": job if has_ended else None}
+    kept = json.dumps({"work": work, "draft": [], "running": None if has_ended else job})
+    visit.page.evaluate("([name, kept]) => localStorage.setItem(name, kept)", [f"vesseltrack:work:{image[-32:]}", kept])
+    visit.page.locator("#images .open").click()
+    visit.settle()
+    visit.find_picture()
+    assert visit.gap(upper) < 1.5
+    expect(visit.rows.last).to_contain_text("Tree")
+    assert json.loads(visit.download("GeoJSON")[1])["features"]
 
 
 def test_tracks_outlive_a_reload_and_are_downloaded_together(service, visit_to):

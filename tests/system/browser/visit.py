@@ -50,9 +50,13 @@ class Visit:
     def open(self, file: bytes | None = None, name: str = "vessels.png") -> None:
         self.pick(file or pictures.png(), name)
         expect(self.page.locator("#title")).to_contain_text(name)
+        self.find_picture()
+
+    def find_picture(self, width: int = pictures.WIDTH, height: int = pictures.HEIGHT) -> None:
+        """Works out where a picture of this size lies when it is fitted to the window."""
         box = self.page.locator("#viewer").bounding_box()
         assert box
-        size, room = np.array([pictures.WIDTH, pictures.HEIGHT]), np.array([box["width"], box["height"]])
+        size, room = np.array([width, height]), np.array([box["width"], box["height"]])
         self.scale = float(min(room / size))
         self.corner = np.array([box["x"], box["y"]]) + (room - self.scale * size) / 2
 

@@ -9,6 +9,7 @@ from generated import Client, models
 from generated.api.dicomweb import store_instances
 from generated.api.images import delete_image, get_cost, get_image, get_preview, list_images, upload_image
 from generated.api.jobs import get_events, get_job, get_result
+from generated.api.tracings import edit_tracing, get_summary, start_tracing
 from generated.api.tracking import post_auto, post_field, post_tracks, post_trees
 from generated.types import File
 
@@ -56,6 +57,17 @@ assert isinstance(job, models.Job) and b"successful" in get_events.sync_detailed
 ended = get_job.sync(job.id, client=client)
 assert isinstance(ended, models.Job) and ended.status == models.JobStatus.SUCCESSFUL
 assert lines(get_result.sync(job.id, client=client)) == whole
+
+started = start_tracing.sync_detailed(image.id, client=client)
+assert lines(started.parsed) == whole
+edits = models.EditsRequest(
+    [models.RemoveEdit(models.RemoveEditOp.REMOVE, tree=0), models.AddEdit(models.AddEditOp.ADD, [20, 24], [40, 24])]
+)
+added = lines(edit_tracing.sync(image.id, client=client, body=edits, if_match=started.headers["ETag"]))[-1]
+assert abs(added[0][0] - 20) < 2 and abs(added[-1][0] - 40) < 2
+stale = edit_tracing.sync(image.id, client=client, body=edits, if_match=started.headers["ETag"])
+assert isinstance(stale, models.Problem) and stale.status == 412
+assert ",true," in str(get_summary.sync(client=client, image=[image.id]))
 
 delete_image.sync(image.id, client=client)
 gone = get_image.sync(image.id, client=client)

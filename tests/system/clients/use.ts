@@ -60,5 +60,18 @@ assert.deepEqual(
   whole,
 );
 
+const started = await client.POST("/v1/images/{id}/tracing", { params: { path } });
+assert.deepEqual(lines(started.data), whole);
+const edits: Schemas["Edit"][] = [
+  { op: "remove", tree: 0 },
+  { op: "add", seed: [20, 24], tip: [40, 24] },
+];
+const edit = { params: { path, header: { "If-Match": started.response.headers.get("ETag") ?? "" } }, body: { edits } };
+const added = lines((await client.PATCH("/v1/images/{id}/tracing", edit)).data).at(-1);
+assert(Math.abs((added?.[0]?.[0] ?? 0) - 20) < 2);
+assert.equal((await client.PATCH("/v1/images/{id}/tracing", edit)).error?.status, 412);
+const table = await client.GET("/v1/summary", { params: { query: { image: [image.id] } }, parseAs: "text" });
+assert(table.data?.includes(",true,"));
+
 await client.DELETE("/v1/images/{id}", { params: { path } });
 assert.equal((await client.GET("/v1/images/{id}", { params: { path } })).error?.status, 404);

@@ -1,12 +1,13 @@
 // Saving the work as a file, and copying its request as a command.
 
-import { ask, find, html } from "../dom.js";
+import { ask, find, save } from "../dom.js";
 import { notify, report, withdraw } from "../notices.js";
-import { getResultAs } from "../service/api.js";
-import { asCurl, eyeQuery, trackQuery } from "../service/queries.js";
+import { getFile } from "../service/api.js";
+import { asCurl, trackQuery } from "../service/queries.js";
 import { state, watch } from "../state.js";
 import { exportTracks } from "../work/export.js";
 import { nameOf } from "../work/images.js";
+import { hasEdits, openOutbox } from "../work/outbox.js";
 import { chosenTrack } from "../work/tracer.js";
 
 const scope = find("#scope", HTMLSelectElement);
@@ -42,6 +43,10 @@ function offerScopes() {
   scope.replaceChildren(...(choices.length > 0 ? choices : [new Option("Nothing traced yet")]));
 }
 
+function pathOfEye() {
+  return state.stored ? `images/${state.image?.id}/tracing` : `jobs/${state.work.eye}/result`;
+}
+
 function tracksInScope() {
   const chosen = chosenTrack();
   return scope.value === "chosen" && chosen ? [chosen] : state.work.tracks;
@@ -51,16 +56,16 @@ function tracksInScope() {
 async function download(format) {
   const { image, work } = state;
   if (!image) return;
-  const job = scope.value === "eye" ? work.eye : null;
+  const isEye = scope.value === "eye";
+  if (isEye && hasEdits(openOutbox())) return notify("download", "news", "Some corrections are not saved yet.");
   const stem = nameOf(image).replace(/\.\w{1,5}$/, "");
-  const name = `${stem}-${job ? "trees" : "tracks"}.${format === "dicom-sr" ? "dcm" : format}`;
+  const name = `${stem}-${isEye ? "trees" : "tracks"}.${format === "dicom-sr" ? "dcm" : format}`;
   notify("download", "busy", `Preparing ${name}…`);
   try {
-    const file = await (job ? getResultAs(job, format) : exportTracks(image, tracksInScope(), work.options, format));
-    // Untyped, so that the browser keeps the ending of the name.
-    const href = URL.createObjectURL(new Blob([file], { type: "application/octet-stream" }));
-    html("a", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    const made = isEye
+      ? getFile(`${pathOfEye()}?format=${format}`)
+      : exportTracks(image, tracksInScope(), work.options, format);
+    save(await made, name);
     withdraw("download");
   } catch (error) {
     report("download", `${name} was not made`, error, () => download(format));
@@ -72,7 +77,7 @@ async function copyCurl() {
   if (!image) return;
   const queries =
     scope.value === "eye" && eye
-      ? [eyeQuery(image, eye.parameters)]
+      ? [{ path: pathOfEye() }]
       : tracksInScope().map(({ points }) => trackQuery(image, points, work.options));
   const command = queries.map(asCurl).join("\n");
   try {

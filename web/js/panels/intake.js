@@ -3,6 +3,7 @@
 import { find } from "../dom.js";
 import { report } from "../notices.js";
 import { uploadFiles } from "../work/images.js";
+import { traceImages } from "../work/study.js";
 
 export function startIntake() {
   const input = find("#file", HTMLInputElement);
@@ -29,7 +30,7 @@ export function startIntake() {
 }
 
 /** @param {FileList | null | undefined} files */
-function take(files) {
+async function take(files) {
   if (!files?.length) return;
   const form = find("#upload-options", HTMLFormElement);
   const given = [...new FormData(form)]
@@ -37,7 +38,9 @@ function take(files) {
     .filter(([, value]) => value);
   // A pixel size that lingered would put wrong millimetres on the next image.
   form.reset();
-  uploadFiles([...files], Object.fromEntries(given));
+  const isStudy = files.length > 1;
+  const stored = await uploadFiles([...files], Object.fromEntries(given));
+  if (isStudy) traceImages(stored.reverse());
 }
 
 async function openSample() {

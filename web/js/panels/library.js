@@ -4,6 +4,7 @@ import { ask, find, html, iconButton } from "../dom.js";
 import { getPicture } from "../service/api.js";
 import { state, watch } from "../state.js";
 import { eraseImage, nameOf, openImage, refreshImages } from "../work/images.js";
+import { downloadTable, traceAll } from "../work/study.js";
 
 const THUMBNAIL = 96;
 const DATE = new Intl.DateTimeFormat([], { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
@@ -17,22 +18,53 @@ let thumbnails = Promise.resolve();
 export function startLibrary() {
   const older = find("#older-images", HTMLButtonElement);
   older.addEventListener("click", () => refreshImages(state.older));
+  find("#trace-all", HTMLButtonElement).addEventListener("click", traceAll);
+  find("#download-table", HTMLButtonElement).addEventListener("click", downloadTable);
   watch(["images", "older"], () => {
     rows = new Map(state.images.map((image) => [image.id, rows.get(image.id) ?? rowOf(image)]));
-    list.replaceChildren(...rows.values());
+    const wanted = [...rows.values()];
+    // Putting the same rows back would lose the focus and the place in the list.
+    if (wanted.length !== list.children.length || wanted.some((row, index) => row !== list.children[index])) {
+      list.replaceChildren(...wanted);
+    }
+    for (const image of state.images)
+      rows
+        .get(image.id)
+        ?.querySelector(".facts")
+        ?.replaceChildren(...factsOf(image));
+    find("#study", HTMLElement).hidden = rows.size === 0;
     find("#no-images", HTMLElement).hidden = rows.size > 0;
     older.hidden = !state.older;
   });
   watch(["images", "image"], () => {
     rows.forEach((row, id) => row.firstElementChild?.setAttribute("aria-current", String(id === state.image?.id)));
   });
+  watch(["image"], () => {
+    const row = rows.get(state.image?.id ?? "");
+    const top = row ? row.offsetTop - list.offsetTop : list.scrollTop;
+    list.scrollTop = Math.min(Math.max(list.scrollTop, top + (row?.offsetHeight ?? 0) - list.clientHeight), top);
+  });
+}
+
+/**
+ * Each eye's quality and AVR, and whether the tracing was corrected.
+ * @param {StoredImage} image
+ */
+function factsOf({ tracing, created }) {
+  if (!tracing) return [html("small", { class: "quiet" }, DATE.format(new Date(created)))];
+  const eyes = tracing.eyes.map(({ quality: { grade }, measurements: { avr } }) =>
+    html("small", { class: grade }, `${grade} · AVR ${avr?.toFixed(2) ?? "–"}`),
+  );
+  return [
+    ...eyes,
+    html("small", { class: tracing.corrected ? "corrected" : "quiet" }, tracing.corrected ? "corrected" : "automatic"),
+  ];
 }
 
 /** @param {StoredImage} image */
 function rowOf(image) {
   const name = nameOf(image);
-  const when = DATE.format(new Date(image.created));
-  const label = html("span", {}, html("span", {}, name), html("small", { class: "quiet" }, when));
+  const label = html("span", {}, html("span", {}, name), html("span", { class: "facts" }));
   const open = html("button", { class: "open plain", title: name }, thumbnailOf(image), label);
   open.addEventListener("click", () => openImage(image.id));
   const erase = iconButton("bin", `Delete ${name}`, async () => {

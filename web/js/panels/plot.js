@@ -3,7 +3,7 @@
 import { find, svg } from "../dom.js";
 import { across, pathData, runs, verticesOf } from "../geometry.js";
 import { state, update, watch } from "../state.js";
-import { chosenVessel } from "../work/vessels.js";
+import { chosenVessel, spacingOf } from "../work/vessels.js";
 
 /** The plotting area, in the units of the SVG's viewBox. */
 const [LEFT, RIGHT, TOP, BOTTOM] = [34, 338, 8, 94];
@@ -33,7 +33,7 @@ export function startPlot() {
  * @returns {Profile}
  */
 function profileOf(feature) {
-  const spacing = state.image?.pixel_spacing_mm;
+  const spacing = spacingOf(chosenVessel());
   const { x, y } = spacing ?? { x: 1, y: 1 };
   const line = verticesOf(feature);
   let sum = 0;

@@ -2,9 +2,11 @@
 
 import { ask, find, html } from "../dom.js";
 import { fit, zoomBy } from "../viewer/camera.js";
+import { moveBranch } from "../work/corrections.js";
 import { escape, removeChosen } from "../work/edits.js";
 import { traceEye } from "../work/eye.js";
 import { redo, undo } from "../work/history.js";
+import { stepImage } from "../work/study.js";
 import { ZOOM_STEP } from "./toolbar.js";
 
 /** @type {(selector: string) => () => void} */
@@ -16,10 +18,18 @@ const press = (selector) => () => find(selector, HTMLElement).click();
  */
 const SHORTCUTS = [
   ["Cancel the track, or choose nothing", { Escape: escape }],
-  ["Remove the chosen point, track or trees", { Delete: removeChosen, Backspace: removeChosen }],
+  ["Remove the chosen point, track, segment or tree", { Delete: removeChosen, Backspace: removeChosen }],
   ["Undo", { "Ctrl+Z": undo }],
   ["Redo", { "Ctrl+Shift+Z": redo, "Ctrl+Y": redo }],
   ["Trace the whole eye", { A: traceEye }],
+  ["Go to the next least certain vessel", { U: press("#next-doubt") }],
+  ["Flip the kind of what is chosen, or of its whole tree", { K: press("#flip-kind"), "Shift+K": press("#flip-tree") }],
+  ["Add a vessel that starts on a line", { V: press("#tool-vessel") }],
+  ["Give the chosen branch another parent, or none", { P: press("#tool-parent"), "Shift+P": () => moveBranch(null) }],
+  ["Place the disc", { D: press("#tool-disc") }],
+  ["Name the chosen tree", { R: () => find("#tree-name", HTMLElement).focus() }],
+  ["Next image", { N: () => stepImage(1), PageDown: () => stepImage(1) }],
+  ["Previous image", { B: () => stepImage(-1), PageUp: () => stepImage(-1) }],
   ["Open an image", { O: press("#file") }],
   ["Zoom in", { "+": () => zoomBy(ZOOM_STEP), "=": () => zoomBy(ZOOM_STEP) }],
   ["Zoom out", { "-": () => zoomBy(1 / ZOOM_STEP) }],
@@ -49,16 +59,21 @@ export function startShortcuts() {
       "select, textarea, input:not([type=radio], [type=checkbox], [type=file])",
     );
     if (isTyping || event.altKey || document.querySelector("dialog[open]")) return;
-    const name = nameOf(event);
-    const act = SHORTCUTS.map(([, keys]) => keys[name]).find(Boolean);
+    const act = namesOf(event)
+      .flatMap((name) => SHORTCUTS.map(([, keys]) => keys[name]))
+      .find(Boolean);
     if (!act) return;
     event.preventDefault();
     act();
   });
 }
 
-/** @param {KeyboardEvent} event */
-function nameOf({ key = "", ctrlKey, metaKey, shiftKey }) {
-  const name = key.length === 1 ? key.toUpperCase() : key;
-  return ctrlKey || metaKey ? `Ctrl+${shiftKey ? "Shift+" : ""}${name}` : name;
+/**
+ * A key with Shift does what it does alone, unless the two have a meaning together.
+ * @param {KeyboardEvent} event
+ */
+function namesOf({ key = "", ctrlKey, metaKey, shiftKey }) {
+  const plain = key.length === 1 ? key.toUpperCase() : key;
+  const shifted = shiftKey ? `Shift+${plain}` : plain;
+  return ctrlKey || metaKey ? [`Ctrl+${shifted}`] : [shifted, plain];
 }

@@ -4,8 +4,9 @@ import { find, html, swatch } from "../dom.js";
 import { verticesOf } from "../geometry.js";
 import { state, update, watch } from "../state.js";
 import { reveal } from "../viewer/camera.js";
+import { moveBranch } from "../work/corrections.js";
 import { choose } from "../work/edits.js";
-import { chosenVessel } from "../work/vessels.js";
+import { chosenVessel, spacingOf } from "../work/vessels.js";
 
 const BADGES = { ok: "", weak: "weak", waiting: "…", failed: "failed" };
 
@@ -48,21 +49,21 @@ function fill() {
   rowFor(focused)?.querySelector("button")?.focus({ preventScroll: true });
   find("#table-frame", HTMLElement).hidden = listed.length === 0;
   find("#no-vessels", HTMLElement).hidden = listed.length > 0;
-  for (const unit of document.querySelectorAll("#table .unit"))
-    unit.textContent = state.image?.pixel_spacing_mm ? "mm" : "px";
+  for (const unit of document.querySelectorAll("#table .unit")) unit.textContent = spacingOf() ? "mm" : "px";
 }
 
 /** @param {Vessel} vessel */
 function rowOf(vessel) {
   const { key, measurements: it, status } = vessel;
-  const sizes = state.image?.pixel_spacing_mm
+  const unit = spacingOf() ? " px" : "";
+  const sizes = spacingOf(vessel)
     ? [it.length_mm?.toFixed(2), it.mean_width_mm?.toFixed(3)]
-    : [it.length_px?.toFixed(0), it.mean_width_px?.toFixed(1)];
+    : [it.length_px?.toFixed(0), it.mean_width_px?.toFixed(1)].map((size) => size && size + unit);
   const cells = [...sizes, it.arc_chord_ratio?.toFixed(3), it.mean_abs_curvature?.toFixed(4)];
   const badge = BADGES[status] && html("span", { class: "badge" }, BADGES[status]);
   const percent = vessel.confidence === undefined ? "" : ` ${Math.round(100 * vessel.confidence)}%`;
   const kind = vessel.kind ? html("small", { class: "kind" }, `${vessel.kind}${percent}`) : "";
-  const name = html("button", {}, swatch(vessel.colour), vessel.name, badge);
+  const name = html("button", {}, swatch(vessel.colour), html("bdi", {}, vessel.name), badge);
   const row = html(
     "tr",
     {
@@ -75,6 +76,7 @@ function rowOf(vessel) {
   );
   row.addEventListener("pointerenter", () => update({ hovered: key }));
   row.addEventListener("click", () => {
+    if (state.tool === "parent" && vessel.tree) return moveBranch(vessel);
     if (key === state.chosen) return choose(null);
     choose(key);
     reveal(vessel.features.flatMap(verticesOf));

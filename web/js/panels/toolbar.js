@@ -30,9 +30,9 @@ export function startToolbar() {
   for (const [id, act] of Object.entries(actions)) button(id).addEventListener("click", () => act());
 
   watch(["image"], showImage);
-  watch(["progress"], showProgress);
+  watch(["isTracing"], showProgress);
   watch(["past", "future", "draft", "vessels", "chosen", "chosenPoint"], showEdits);
-  watch(["image", "opening", "draft", "dragged", "progress", "vessels", "chosen", "hovered"], () => {
+  watch(["image", "opening", "draft", "dragged", "isTracing", "tool", "stored", "vessels", "chosen", "hovered"], () => {
     const text = hint();
     // A screen reader speaks each change.
     if (element("hint").textContent !== text) element("hint").textContent = text;
@@ -53,14 +53,12 @@ function showImage() {
 }
 
 function showProgress() {
-  const { progress } = state;
+  const { isTracing } = state;
   const bar = find("#eye-progress", HTMLProgressElement);
-  const [shown, hidden] = (progress === null ? ["trace-eye", "cancel-eye"] : ["cancel-eye", "trace-eye"]).map(button);
+  const [shown, hidden] = (isTracing ? ["cancel-eye", "trace-eye"] : ["trace-eye", "cancel-eye"]).map(button);
   const hadFocus = document.activeElement === hidden;
-  [shown.hidden, hidden.hidden, bar.hidden] = [false, true, progress === null];
+  [shown.hidden, hidden.hidden, bar.hidden] = [false, true, !isTracing];
   if (hadFocus) shown.focus();
-  if (typeof progress === "number") bar.value = progress;
-  else bar.removeAttribute("value");
 }
 
 function showEdits() {
@@ -68,7 +66,8 @@ function showEdits() {
   const vessel = chosenVessel();
   button("undo").disabled = past.length + draft.length === 0;
   button("redo").disabled = future.length === 0;
-  const chosen = vessel && (!vessel.track ? "all trees" : chosenPoint === null ? "the track" : "the point");
+  const part = vessel?.tree ? "the segment" : "the tree";
+  const chosen = vessel && (!vessel.track ? part : chosenPoint === null ? "the track" : "the point");
   const label = `Remove ${draft.length > 0 ? "the seed" : (chosen ?? "what is chosen")}`;
   Object.assign(button("remove"), {
     disabled: !vessel && draft.length === 0,
@@ -78,19 +77,22 @@ function showEdits() {
 }
 
 function hint() {
-  const { image, opening, draft, dragged, progress, vessels, hovered } = state;
+  const { image, opening, draft, dragged, isTracing, tool, vessels, hovered } = state;
   const isTouch = matchMedia("(pointer: coarse)").matches;
   const click = isTouch ? "Tap" : "Click";
   if (opening) return opening;
   if (!image) return "Open an image, or try the sample retina.";
   if (dragged) return "Let go on the vessel.";
   if (draft.length > 0) return `${click} the other end of the vessel.${isTouch ? "" : " Esc cancels."}`;
-  if (progress !== null) return progress === "waiting" ? "Waiting for the service…" : "Tracing the whole eye…";
+  if (tool === "vessel") return `${click} where the vessel starts. On a line, it becomes that line's branch.`;
+  if (tool === "parent") return `${click} the segment that the chosen branch leaves from.`;
+  if (tool === "disc") return `${click} the centre of the disc. Then drag its edge to size it.`;
+  if (isTracing) return "Tracing the whole eye…";
   if (vessels.some(({ status }) => status === "waiting")) return "Tracing…";
   const doubtful = vessels.find(({ key, reason }) => key === hovered && reason);
   if (doubtful) return doubtful.reason;
   if (chosenVessel()?.track) return `Drag the line or its points to correct it. ${click} elsewhere for a new track.`;
-  if (state.eye)
-    return `${click} a line to measure it. ${isTouch ? "Hide the trees to trace" : "Shift-click traces"} over it.`;
+  if (state.stored) return `${click} a line to measure or correct it, or both ends of a missed vessel to add it.`;
+  if (state.eye) return `${click} a line to measure it. Trace the whole eye again to correct it.`;
   return `${click} a vessel to start a track.`;
 }

@@ -28,15 +28,16 @@ export function uploadImage(file, parameters) {
 
 /**
  * @param {string | null} after
+ * @param {number} limit
  * @returns {Promise<{items: StoredImage[], next?: string}>}
  */
-export function listImages(after) {
-  return persist(`images?${new URLSearchParams({ limit: "30", ...(after && { after }) })}`, {}, json);
+export function listImages(after, limit) {
+  return persist(`images?${new URLSearchParams({ limit: String(limit), ...(after && { after }) })}`, {}, json);
 }
 
 /**
  * @param {string} id
- * @param {AbortSignal} signal
+ * @param {AbortSignal} [signal]
  * @returns {Promise<StoredImage>}
  */
 export function getImage(id, signal) {
@@ -74,25 +75,71 @@ export function getAnswerAs({ path, body }, format) {
   return send(`${path}?format=${format}`, post(body), blob);
 }
 
+/** @type {(response: Response) => Promise<Edition>} */
+const edition = async (response) => ({ answer: await response.json(), tag: response.headers.get("ETag") ?? "" });
+
 /**
- * The idempotency key makes one job of a request that had to be sent twice.
- * @param {Query} query
- * @param {AbortSignal} giveUp a job that is already on its way is still returned, so that it can be cancelled
+ * @param {string} id an image's
+ * @param {AbortSignal} [signal]
+ */
+export function getTracing(id, signal) {
+  return persist(`images/${id}/tracing`, { signal }, edition);
+}
+
+/**
+ * Gives the tracing that is there, if another request started it first.
+ * @param {string} id an image's
+ * @param {object} options
+ * @param {AbortSignal} [signal]
+ */
+export function startTracing(id, options, signal) {
+  return persist(`images/${id}/tracing`, { ...post(options), signal }, edition).catch((error) => {
+    if (error instanceof ServiceError && error.status === 409) return getTracing(id, signal);
+    throw error;
+  });
+}
+
+/**
+ * The key makes one revision of a request that had to be sent twice.
+ * @param {string} id an image's
+ * @param {string} tag
+ * @param {string} key
+ * @param {Edit[]} edits
+ */
+export function editTracing(id, tag, key, edits) {
+  const init = { ...post({ edits }, { "If-Match": tag, "Idempotency-Key": key }), method: "PATCH" };
+  return persist(`images/${id}/tracing`, init, edition);
+}
+
+/**
+ * @param {string} id an image's
+ * @param {string} tag
+ */
+export function deleteTracing(id, tag) {
+  return send(`images/${id}/tracing`, { method: "DELETE", headers: { "If-Match": tag } }, blob);
+}
+
+/**
+ * @param {string} id an image's
+ * @param {string} tag
  * @returns {Promise<Job>}
  */
-export function submitJob({ path, body }, giveUp) {
-  const once = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  return persist(path, post(body, { Prefer: "respond-async", "Idempotency-Key": once }), json, giveUp);
+export function sendTracing(id, tag) {
+  return persist(`images/${id}/tracing/deliveries`, { method: "POST", headers: { "If-Match": tag } }, json);
+}
+
+/** @param {string} path under `v1/` */
+export function getFile(path) {
+  return send(path, {}, blob);
 }
 
 /**
  * Gives the job once it has ended.
  * @param {string} id
- * @param {(job: Job) => void} onChange
  * @param {AbortSignal} signal
  * @returns {Promise<Job>}
  */
-export function followJob(id, onChange, signal) {
+export function followJob(id, signal) {
   return persist(`jobs/${id}/events`, { signal }, async (response) => {
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
     let unread = "";
@@ -103,16 +150,10 @@ export function followJob(id, onChange, signal) {
         /** @type {Job} */
         const job = JSON.parse(line.slice("data:".length));
         if (job.status !== "accepted" && job.status !== "running") return job;
-        onChange(job);
       }
     }
     throw new ServiceError(0, "the events ended before the job");
   });
-}
-
-/** @param {string} id */
-export function cancelJob(id) {
-  return persist(`jobs/${id}`, { method: "DELETE" }, json);
 }
 
 /**
@@ -122,12 +163,4 @@ export function cancelJob(id) {
  */
 export function getResult(id, signal) {
   return persist(`jobs/${id}/result`, { signal }, json);
-}
-
-/**
- * @param {string} id
- * @param {string} format
- */
-export function getResultAs(id, format) {
-  return send(`jobs/${id}/result?format=${format}`, {}, blob);
 }

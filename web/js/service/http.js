@@ -75,10 +75,9 @@ let waiting = 0;
  * @param {string} path
  * @param {Init} init
  * @param {(response: Response) => Promise<T>} read
- * @param {AbortSignal | null} [giveUp] ends the waiting, but not a request that is on its way
  * @returns {Promise<T>}
  */
-export async function persist(path, init, read, giveUp = init.signal) {
+export async function persist(path, init, read) {
   let failures = 0;
   try {
     for (;;) {
@@ -90,8 +89,8 @@ export async function persist(path, init, read, giveUp = init.signal) {
         const trouble = error.status === 429 ? "is busy" : "cannot be reached";
         const detail = error.status === 0 ? "" : ` (${error.message})`;
         notify("service", "warning", `The service ${trouble}${detail}. Your work is kept, and the page keeps trying.`);
-        await pause(Math.max(1000 * error.retryAfter, Math.min(250 * 2 ** failures, LONGEST_PAUSE_MS)), giveUp);
-        giveUp?.throwIfAborted();
+        await pause(Math.max(1000 * error.retryAfter, Math.min(250 * 2 ** failures, LONGEST_PAUSE_MS)), init.signal);
+        init.signal?.throwIfAborted();
       }
     }
   } finally {

@@ -30,17 +30,8 @@ export function groupsQuery(image, tracks, options) {
 }
 
 /**
- * @param {StoredImage} image
- * @param {Options} options
- * @returns {Query}
- */
-export function eyeQuery(image, options) {
-  return { path: `images/${image.id}/trees`, body: { strategy: "auto", ...options } };
-}
-
-/**
  * A command for a POSIX shell. It names a variable for the key, so that it is safe to share.
- * @param {Query} query
+ * @param {{path: string, body?: object}} query
  */
 export function asCurl({ path, body }) {
   /** @type {(text: string) => string} */
@@ -48,7 +39,6 @@ export function asCurl({ path, body }) {
   return [
     `curl ${quoted(addressOf(path))}`,
     ...(currentKey() ? ['-H "Authorization: Bearer $VESSELTRACK_KEY"'] : []),
-    "-H 'Content-Type: application/json'",
-    `-d ${quoted(JSON.stringify(body))}`,
+    ...(body ? ["-H 'Content-Type: application/json'", `-d ${quoted(JSON.stringify(body))}`] : []),
   ].join(" \\\n  ");
 }

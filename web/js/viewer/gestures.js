@@ -53,7 +53,7 @@ function onDown(event) {
   down.set(event.pointerId, positionOf(event));
   // The middle button and a second finger only ever move the view.
   press = { start: positionOf(event), hasMoved: event.button === 1 || down.size > 1, move: null };
-  update({ dragged: null });
+  update({ dragged: null, draggedDisc: null });
 }
 
 /** @param {PointerEvent} event */
@@ -80,7 +80,7 @@ function onMove(event) {
 /** @param {PointerEvent} event */
 function onUp(event) {
   if (!down.delete(event.pointerId) || down.size > 0 || !press) return;
-  if (event.type === "pointercancel") update({ dragged: null });
+  if (event.type === "pointercancel") update({ dragged: null, draggedDisc: null });
   else if (press.hasMoved) drop();
   else click(press.start, reachOf(event), event.shiftKey);
   press = null;

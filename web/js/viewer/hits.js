@@ -51,6 +51,21 @@ export function hitAt(point, reach) {
 }
 
 /**
+ * The disc that can be dragged at a point, and whether that is by its edge.
+ * @param {Point} point
+ * @param {number} reach in screen pixels
+ */
+export function discAt(point, reach) {
+  const { stored, eye, layers, camera, draft } = state;
+  const eyes = (stored && layers.trees && layers.zones && draft.length === 0 && eye?.eyes) || [];
+  const near = eyes.flatMap(({ disc }) => {
+    const beyond = disc ? (distance([disc.x, disc.y], point) - disc.radius) * camera.scale : Infinity;
+    return disc && beyond <= reach ? [{ disc, isEdge: beyond >= -reach }] : [];
+  });
+  return near.at(0);
+}
+
+/**
  * The place among a track's points for a waypoint that is pulled from its line.
  * @param {Vessel} vessel
  * @param {Point} point

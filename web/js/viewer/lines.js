@@ -4,6 +4,8 @@ import { find, svg } from "../dom.js";
 import { outlines, pathData, verticesOf } from "../geometry.js";
 import { state, watch } from "../state.js";
 import { nextTrackId } from "../work/edits.js";
+import { openOutbox } from "../work/outbox.js";
+import { eyeNear, withoutUndone } from "../work/preview.js";
 import { MODELS, chosenTrack, outcomeOf } from "../work/tracer.js";
 import { COLOURS, KIND_COLOURS, chosenVessel, colourOf } from "../work/vessels.js";
 
@@ -19,7 +21,8 @@ export function startLines() {
     layer("drawing").setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
   });
   watch(["vessels", "layers"], drawTrees);
-  watch(["eye", "layers"], drawAnatomy);
+  watch(["eye", "layers", "draggedDisc"], drawAnatomy);
+  watch(["outboxes", "image"], drawAdditions);
   watch(["vessels", "layers", "dragged", "wire", "comparing", "chosen"], drawTracks);
   watch(["vessels", "layers", "dragged", "comparing", "chosen", "hovered"], drawHighlight);
   watch(["wire", "dragged"], () => {
@@ -45,6 +48,27 @@ function stroke(features, colour, look = "") {
   return svg("g", { color: colour, class: colour === KIND_COLOURS.artery ? `${look} artery`.trim() : look }, ...paths);
 }
 
+/**
+ * A tree that was corrected may have segments of both kinds.
+ * @param {Vessel} vessel
+ */
+function strokesOf({ features, colour }) {
+  const kinds = new Set(features.map(({ properties }) => properties.kind));
+  return [...kinds].map((kind) =>
+    stroke(
+      features.filter(({ properties }) => properties.kind === kind),
+      kind ? KIND_COLOURS[kind] : colour,
+    ),
+  );
+}
+
+/** Vessels that are on their way to the service, as straight lines between their points. */
+function drawAdditions() {
+  const edits = withoutUndone(openOutbox()?.batches ?? []).flatMap((batch) => batch.edits);
+  const d = pathData(edits.flatMap((edit) => (edit.op === "add" ? [[edit.seed, ...edit.via, edit.tip]] : [])));
+  layer("additions").replaceChildren(...(d ? [svg("path", { class: "line waiting", color: "#fff", d })] : []));
+}
+
 /** @param {Vessel} vessel */
 function isShown(vessel) {
   return vessel.track ? state.layers.tracks : state.layers.trees;
@@ -53,7 +77,7 @@ function isShown(vessel) {
 function drawTrees() {
   const whole = state.vessels.filter((vessel) => !vessel.tree && isShown(vessel));
   const trees = whole.filter((vessel) => !vessel.track);
-  layer("trees").replaceChildren(...trees.map(({ features, colour }) => stroke(features, colour)));
+  layer("trees").replaceChildren(...trees.flatMap(strokesOf));
   const bands = (state.layers.widths ? whole : []).map(({ features, colour }) =>
     svg("path", { color: colour, d: pathData(features.flatMap(outlines), "Z") }),
   );
@@ -66,7 +90,9 @@ function drawAnatomy() {
   const { eyes = [], features = [] } = (state.layers.trees && state.layers.zones && state.eye) || {};
   /** @type {(centre: {x: number, y: number}, r: number, look: string) => SVGElement} */
   const ring = ({ x, y }, r, look) => svg("circle", { cx: x, cy: y, r, class: look });
-  const marks = eyes.flatMap(({ disc, fovea, calibre_segments: used }) => {
+  const marks = eyes.flatMap((eye) => {
+    const { fovea, calibre_segments: used } = eye;
+    const disc = state.draggedDisc && eyeNear(eyes, state.draggedDisc) === eye ? state.draggedDisc : eye.disc;
     const rings = disc ? [1, 2, 3, 5].map((radii) => ring(disc, radii * disc.radius, radii > 1 ? "zone" : "disc")) : [];
     const arm = (state.image?.width ?? 0) / 80;
     const cross = fovea && `M${fovea.x - arm} ${fovea.y}h${2 * arm}M${fovea.x} ${fovea.y - arm}v${2 * arm}`;
@@ -100,6 +126,6 @@ function drawHighlight() {
       (vessel.status === "ok" || vessel.status === "weak") &&
       !(vessel.track && (dragged || comparing)),
   );
-  layer("highlight").replaceChildren(...lit.map(({ features, colour }) => stroke(features, colour)));
+  layer("highlight").replaceChildren(...lit.flatMap(strokesOf));
   layer("trees").classList.toggle("muted", chosenVessel() !== undefined);
 }

@@ -2,9 +2,10 @@
 
 import { clamp, distance } from "../geometry.js";
 import { state, update } from "../state.js";
+import { moveBranch, placeDisc } from "../work/corrections.js";
 import { choose, placePoint, removeChosen } from "../work/edits.js";
 import { toImage, toScreen, viewer } from "./camera.js";
-import { hitAt, waypointIndex } from "./hits.js";
+import { discAt, hitAt, waypointIndex } from "./hits.js";
 
 /** @param {Point} screen */
 function isOnImage(screen) {
@@ -23,13 +24,14 @@ function pointAt(screen) {
 }
 
 /**
- * While a track is being drawn, or with Shift, the lines that are there take no part.
+ * While a track is being drawn, with Shift, or with a tool that sets points, the lines that are there take no part.
  * @param {Point} screen
  * @param {number} reach
  * @param {boolean} shift
  */
 function target(screen, reach, shift) {
-  return state.draft.length > 0 || shift ? undefined : hitAt(toImage(screen), reach);
+  const setsPoint = state.draft.length > 0 || shift || state.tool === "vessel" || state.tool === "disc";
+  return setsPoint ? undefined : hitAt(toImage(screen), reach);
 }
 
 /**
@@ -39,7 +41,8 @@ function target(screen, reach, shift) {
  */
 export function hover(screen, reach = 0, shift = false) {
   const hit = screen ? target(screen, reach, shift) : undefined;
-  viewer.dataset.under = hit?.kind ?? "";
+  const disc = screen && !state.tool && discAt(toImage(screen), reach);
+  viewer.dataset.under = disc ? (disc.isEdge ? "disc-edge" : "point") : (hit?.kind ?? "");
   update({
     pointer: screen && isOnImage(screen) ? pointAt(screen) : null,
     hovered: hit?.vessel.key ?? null,
@@ -55,6 +58,8 @@ export function hover(screen, reach = 0, shift = false) {
 export function click(screen, reach, shift) {
   const hit = target(screen, reach, shift);
   const last = state.draft.at(-1);
+  if (state.tool === "parent") return hit?.kind === "segment" ? moveBranch(hit.vessel) : undefined;
+  if (state.tool === "disc") return placeDisc(pointAt(screen));
   if (hit) choose(hit.vessel.key, hit.kind === "point" ? hit.index : null);
   else if (!isOnImage(screen)) choose(null);
   // The second half of a double click is not a tip.
@@ -75,7 +80,7 @@ export function removeAt(screen, reach) {
 }
 
 /**
- * Takes hold of a point, or of a new waypoint on a track.
+ * Takes hold of a point, of a new waypoint on a track, or of the disc.
  * @param {Point} screen
  * @param {number} reach
  * @returns {((screen: Point) => void) | null} moves it; null if there is nothing to hold
@@ -88,11 +93,30 @@ export function grab(screen, reach) {
   }
   const hit = target(screen, reach, false);
   const track = hit?.vessel.track;
-  if (!hit || !track) return null;
+  if (!hit || !track) return grabDisc(screen, reach);
   const index = hit.kind === "point" ? hit.index : waypointIndex(hit.vessel, toImage(screen));
   const [before, after] = [track.points.slice(0, index), track.points.slice(hit.kind === "point" ? index + 1 : index)];
   choose(hit.vessel.key, index);
   update({ dragged: track });
   // Escape and undo end the drag while the button is still down.
   return (to) => state.dragged && update({ dragged: { ...track, points: [...before, pointAt(to), ...after] } });
+}
+
+/**
+ * Its edge sizes it, and its inside moves it.
+ * @param {Point} screen
+ * @param {number} reach
+ * @returns {((screen: Point) => void) | null}
+ */
+function grabDisc(screen, reach) {
+  const held = discAt(toImage(screen), reach);
+  if (!held || !state.image) return null;
+  const { x, y, radius } = held.disc;
+  const [centre, most] = [toScreen([x, y]), Math.max(state.image.width, state.image.height) / 2];
+  update({ draggedDisc: { x, y, radius } });
+  return (to) => {
+    const moved = pointAt(held.isEdge ? centre : [centre[0] + to[0] - screen[0], centre[1] + to[1] - screen[1]]);
+    const sized = held.isEdge ? clamp(distance([x, y], toImage(to)), 1, most) : radius;
+    if (state.draggedDisc) update({ draggedDisc: { x: moved[0], y: moved[1], radius: sized } });
+  };
 }

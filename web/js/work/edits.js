@@ -1,6 +1,7 @@
-// What the user can do to tracks.
+// Choosing, drawing, dragging and removing: on a track here, and on the tracing through corrections.js.
 
 import { state, update } from "../state.js";
+import { addition, correct } from "./corrections.js";
 import { commit } from "./history.js";
 import { chosenTrack, keyOf } from "./tracer.js";
 import { chosenVessel, standIn } from "./vessels.js";
@@ -17,6 +18,11 @@ export function choose(key, point = null) {
   update({ chosen: key, chosenPoint: point, probe: null });
 }
 
+/** Whether a new track goes into the stored tracing. */
+export function isAdding() {
+  return state.stored !== null && (!state.isTrying || state.tool === "vessel");
+}
+
 /**
  * Sets the seed, or else the tip.
  * @param {Point} point
@@ -28,6 +34,10 @@ export function placePoint(point, goesOn) {
     update({ draft: points, chosenPoint: null, layers: { ...state.layers, tracks: true } });
     return;
   }
+  if (isAdding()) {
+    correct([addition(points)]);
+    return update({ draft: [], chosen: null, layers: { ...state.layers, trees: true } });
+  }
   const track = { id: nextTrackId(), points };
   standIn(track.id, state.wire);
   commit({ tracks: [...state.work.tracks, track] });
@@ -35,9 +45,11 @@ export function placePoint(point, goesOn) {
   choose(keyOf(track));
 }
 
-/** Makes the dragged track part of the work. */
+/** Makes the dragged track or disc part of the work. */
 export function drop() {
-  const { dragged, wire } = state;
+  const { dragged, draggedDisc, wire } = state;
+  if (draggedDisc) correct([{ op: "set-disc", ...draggedDisc }]);
+  update({ draggedDisc: null });
   if (!dragged) return;
   if (wire) standIn(dragged.id, wire);
   replaceTrack(dragged);
@@ -46,21 +58,21 @@ export function drop() {
 
 /** Steps back from what is under way, or else from what is chosen. */
 export function escape() {
-  if (state.dragged) update({ dragged: null, chosenPoint: null });
-  else if (state.draft.length > 0) update({ draft: [] });
+  if (state.dragged || state.draggedDisc) update({ dragged: null, draggedDisc: null, chosenPoint: null });
+  else if (state.draft.length > 0 || state.tool) update({ draft: [], tool: null });
   else choose(null);
 }
 
-/** Removes the draft, or the chosen point, track or whole eye. A track goes when only one point would be left. */
+/** Removes the draft, or the chosen point, track, segment or tree. A track goes when only one point would be left. */
 export function removeChosen() {
-  const track = chosenTrack();
+  const [track, part] = [chosenTrack(), chosenVessel()?.part];
   if (state.dragged || state.draft.length > 0) return escape();
   if (track && state.chosenPoint !== null && track.points.length > 2) {
     replaceTrack({ ...track, points: track.points.filter((_, index) => index !== state.chosenPoint) });
     return choose(state.chosen);
   }
   if (track) commit({ tracks: state.work.tracks.filter((other) => other !== track) });
-  else if (chosenVessel()) commit({ eye: null });
+  else if (part) correct([{ op: "remove", ...part }]);
   choose(null);
 }
 

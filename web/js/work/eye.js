@@ -1,92 +1,76 @@
-// The whole eye: a job that is submitted, followed and perhaps cancelled, and whose result joins the work.
+// The whole eye: the image's tracing on the service, which is fetched or started here.
 
+import { ask } from "../dom.js";
 import { notify, report, withdraw } from "../notices.js";
 import * as api from "../service/api.js";
 import { ServiceError } from "../service/http.js";
-import { eyeQuery } from "../service/queries.js";
 import { state, update, watch } from "../state.js";
-import { commit } from "./history.js";
+import { dropEdits, hasEdits, openOutbox, showTracing } from "./outbox.js";
+import { previewed } from "./preview.js";
 
-const NOT_TRACED = "The whole eye was not traced";
-
-let submitting = new AbortController();
-let following = new AbortController();
-let loading = new AbortController();
-/** The results for the open image, by job. @type {Map<string, Answer>} */
-const results = new Map();
-/** @type {string | null} */
-let wantedJob = null;
+let underWay = new AbortController();
+/** The result of `work.eye`. @type {Answer | null} */
+let earlier = null;
 
 export function startEye() {
   watch(["image"], () => {
-    submitting.abort();
-    results.clear();
-    withdraw("eye");
+    earlier = null;
+    if (state.image) load(state.image);
   });
-  watch(["running"], follow);
-  watch(["work"], () => state.work.eye === wantedJob || load());
+  watch(["stored", "outboxes"], () => {
+    const { stored } = state;
+    update({ eye: stored ? previewed(stored.answer, openOutbox()?.batches ?? []) : earlier });
+  });
 }
 
+/** A tracing that is there is replaced, and if it was corrected only after asking. */
 export async function traceEye() {
-  const { image, work, progress } = state;
-  if (!image || progress !== null) return;
-  const { signal } = (submitting = new AbortController());
-  withdraw("eye");
-  update({ progress: "waiting" });
+  const { image, stored, work, isTracing } = state;
+  if (!image || isTracing) return;
+  const isCorrected = stored && (stored.answer.revision !== 1 || hasEdits(openOutbox()));
+  if (isCorrected && !(await ask("#retrace-dialog"))) return;
+  const signal = begin();
+  update({ isTracing: true, chosen: null, tool: null });
   try {
-    const job = await api.submitJob(eyeQuery(image, work.options), signal);
-    if (signal.aborted) await api.cancelJob(job.id);
-    else update({ running: job.id });
+    if (stored) {
+      await api.deleteTracing(image.id, stored.tag);
+      dropEdits(image.id);
+      if (image === state.image) showTracing(null);
+    }
+    const started = await api.startTracing(image.id, work.options, signal);
+    signal.throwIfAborted();
+    showTracing(started);
+    update({ layers: { ...state.layers, trees: true } });
+    if (!started.answer.trees?.length) notify("eye", "warning", "No vessels were found in this image.");
   } catch (error) {
-    if (!signal.aborted) update({ progress: null });
-    report("eye", NOT_TRACED, error, traceEye);
+    const isStale = error instanceof ServiceError && [404, 412].includes(error.status);
+    report("eye", "The whole eye was not traced", error, isStale ? () => load(image) : traceEye);
   }
+  if (!signal.aborted) update({ isTracing: false });
 }
 
 export function cancelEye() {
-  submitting.abort();
-  if (state.running) api.cancelJob(state.running).catch((error) => report("eye", "The job was not cancelled", error));
-  update({ running: null, progress: null });
+  underWay.abort();
+  update({ isTracing: false });
 }
 
-/** Also takes up a job that was running before a reload. */
-async function follow() {
-  following.abort();
-  const { signal } = (following = new AbortController());
-  const id = state.running;
-  if (!id) return;
-  update({ progress: "waiting" });
-  try {
-    /** @type {(job: Job) => void} */
-    const show = (job) => update({ progress: job.status === "running" ? job.progress : "waiting" });
-    const job = await api.followJob(id, show, signal);
-    if (job.status !== "successful") throw new Error(job.error?.detail ?? "its job was cancelled");
-    const answer = await api.getResult(id, signal);
-    signal.throwIfAborted();
-    results.set(id, answer);
-    commit({ eye: id });
-    update({ chosen: null, layers: { ...state.layers, trees: true } });
-    if (!answer.trees?.length) notify("eye", "warning", "No vessels were found in this image.");
-  } catch (error) {
-    report("eye", NOT_TRACED, error, traceEye);
-  }
-  if (!signal.aborted) update({ running: null, progress: null });
+function begin() {
+  underWay.abort();
+  withdraw("eye");
+  return (underWay = new AbortController()).signal;
 }
 
-async function load() {
-  loading.abort();
-  const { signal } = (loading = new AbortController());
-  const id = (wantedJob = state.work.eye);
-  update({ eye: results.get(id ?? "") ?? null });
-  if (!id || results.has(id)) return;
+/** @param {StoredImage} image */
+async function load(image) {
+  const signal = begin();
   try {
-    const eye = await api.getResult(id, signal);
+    const stored = (await api.getImage(image.id, signal)).tracing ? await api.getTracing(image.id, signal) : null;
+    const job = !stored && state.work.eye && (await api.followJob(state.work.eye, signal));
+    const result = job && job.status === "successful" ? await api.getResult(job.id, signal) : null;
     signal.throwIfAborted();
-    results.set(id, eye);
-    update({ eye });
+    earlier = result;
+    showTracing(stored);
   } catch (error) {
-    const isGone = error instanceof ServiceError && error.status === 404;
-    if (isGone) update({ work: { ...state.work, eye: null } });
-    report("eye", "The whole eye could not be shown again", error, isGone ? traceEye : load);
+    report("eye", "The whole eye could not be shown", error, () => load(image));
   }
 }

@@ -1,6 +1,7 @@
 // Changes to the work, and undo and redo.
 
 import { state, update } from "../state.js";
+import { post } from "./outbox.js";
 
 const STEPS_KEPT = 200;
 
@@ -23,5 +24,6 @@ export function redo() {
 
 /** @param {{work: Work, past: Work[], future: Work[]}} history */
 function travel(history) {
+  if (history.work.batch !== state.work.batch) post({ edits: [], back: history.work.batch });
   update({ ...history, dragged: null, chosenPoint: null, probe: null });
 }

@@ -1,13 +1,16 @@
 // Uploading, listing, opening and erasing images. The address names the open one, as `#image=ID`.
 
+import { clamp } from "../geometry.js";
 import { report, withdraw } from "../notices.js";
 import * as api from "../service/api.js";
 import { ServiceError } from "../service/http.js";
 import { blank, state, update } from "../state.js";
+import { dropEdits } from "./outbox.js";
 import { forgetWork, savedWork } from "./saving.js";
 
 /** Browsers refuse pictures with much longer sides. Points stay in the pixels of the full image. */
 const LONGEST_SIDE = 8192;
+const PAGE = 30;
 
 let opening = new AbortController();
 
@@ -33,7 +36,7 @@ export function nameOf(image) {
 /** @param {string | null} after the cursor of a page to add; without it the list starts afresh */
 export async function refreshImages(after = null) {
   try {
-    const { items, next } = await api.listImages(after);
+    const { items, next } = await api.listImages(after, after ? PAGE : clamp(state.images.length, PAGE, 1000));
     const earlier = after ? state.images.filter(({ id }) => !items.some((item) => item.id === id)) : [];
     update({ images: [...earlier, ...items], older: next ?? null });
     withdraw("list");
@@ -43,28 +46,30 @@ export async function refreshImages(after = null) {
 }
 
 /**
- * Stores the files, and opens the last that the service takes.
+ * Stores the files, opens the last that the service takes, and gives all that it took.
  * @param {File[]} files
  * @param {Record<string, string>} parameters
  */
 export async function uploadFiles(files, parameters) {
   const signal = beginOpening();
-  let last = null;
+  const stored = [];
   for (const [index, file] of files.entries()) {
     if (!signal.aborted) update({ opening: `Uploading ${file.name}…` });
     withdraw(`upload ${index}`);
     try {
-      last = await api.uploadImage(file, { name: file.name, ...parameters });
+      stored.push(await api.uploadImage(file, { name: file.name, ...parameters }));
     } catch (error) {
       const mayPass = error instanceof ServiceError && (error.isPassing || error.status === 401);
       const retry = mayPass ? () => uploadFiles([file], parameters) : undefined;
       report(`upload ${index}`, `${file.name} was not opened`, error, retry);
     }
   }
+  const last = stored.at(-1);
   if (last) refreshImages();
-  if (signal.aborted) return;
+  if (signal.aborted) return stored;
   if (last) await openImage(last.id);
   else update({ opening: "" });
+  return stored;
 }
 
 /**
@@ -100,6 +105,7 @@ export async function eraseImage(image) {
   }
   if (image.id === state.image?.id) show({});
   forgetWork(image.id);
+  dropEdits(image.id);
   update({ images: state.images.filter(({ id }) => id !== image.id) });
 }
 

@@ -3,6 +3,7 @@
 import { getAnswer } from "../service/api.js";
 import { trackQuery } from "../service/queries.js";
 import { state, update, watch } from "../state.js";
+import { isAdding } from "./edits.js";
 
 /** Aborted when the line that is being drawn ends, which drops its answers. */
 let stroke = new AbortController();
@@ -30,7 +31,10 @@ async function preview() {
   const { signal } = stroke;
   [isInFlight, lastAsked] = [true, String(points)];
   // With `resume` the service keeps its front from the seed, so a nearby tip is all but free.
-  const query = trackQuery(image, points, { ...work.options, resume: true });
+  const query = trackQuery(image, points, {
+    ...(!dragged && isAdding() ? state.eye?.parameters : work.options),
+    resume: true,
+  });
   // A refusal is shown when the track is fixed, not at every move.
   const answer = await getAnswer(query, signal).catch(() => null);
   isInFlight = false;

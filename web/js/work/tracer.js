@@ -89,6 +89,6 @@ function showRefusal(refusal) {
   if (refusal === shownRefusal) return;
   shownRefusal = refusal;
   const retry = () => update({ outcomes: new Map([...state.outcomes].filter(([, outcome]) => outcome.answer)) });
-  if (refusal) notify("track", "error", `A track was not traced: ${refusal}`, retry);
+  if (refusal) notify("track", "error", `A track was not traced: ${refusal}`, { "Try again": retry });
   else withdraw("track");
 }

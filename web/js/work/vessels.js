@@ -24,6 +24,14 @@ export function chosenVessel() {
   return state.vessels.find((vessel) => vessel.key === state.chosen);
 }
 
+/**
+ * The size of a pixel in a vessel's millimetres. A tracing may have been given its own.
+ * @param {Vessel} [vessel]
+ */
+export function spacingOf(vessel) {
+  return (!vessel?.track && state.eye?.pixel_spacing_mm) || state.image?.pixel_spacing_mm;
+}
+
 /** @param {number} id a track's */
 export function colourOf(id) {
   return COLOURS[(id - 1) % COLOURS.length];
@@ -66,14 +74,17 @@ function vesselOf(track) {
  * @returns {Vessel[]}
  */
 function treesOf(answer) {
-  return (answer.trees ?? []).flatMap(({ tree, kind, measurements }) => {
+  return (answer.trees ?? []).flatMap(({ tree, kind, name, measurements }) => {
     const [key, colour] = [`tree-${tree}`, kind ? KIND_COLOURS[kind] : COLOURS[tree % COLOURS.length]];
     const features = answer.features.filter(({ properties }) => properties.tree === tree && !properties.role);
     const segments = features.map((feature) => {
       const { segment } = feature.properties;
-      return { key: `segment-${segment}`, name: `Seg. ${segment}`, colour, tree: key, ...describe(feature, "") };
+      const identity = { key: `segment-${segment}`, name: `Seg. ${segment}`, part: { segment }, tree: key };
+      return { ...identity, colour, ...describe(feature, "") };
     });
-    return [{ key, name: `Tree ${tree}`, colour, kind, features, measurements, status: "ok", reason: "" }, ...segments];
+    const identity = { key, name: name || `Tree ${tree}`, part: { tree } };
+    if (features.length === 0) return [];
+    return [{ ...identity, colour, kind, features, measurements, status: "ok", reason: "" }, ...segments];
   });
 }
 

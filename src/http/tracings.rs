@@ -1,0 +1,198 @@
+//! The routes of an image's stored tracing, and the table of them all.
+
+use axum::{
+    Extension, Json,
+    body::Body,
+    extract::{FromRequestParts, State},
+    http::{StatusCode, Uri, header, request::Parts},
+    response::{IntoResponse, Response},
+};
+use utoipa::{
+    IntoParams,
+    openapi::path::{Parameter, ParameterIn},
+};
+
+use super::{
+    App, body,
+    jobs::Job,
+    keys::Tenant,
+    openapi::Rendered,
+    params::{Pairs, Query, Segments, parameters},
+    prefer::Preferences,
+    problem::{Problem, Result},
+    tracking::AnswerQuery,
+    values::{Whole, describe},
+};
+use crate::{
+    Format,
+    options::{EditsRequest, TracingRequest},
+    service::{Edition, Precondition, Trace},
+};
+
+/// The header `If-Match`.
+pub(super) struct IfMatch(Precondition);
+
+impl<S: Sync> FromRequestParts<S> for IfMatch {
+    type Rejection = Problem;
+
+    /// A proxy that compresses an answer marks its tag as weak, and people leave the quotes out. Both are meant well.
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let lists: Vec<_> =
+            parts.headers.get_all(header::IF_MATCH).iter().map(|it| String::from_utf8_lossy(it.as_bytes())).collect();
+        let tags = lists
+            .iter()
+            .flat_map(|list| list.split(','))
+            .map(|tag| tag.trim().trim_start_matches("W/").trim_matches('"'));
+        let tags: Vec<String> = tags.map(str::to_owned).collect();
+        Ok(Self(Precondition((!tags.is_empty() && tags != ["*"]).then_some(tags))))
+    }
+}
+
+impl IntoParams for IfMatch {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        vec![describe::<String>(ParameterIn::Header, "If-Match", "The `ETag` of the revision that must be the latest")]
+    }
+}
+
+fn answer(status: StatusCode, format: Format, Edition { body, tag }: Edition) -> Response {
+    (status, [(header::CONTENT_TYPE, format.media_type().into()), (header::ETAG, format!("\"{tag}\""))], body)
+        .into_response()
+}
+
+/// Start an image's tracing
+///
+/// Stores the answer of `auto` as revision 1, so that it can be corrected.
+#[utoipa::path(post, path = "/v1/images/{id}/tracing", tag = "tracings", params(AnswerQuery),
+    request_body = Option<TracingRequest>,
+    responses((status = 201, response = inline(Rendered)), (status = 409, description = "The image has a tracing")),
+)]
+pub(super) async fn start_tracing(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    Extension(trace): Extension<Trace>,
+    Segments(id): Segments<String>,
+    Query(query): Query<AnswerQuery>,
+    body: Body,
+) -> Result<Response> {
+    let (format, body) = (query.format.unwrap_or(Format::Geojson), body::json(&app, body).await?);
+    let edition = app.service.start_tracing(&tenant, &id, &body, format, &trace).await?;
+    let location = [(header::LOCATION, format!("{}/v1/images/{id}/tracing", app.config.base_path))];
+    Ok((location, answer(StatusCode::CREATED, format, edition)).into_response())
+}
+
+parameters! {
+    RevisionQuery {
+        /// An earlier revision; the latest by default
+        revision: Whole<0>,
+    }
+}
+
+/// An image's tracing
+#[utoipa::path(get, path = "/v1/images/{id}/tracing", tag = "tracings", params(AnswerQuery, RevisionQuery),
+    responses((status = 200, response = inline(Rendered))),
+)]
+pub(super) async fn get_tracing(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    Extension(trace): Extension<Trace>,
+    Segments(id): Segments<String>,
+    Query((query, RevisionQuery { revision })): Query<(AnswerQuery, RevisionQuery)>,
+) -> Result<Response> {
+    let format = query.format.unwrap_or(Format::Geojson);
+    let edition = app.service.tracing(&tenant, &id, revision.map(|number| number.0), format, &trace).await?;
+    Ok(answer(StatusCode::OK, format, edition))
+}
+
+/// Correct an image's tracing
+///
+/// The edits are made in order, all or none, and are durable once answered. A refusal names the edit by its index.
+#[utoipa::path(patch, path = "/v1/images/{id}/tracing", tag = "tracings",
+    params(AnswerQuery, IfMatch, ("Idempotency-Key" = Option<String>, Header, nullable = false, description = "Makes a retried request one revision")),
+    request_body = EditsRequest,
+    responses((status = 200, response = inline(Rendered)), (status = 412, description = "`If-Match` is not the latest revision's")),
+)]
+pub(super) async fn edit_tracing(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    Extension(trace): Extension<Trace>,
+    Segments(id): Segments<String>,
+    Query(query): Query<AnswerQuery>,
+    (IfMatch(precondition), preferences): (IfMatch, Preferences),
+    body: Body,
+) -> Result<Response> {
+    let (format, body) = (query.format.unwrap_or(Format::Geojson), body::json(&app, body).await?);
+    let conditions = (&precondition, preferences.idempotency_key);
+    Ok(answer(
+        StatusCode::OK,
+        format,
+        app.service.edit_tracing((&tenant, &id), &body, conditions, format, &trace).await?,
+    ))
+}
+
+/// Erase an image's tracing
+///
+/// All its revisions go. The image stays.
+#[utoipa::path(delete, path = "/v1/images/{id}/tracing", tag = "tracings", params(IfMatch),
+    responses((status = 204, description = "The tracing is erased"), (status = 412, description = "`If-Match` is not the latest revision's")),
+)]
+pub(super) async fn delete_tracing(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    Segments(id): Segments<String>,
+    // With `?revision=` someone may hope to erase one revision alone.
+    _: Query<()>,
+    IfMatch(precondition): IfMatch,
+) -> Result<StatusCode> {
+    app.service.delete_tracing(&tenant, &id, &precondition).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Send an image's tracing to the PACS
+///
+/// The latest revision goes as a new report, which names the one that it replaces, and an overlay. The job's `delivery`
+/// says how far it has come. Asking again for the same revision gives the same job.
+#[utoipa::path(post, path = "/v1/images/{id}/tracing/deliveries", tag = "tracings", params(IfMatch),
+    responses(
+        (status = 202, description = "A job, stored durably; `Location` names it", body = Job),
+        (status = 409, description = "The tenant has no PACS, or the image is of no DICOM study"),
+        (status = 412, description = "`If-Match` is not the latest revision's"),
+    ),
+)]
+pub(super) async fn send_tracing(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    Segments(id): Segments<String>,
+    _: Query<()>,
+    IfMatch(precondition): IfMatch,
+) -> Result<Response> {
+    let job = app.service.send_tracing(&tenant, &id, &precondition).await?;
+    let location = [(header::LOCATION, format!("{}/v1/jobs/{}", app.config.base_path, job.id))];
+    Ok((StatusCode::ACCEPTED, location, Json(Job::from(job))).into_response())
+}
+
+/// The numbers of many tracings
+///
+/// A row for each eye of the latest revisions, from the oldest image to the newest or in the order asked for.
+#[utoipa::path(get, path = "/v1/summary", tag = "tracings",
+    params(("image" = Option<Vec<String>>, Query, nullable = false, description = "Only these images, by id; each must have a tracing")),
+    responses(
+        (status = 200, description = "The table", content_type = "text/csv", body = String),
+        (status = 404, description = "An image that was asked for is unknown, or has no tracing"),
+    ),
+)]
+pub(super) async fn get_summary(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    uri: Uri,
+) -> Result<Response> {
+    let mut pairs = Pairs::of(&uri);
+    let ids = pairs.take_all("image");
+    if let Some(format) =
+        pairs.take::<Format>("format")?.filter(|format| !matches!(format, Format::Summary | Format::Csv))
+    {
+        return Err(Problem::invalid(format!("format is \"{format}\"; this route gives only summary")));
+    }
+    pairs.refuse_others()?;
+    Ok(([(header::CONTENT_TYPE, Format::Summary.media_type())], app.service.summary(&tenant, &ids).await?)
+        .into_response())
+}

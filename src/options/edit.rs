@@ -1,0 +1,157 @@
+//! What a request about a stored tracing may say: how it starts, and the edits to it.
+
+use serde::Deserialize;
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use super::choice::{choice, quoted};
+use super::members::or_default;
+use super::request::with_path;
+use super::{Body, Options, Point, Request, Strategy, Task, read_json, spelling};
+use crate::Error;
+
+const MOST_EDITS: usize = 1000;
+const LONGEST_NAME: usize = 200;
+
+choice! {
+    /// The kind that a grader gives a vessel.
+    pub(crate) enum GivenKind {
+        Artery = "artery",
+        Vein = "vein",
+        Unknown = "unknown",
+    }
+}
+
+/// One change to a tracing. Points are in pixels of the image.
+#[derive(Clone, Debug, PartialEq, Deserialize, ToSchema)]
+#[serde(tag = "op", rename_all = "kebab-case", deny_unknown_fields, expecting = "an object with a member op")]
+pub(crate) enum Edit {
+    /// Gives a `segment`, or every segment of a `tree`, a kind.
+    SetKind { segment: Option<usize>, tree: Option<usize>, kind: GivenKind },
+    /// Removes a `segment`, whose branches become trees of their own, or a whole `tree`.
+    Remove { segment: Option<usize>, tree: Option<usize> },
+    /// Tracks a vessel, and joins it to the one that its seed lies on.
+    Add {
+        seed: Point,
+        tip: Point,
+        #[serde(default, deserialize_with = "or_default")]
+        via: Vec<Point>,
+    },
+    /// Moves a segment, with its branches, to the nearest point of another. With `null` it becomes a root.
+    SetParent {
+        segment: usize,
+        #[serde(deserialize_with = "Option::deserialize")]
+        #[schema(required = true)]
+        parent: Option<usize>,
+    },
+    /// Places the optic disc of the nearest eye.
+    SetDisc { x: f64, y: f64, radius: f64 },
+    /// Gives the size of a pixel in millimetres. `y` is by default `x`.
+    SetSpacing { x: f64, y: Option<f64> },
+    /// Names a tree in up to 200 characters. An empty name takes its name away.
+    SetName { tree: usize, name: String },
+    /// Goes back to the content of an earlier revision.
+    Revert { revision: u32 },
+}
+
+/// Edits that are made in order, all or none.
+#[derive(ToSchema)]
+pub(crate) struct EditsRequest {
+    #[schema(min_items = 1, max_items = 1000)]
+    pub edits: Vec<Edit>,
+}
+
+/// The options of `auto`, with which the tracing is made and later vessels are added.
+#[derive(ToSchema, Deserialize)]
+#[expect(dead_code, reason = "describes the wire only")]
+pub(crate) struct TracingRequest {
+    /// Start with no vessels and no disc.
+    empty: Option<bool>,
+    /// Only `auto`.
+    strategy: Option<Strategy>,
+    #[serde(flatten)]
+    options: Options,
+}
+
+impl TracingRequest {
+    /// The request for `auto`, and whether the tracing is to start empty.
+    pub fn parse(json: &[u8]) -> Result<(Request, bool), Error> {
+        let mut value = read_json(json)?;
+        let empty = value.as_object_mut().and_then(|members| members.shift_remove("empty")).unwrap_or_default();
+        let is_empty = match spelling::plain(&empty) {
+            Value::Null => false,
+            Value::Bool(is_empty) => is_empty,
+            _ => {
+                return Err(Error::Invalid(format!(
+                    "empty is {}; it must be true or false",
+                    quoted(&empty.to_string())
+                )));
+            }
+        };
+        let request = Request::from_value(Task::Trees, &value)?;
+        if !matches!(request.body, Body::Auto) {
+            return Err(Error::Invalid(
+                "a tracing starts from strategy auto, with no points; the edit add takes them".into(),
+            ));
+        }
+        Ok((request, is_empty))
+    }
+}
+
+impl EditsRequest {
+    /// Reads and checks all that can be checked without the tracing. A bare list is taken as `edits`.
+    pub fn parse(json: &[u8]) -> Result<Self, Error> {
+        let value = read_json(json)?;
+        if let Some(unknown) = value.as_object().and_then(|members| members.keys().find(|key| *key != "edits")) {
+            return Err(Error::Invalid(format!(r#"unknown member {}; send {{"edits": [...]}}"#, quoted(unknown))));
+        }
+        let given = match value.get("edits").unwrap_or(&value) {
+            Value::Array(edits) if edits.len() > MOST_EDITS => {
+                return Err(Error::TooLarge(format!("there are {} edits; the limit is {MOST_EDITS}", edits.len())));
+            }
+            Value::Array(edits) if !edits.is_empty() => edits,
+            _ => return Err(Error::Invalid("edits is empty, missing or no list; give a list of at least one".into())),
+        };
+        let edits =
+            given.iter().enumerate().map(|(index, edit)| Edit::read(edit).map_err(|error| in_edit(index, error)));
+        Ok(Self { edits: edits.collect::<Result<_, _>>()? })
+    }
+
+    /// The seed, waypoints and tip of each `add`, with its index.
+    pub fn additions(&self) -> impl Iterator<Item = (usize, Point, &[Point], Point)> {
+        self.edits.iter().enumerate().filter_map(|(index, edit)| match edit {
+            Edit::Add { seed, via, tip } => Some((index, *seed, &via[..], *tip)),
+            _ => None,
+        })
+    }
+
+    /// The revisions that are gone back to.
+    pub fn reverts(&self) -> impl Iterator<Item = u32> {
+        self.edits.iter().filter_map(|edit| if let Edit::Revert { revision } = edit { Some(*revision) } else { None })
+    }
+}
+
+impl Edit {
+    fn read(value: &Value) -> Result<Self, Error> {
+        let edit = with_path(&spelling::edit(value))?;
+        match &edit {
+            Self::SetName { name, .. } if name.chars().count() > LONGEST_NAME || name.contains(char::is_control) => {
+                Err(Error::Invalid(format!(
+                    "name must have at most {LONGEST_NAME} characters, and no control character"
+                )))
+            }
+            &Self::SetSpacing { x, y } if [x, y.unwrap_or(x)].iter().any(|side| !(1e-9..=1e6).contains(side)) => {
+                Err(Error::Invalid("x and y must be millimetres from 1e-9 to 1e6".into()))
+            }
+            _ => Ok(edit),
+        }
+    }
+}
+
+/// Names the edit that a refusal is about.
+pub(crate) fn in_edit(index: usize, error: Error) -> Error {
+    match error {
+        Error::Invalid(detail) => Error::Invalid(format!("edits[{index}]: {detail}")),
+        other => other,
+    }
+}

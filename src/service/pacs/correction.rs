@@ -1,0 +1,78 @@
+//! Sends a revision of a tracing to the PACS, as a job whose result is that revision.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+use crate::{
+    Answer, Format,
+    service::{
+        Precondition, Service, Trace,
+        error::{Result, ServiceError},
+    },
+    store::{Claim, Job, JobStatus, Lane, NewJob, StoreError, Submitted, Which},
+};
+
+/// The task of such a job in the store. Its request is the revision's tag.
+pub(crate) const SENDING_TASK: &str = "tracing";
+
+impl Service {
+    /// Queues the latest revision durably. Asked again for the same one, it gives the same job.
+    pub(crate) async fn send_tracing(&self, tenant: &str, id: &str, precondition: &Precondition) -> Result<Job> {
+        let image = self.image(tenant, id).await?;
+        let latest = self.revision(&image, Which::Latest).await?;
+        precondition.check(&latest)?;
+        if !self.config.pacs.by_tenant.contains_key(tenant) {
+            return Err(ServiceError::Conflict(
+                "there is no PACS to send to; the operator sets one with --pacs-url".into(),
+            ));
+        }
+        if image.facts.uids.study.is_none() {
+            return Err(ServiceError::Conflict(
+                "the image is no DICOM instance of a study, so no report can join it".into(),
+            ));
+        }
+        let mut job = NewJob {
+            tenant: image.tenant,
+            image_id: image.id,
+            lane: Lane::Backlog,
+            task: SENDING_TASK,
+            request: latest.tag().into(),
+            format: Format::Geojson.to_string(),
+            idempotency_key: Some(format!("revision:{}", latest.tag())),
+            deliver: true,
+        };
+        loop {
+            match self.store.submit(&job, None).await? {
+                // A job that has no result sent nothing, so its successor is asked for.
+                Submitted::Repeated(ended) if matches!(ended.status, JobStatus::Failed | JobStatus::Dismissed) => {
+                    job.idempotency_key = Some(format!("after:{}", ended.id));
+                }
+                Submitted::New(job) | Submitted::Repeated(job) => {
+                    self.store.revive_delivery(&job).await?;
+                    return self.job(tenant, &job.id).await;
+                }
+                Submitted::NoImage => return Err(ServiceError::no_image(id)),
+                Submitted::KeyReused | Submitted::QueueFull => return Err(ServiceError::Fault),
+            }
+        }
+    }
+
+    /// The result of such a job: its revision, which names the report that it replaces.
+    pub(in crate::service) async fn tracing_to_send(self: &Arc<Self>, claim: &Claim, trace: &Trace) -> Result<Bytes> {
+        let (job, tag) = (&claim.job, String::from_utf8_lossy(&claim.request));
+        let number = tag.split('-').next().and_then(|number| number.parse().ok());
+        let edition = self.tracing(&job.tenant, &job.image_id, number, Format::Geojson, trace).await?;
+        if edition.tag != tag {
+            return Err(ServiceError::Conflict("the tracing was deleted before it could be sent".into()));
+        }
+        let replaces = self.store.delivery_before(job).await?;
+        let name_it = move || {
+            let mut answer: Answer = serde_json::from_slice(&edition.body)?;
+            answer.replaces = replaces;
+            serde_json::to_vec(&answer)
+        };
+        let geojson = tokio::task::spawn_blocking(name_it).await.map_err(|_| ServiceError::Fault)?;
+        Ok(geojson.map_err(|_| StoreError::Unusable("a stored tracing is damaged".into()))?.into())
+    }
+}
