@@ -16,6 +16,8 @@ import numpy as np
 from PIL import Image
 
 Json = dict[str, Any]
+#: What is measured, and the result.
+Row = tuple[str, str]
 #: Made once, as it loads the certificates, which takes longer than a click.
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -25,7 +27,8 @@ class Case:
 
     def __init__(self, path: Path) -> None:
         labels = json.loads(path.read_text())
-        self.image = path.with_name(labels["image"]).read_bytes()
+        self.file = path.with_name(labels["image"])
+        self.image = self.file.read_bytes()
         trees = labels["trees"]
         self.groups = [{"seed": tree["seed"], "tips": [path[-1][:2] for path in tree["paths"]]} for tree in trees]
         self.paths = [[point[:2] for point in path] for tree in trees for path in tree["paths"]]

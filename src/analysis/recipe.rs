@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::settings::Settings;
 use super::survey::Region;
-use crate::cost::{CostMap, Source, learned};
+use crate::cost::{CostMap, CostTuning, Source, learned};
 use crate::geometry::{Frame, Grid, GridPoint, Node, Pixels};
 use crate::lift::Score;
 use crate::marching::Scheme;
@@ -138,8 +138,15 @@ impl Recipe {
 }
 
 impl DataRecipe {
-    pub fn hessian(&self, score: &Score, map: &CostMap, control: &Control) -> Result<Hessian, Error> {
-        Hessian::new(score, &map.working.contrast, map.evidence.grid, f64::from_bits(self.weights[0]), control)
+    pub fn hessian(
+        &self,
+        score: &Score,
+        map: &CostMap,
+        tuning: &CostTuning,
+        control: &Control,
+    ) -> Result<Hessian, Error> {
+        let blur = [tuning.hessian_blur, tuning.hessian_angular_blur];
+        Hessian::new(score, &map.working.contrast, map.evidence.grid, f64::from_bits(self.weights[0]), blur, control)
     }
 
     pub fn scheme(&self, hessian: Hessian, map: &CostMap, control: &Control) -> Result<Scheme, Error> {

@@ -79,7 +79,8 @@ impl Scene {
             CostMap::new(working, view.grid, source, *has_kinds, score.as_deref(), &self.tuning.cost, control)
         })?;
         control.report(0.4);
-        let hessian = recipe.data.as_ref().map(|data| data.hessian(&*score()?, &map, control)).transpose()?;
+        let hessian =
+            recipe.data.as_ref().map(|data| data.hessian(&*score()?, &map, &self.tuning.cost, control)).transpose()?;
         drop(held);
         let scheme = recipe.data.as_ref().zip(hessian).map(|(data, hessian)| data.scheme(hessian, &map, control));
         Ok(Prepared { recipe: recipe.clone(), scheme: scheme.transpose()?, map, fronts: KeptFronts::default() })

@@ -56,7 +56,7 @@ impl<'a> Workbench<'a> {
     pub fn pricing(&self) -> Pricing<'_> {
         let (map, Settings { contrast, power, .. }) = (&self.prepared.map, self.settings);
         let turning = self.given.as_ref().map_or(&map.turning, |given| &given.0);
-        Pricing { lines: &map.lines, turning, contrast: *contrast, power: *power, preference: None }
+        Pricing { lines: &map.lines, turning, faint: &map.faint, contrast: *contrast, power: *power, preference: None }
     }
 
     /// With `resume` it keeps its fronts for later requests.

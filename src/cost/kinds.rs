@@ -6,7 +6,7 @@ use std::f32::consts::PI;
 
 use super::LineMap;
 use crate::geometry::polyline::{Pose, tangent};
-use crate::geometry::{GridPoint, Node, Pixels, Plane};
+use crate::geometry::{GridPoint, Pixels, Plane};
 
 /// The orientations in half a turn that a leaning is stored for.
 pub(super) const KIND_ORIENTATIONS: usize = 8;
@@ -76,13 +76,14 @@ impl<'a> Preference<'a> {
         Self { map, places, shares: std::array::from_fn(|step| share((step as f32 - 128.0) / STEPS_PER_LOGIT)) }
     }
 
-    /// The shares for consecutive directions from a node's on.
+    /// The shares for some directions at a pixel.
     #[inline(always)]
-    pub(super) fn shares(&self, first: Node) -> impl Iterator<Item = f32> {
-        let stored = self.map.0.at(first.x, first.y);
-        self.places[first.k..].iter().map(move |&(before, way)| {
+    pub(super) fn shares_in<const N: usize>(&self, x: usize, y: usize, directions: [usize; N]) -> [f32; N] {
+        let stored = self.map.0.at(x, y);
+        directions.map(|k| {
+            let (before, way) = self.places[k];
             let [below, above] = [before, before + 1].map(|k| i32::from(stored[k % KIND_ORIENTATIONS]));
-            self.shares[((below * (16 - way) + above * way + 128 * 16) / 16) as usize % 256]
+            self.shares[((below * (16 - way) + above * way + 128 * 16) >> 4) as usize % 256]
         })
     }
 }

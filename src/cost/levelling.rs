@@ -5,7 +5,7 @@
 
 use super::LineMap;
 use super::line_map::FULL;
-use crate::geometry::{Plane, vectorised};
+use crate::geometry::{Pixels, Plane, vectorised};
 
 /// How far a crest overshadows its flanks, in working pixels.
 const REACH: usize = 3;
@@ -30,18 +30,19 @@ pub(super) fn levelled(lines: &LineMap, inside: &Plane<bool>, knee: f32, rest: f
                     raise(&mut wide, &tall[shift..]);
                 }
                 let mut round = vec![0; layers + 2 * turn];
-                for (most, column) in row.chunks_exact_mut(layers).zip(wide.chunks_exact(layers)) {
+                let pixels = row.chunks_exact_mut(layers).zip(wide.chunks_exact(layers)).enumerate();
+                for (x, (most, column)) in pixels.filter(|&(x, _)| lines.peak.at(x, y) > 0.0) {
                     round[..turn].copy_from_slice(&column[layers - turn..]);
                     round[turn..turn + layers].copy_from_slice(column);
                     round[turn + layers..].copy_from_slice(&column[..turn]);
                     for shift in 0..=2 * turn {
                         raise(most, &round[shift..]);
                     }
-                }
-                for (out, &value) in row.iter_mut().zip(lines.row(y)) {
-                    let (value, most) = (f32::from(value) * FULL.recip(), f32::from(*out) * FULL.recip());
-                    let level = value / (most * most + knee * knee);
-                    *out = (FULL * value * (level * level + rest * rest).sqrt()) as u16;
+                    for (out, &value) in most.iter_mut().zip(lines.column(x, y)) {
+                        let (value, most) = (f32::from(value) * FULL.recip(), f32::from(*out) * FULL.recip());
+                        let level = value / (most * most + knee * knee);
+                        *out = (FULL * value * (level * level + rest * rest).sqrt()) as u16;
+                    }
                 }
             },
         );

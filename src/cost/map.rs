@@ -9,7 +9,7 @@ use super::parting::parted;
 use super::ridge::{RIDGE_SCALES, ridge};
 use super::score::magnitude;
 use super::vesselness::vesselness;
-use super::{CostTuning, Junctions, KindMap, LineMap, Turning};
+use super::{CostTuning, Faint, Junctions, KindMap, LineMap, Turning};
 use crate::geometry::Pixels;
 use crate::geometry::{Grid, GridPoint, Plane};
 use crate::lift::Score;
@@ -49,6 +49,8 @@ pub(crate) struct CostMap {
     pub convincing: f32,
     /// V of the cost that was asked for, before turning is made cheap at bifurcations.
     pub lines: LineMap,
+    /// Where a leashed front finds any line.
+    pub faint: Faint,
     /// False for the paper's costs, which are left as the paper has them.
     pub saturates: bool,
     /// Whether a network made it.
@@ -120,7 +122,9 @@ impl CostMap {
             Source::Score => magnitude(score()?, &working, grid),
             Source::Uniform => LineMap::from_rows(grid, &working.inside, |_, _| ()),
         };
+        let least = if is_learned { tuning.learned_faint } else { tuning.ridge_faint };
         Ok(Self {
+            faint: Faint::of(if saturates { &lines } else { &evidence }, least),
             working,
             evidence,
             threshold,
@@ -154,6 +158,7 @@ impl CostMap {
         self.working.bytes()
             + self.evidence.bytes()
             + self.lines.bytes()
+            + self.faint.sectors.bytes()
             + self.turning.0.bytes()
             + self.kinds.as_ref().map_or(0, KindMap::bytes)
             + self.widths.as_ref().map_or(0, |widths| widths.bytes())

@@ -1,6 +1,7 @@
 //! The cost of each position and orientation: C = 1 / (1 + contrast · V^power), where V says how like a vessel it is.
 
 mod arms;
+mod faint;
 mod junctions;
 mod kinds;
 pub(crate) mod learned;
@@ -16,6 +17,7 @@ mod tuning;
 mod turning;
 mod vesselness;
 
+pub(crate) use faint::Faint;
 pub(crate) use junctions::Junctions;
 pub(crate) use kinds::{KindMap, Preference};
 pub(crate) use line_map::{Crest, LineMap};

@@ -1,7 +1,7 @@
 //! From V to the cost.
 
 use super::line_map::FULL;
-use super::{LineMap, Preference, Turning};
+use super::{Faint, LineMap, Preference, Turning};
 use crate::geometry::Node;
 use crate::geometry::Pixels;
 
@@ -10,6 +10,7 @@ use crate::geometry::Pixels;
 pub(crate) struct Pricing<'a> {
     pub lines: &'a LineMap,
     pub turning: &'a Turning,
+    pub faint: &'a Faint,
     pub contrast: f32,
     pub power: f32,
     /// If the front keeps to one kind of vessel, how much of V it loses on the other.
@@ -27,6 +28,27 @@ impl Pricing<'_> {
         1.0 / (1.0 + self.contrast * powered)
     }
 
+    /// Writes the costs of 4 by 4 pixels by 4 directions from a node on, as `[y][x][k]`.
+    ///
+    /// It gives what [`Pricing::column`] does, with the arithmetic in one run that the compiler can vectorise.
+    pub fn cube(&self, corner: Node, out: &mut [[[f32; 4]; 4]; 4]) {
+        let grid = self.lines.grid;
+        let directions: [usize; 4] = std::array::from_fn(|k| (corner.k + k).min(grid.orientations - 1));
+        let layers = directions.map(|k| k.min(k.wrapping_sub(grid.layers())));
+        *out = [[[0.0; 4]; 4]; 4];
+        for (y, row) in (corner.y..grid.height).zip(&mut *out) {
+            for (x, column) in (corner.x..grid.width).zip(row) {
+                let (values, least) = (self.lines.column(x, y), self.turning.0.at(x, y));
+                let stored = layers.map(|layer| values[layer].max(least));
+                if stored != [0; 4] {
+                    let shares = self.preference.map_or([1.0; 4], |it| it.shares_in(x, y, directions));
+                    *column = std::array::from_fn(|k| f32::from(stored[k]) * FULL.recip() * shares[k]);
+                }
+            }
+        }
+        out.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|value| *value = self.cost(*value));
+    }
+
     /// Writes `shape` of V, junctions included, for consecutive directions from a node's on.
     #[inline(always)]
     pub fn column(&self, first: Node, out: &mut [f32], shape: impl Fn(f32) -> f32) {
@@ -34,7 +56,7 @@ impl Pricing<'_> {
         let value = |k: usize| f32::from(values[k.min(k.wrapping_sub(values.len()))].max(least)) * FULL.recip();
         let nodes = out.iter_mut().zip(first.k..);
         match self.preference {
-            Some(it) => nodes.zip(it.shares(first)).for_each(|((out, k), share)| *out = shape(value(k) * share)),
+            Some(it) => nodes.for_each(|(out, k)| *out = shape(value(k) * it.shares_in(first.x, first.y, [k])[0])),
             None => nodes.for_each(|(out, k)| *out = shape(value(k))),
         }
     }

@@ -3,6 +3,14 @@
 crate::tuning::tuning! {
     /// What a cost map is made with.
     struct CostTuning {
+        /// The V below which ground is bare: a front crosses it only toward a line or a goal.
+        learned_faint = 0.2,
+        /// As `learned_faint`, for `ridge`.
+        ridge_faint = 0.4,
+        /// The blur of the score before its Hessian is taken. Central differences bring it to about 1.5.
+        hessian_blur = 1.4,
+        /// The same over direction.
+        hessian_angular_blur = 0.3,
         /// The network's V from which a line counts as a vessel.
         learned_threshold = 0.25,
         /// Its V from which a line is worth reporting unasked.

@@ -6,9 +6,11 @@ mod frame;
 mod grid;
 mod matrix;
 mod morphology;
+mod patch;
 mod plane;
 mod point;
 pub(crate) mod polyline;
+mod sectors;
 mod simd;
 
 pub(crate) use circle::Circle;
@@ -16,9 +18,11 @@ pub(crate) use filter::{Kernel, blur, filter_column, filter_rows, weighted_sum};
 pub(crate) use frame::{Frame, ImagePoint};
 pub(crate) use grid::{Grid, Node, angle_between, line_angle_between};
 pub(crate) use matrix::{Symmetric, Vector, dot};
-pub(crate) use morphology::{bounds, components, dilated, distance_to, largest_component, spread};
+pub(crate) use morphology::{bounds, dilated, distance_to, spread};
+pub(crate) use patch::{Patch, components, largest_component};
 pub(crate) use plane::{NewPlane, Pixels, Plane, PlaneRef};
 pub(crate) use point::GridPoint;
+pub(crate) use sectors::Sectors;
 pub(crate) use simd::vectorised;
 
 /// The value below which `share` of `values` lie, or 0 if there are none. Reorders them.

@@ -1,4 +1,4 @@
-//! Distances to, and connected parts of, sets of pixels.
+//! Distances to sets of pixels, and their bounds.
 
 use std::f32::consts::SQRT_2;
 use std::ops::Range;
@@ -65,32 +65,6 @@ pub(crate) fn bounds(mask: &PlaneRef<bool>) -> Option<[Range<usize>; 2]> {
     (0..mask.height()).filter_map(span).reduce(join)
 }
 
-/// The four-connected parts of a set, each as the columns and rows of its pixels, largest first.
-pub(crate) fn components(mask: &PlaneRef<bool>) -> Vec<Vec<(usize, usize)>> {
-    let (mut unseen, mut parts) = (mask.to_owned(), Vec::new());
-    for ((y, x), _) in mask.indexed_iter() {
-        if !std::mem::take(&mut unseen[[y, x]]) {
-            continue;
-        }
-        let (mut part, mut next) = (vec![(x, y)], 0);
-        while let Some(&(x, y)) = part.get(next) {
-            next += 1;
-            let beside = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
-            part.extend(beside.into_iter().filter(|&(x, y)| unseen.get_mut([y, x]).is_some_and(std::mem::take)));
-        }
-        parts.push(part);
-    }
-    parts.sort_by_key(|part| std::cmp::Reverse(part.len()));
-    parts
-}
-
-/// The largest four-connected part of a set.
-pub(crate) fn largest_component(mask: &PlaneRef<bool>) -> Plane<bool> {
-    let mut kept = mask.mapv(|_| false);
-    components(mask).into_iter().take(1).flatten().for_each(|(x, y)| kept[[y, x]] = true);
-    kept
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -100,11 +74,5 @@ mod tests {
     fn distances_run_in_all_directions() {
         let distance = distance_to(&Plane::from_fn(7, 7, |x, y| (x, y) == (3, 3)), true);
         assert_eq!([distance.at(0, 3), distance.at(3, 6), distance.at(4, 2)], [3.0, 3.0, SQRT_2]);
-    }
-
-    #[test]
-    fn parts_do_not_join_round_the_edge() {
-        let kept = largest_component(&Plane::from_fn(6, 3, |x, _| x == 0 || x > 3));
-        assert_eq!(kept, Plane::from_fn(6, 3, |x, _| x > 3));
     }
 }

@@ -19,10 +19,13 @@ impl Cell {
     pub const CHEAP: u32 = 1 << 6;
     /// It is one of a goal's nodes.
     pub const WATCHED: u32 = 1 << 7;
-    pub const SINCE: u32 = !0 << 8;
+    /// Its cost is that of ground with no line.
+    pub const BARE: u32 = 1 << 8;
+    pub const SINCE: u32 = !0 << 9;
 
-    pub fn new(cost: f32, cheap: bool) -> Self {
-        Self { residual: cost * cost, tag: Self::CHEAP * u32::from(cheap), ..Self::default() }
+    pub fn new(cost: f32, [cheap, faint]: [f32; 2]) -> Self {
+        let tag = Self::CHEAP * u32::from(cost <= cheap) + Self::BARE * u32::from(cost > faint);
+        Self { residual: cost * cost, tag, ..Self::default() }
     }
 
     #[inline(always)]

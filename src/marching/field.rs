@@ -5,12 +5,30 @@
 
 use super::Scheme;
 use super::cell::Cell;
-use crate::geometry::{Grid, Node};
+use crate::geometry::{Grid, Node, Sectors};
+
+/// At this many cells, which is more than most clicks need, their room grows so many times at once.
+const MANY_CELLS: usize = 1 << 17;
+const GROWTH: usize = 32;
 
 /// The cost (C) that a front moves through.
 pub(crate) trait Terrain: Sync {
     /// Writes C, above 0, for consecutive directions from a node's on.
     fn costs(&self, first: Node, costs: &mut [f32]);
+
+    /// Writes C for a brick of 4 by 4 pixels by 4 directions, as `[y][x][k]`. What is beyond the grid may stay as it is.
+    fn brick(&self, grid: Grid, corner: Node, costs: &mut [[[f32; 4]; 4]; 4]) {
+        for (y, row) in (corner.y..grid.height).zip(costs) {
+            for (x, column) in (corner.x..grid.width).zip(row) {
+                self.costs(Node { x, y, k: corner.k }, &mut column[..4.min(grid.orientations - corner.k)]);
+            }
+        }
+    }
+
+    /// Where it is not bare, if that is known. A leashed front then crosses bare ground only toward there.
+    fn lines(&self) -> Option<&Sectors> {
+        None
+    }
 }
 
 /// A bit for each of a brick's 64 cells. Most visits to a node end here, without a look at its cell.
@@ -33,8 +51,8 @@ pub(super) struct Field {
     places: Vec<u32>,
     pub bricks: Vec<Brick>,
     pub cells: Vec<Cell>,
-    /// A node is on cheap ground if its cost is at most this.
-    cheap: f32,
+    /// The highest costs of cheap ground, and of ground that is not bare.
+    limits: [f32; 2],
 }
 
 #[inline(always)]
@@ -49,10 +67,10 @@ pub(super) fn bit(cell: usize) -> u64 {
 }
 
 impl Field {
-    pub fn new(grid: Grid, cheap: f32) -> Self {
+    pub fn new(grid: Grid, limits: [f32; 2]) -> Self {
         let (across, deep) = (grid.width.div_ceil(4), grid.orientations.div_ceil(4));
         let places = vec![0; across * deep * grid.height.div_ceil(4)];
-        Self { grid, across, deep, places, bricks: vec![Brick::default()], cells: vec![Cell::default(); 64], cheap }
+        Self { grid, across, deep, places, bricks: vec![Brick::default()], cells: vec![Cell::default(); 64], limits }
     }
 
     #[inline(always)]
@@ -72,21 +90,25 @@ impl Field {
 
     #[inline(never)]
     fn add_brick(&mut self, corner: Node, scheme: &Scheme, terrain: &dyn Terrain) -> usize {
-        let (grid, mut costs) = (self.grid, [1.0; 64]);
+        let (grid, mut costs) = (self.grid, [[[1.0; 4]; 4]; 4]);
         let mut brick = Brick { corner: [corner.x as u32, (corner.y * 32 + corner.k / 4) as u32], ..Brick::default() };
-        let directions = 4.min(grid.orientations - corner.k);
-        for y in corner.y..grid.height.min(corner.y + 4) {
-            for x in corner.x..grid.width.min(corner.x + 4) {
-                let first = Node { x, y, k: corner.k };
-                terrain.costs(first, &mut costs[within_brick(first)..][..directions]);
-                if let Some(data) = &scheme.data {
+        terrain.brick(grid, corner, &mut costs);
+        if let Some(data) = &scheme.data {
+            for y in corner.y..grid.height.min(corner.y + 4) {
+                for x in corner.x..grid.width.min(corner.x + 4) {
                     let once = u128::from(data.present(x, y));
-                    brick.own_stencil |=
-                        (((once | once << data.period) >> corner.k) as u64 & 15) << within_brick(first);
+                    let present = ((once | once << data.period) >> corner.k) as u64 & 15;
+                    brick.own_stencil |= present << within_brick(Node { x, y, k: 0 });
                 }
             }
         }
-        self.cells.extend(costs.map(|cost| Cell::new(cost, cost <= self.cheap)));
+        if self.cells.len() == MANY_CELLS {
+            // Grown in place, the array would lose its huge pages. Room that is never touched costs nothing.
+            let mut moved = Vec::with_capacity((GROWTH * self.cells.len()).min(64 * (self.places.len() + 1)));
+            moved.extend_from_slice(&self.cells);
+            self.cells = moved;
+        }
+        self.cells.extend(costs.as_flattened().as_flattened().iter().map(|&cost| Cell::new(cost, self.limits)));
         let place = self.place(corner);
         self.places[place] = self.bricks.len() as u32;
         self.bricks.push(brick);

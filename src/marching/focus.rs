@@ -1,39 +1,62 @@
-//! Keeps the front from flooding the background far from any goal.
+//! Keeps the front from flooding the background.
 //!
-//! Without this, one faint tip makes the front cover half the grid. With it, the front runs freely on cheap ground and
-//! across short gaps in it, and crosses open ground only near a goal that it has not reached.
+//! Without this, one faint tip makes the front cover half the grid. With it, the front runs freely on cheap ground. It
+//! crosses a short gap only toward lines that it has not entered, and open ground only toward a goal.
 
-use crate::geometry::NewPlane;
-use crate::geometry::{Grid, Node, Plane, distance_to, spread};
+use crate::geometry::{Grid, GridPoint, NewPlane, Node, Pixels, Plane, Sectors, distance_to, spread};
 
-/// The side of the squares in which the front's progress is followed, in pixels.
+/// The side of the squares in which the way to a goal is followed, in pixels.
 const BLOCK: usize = 8;
-/// The open zone round a goal reaches this many times as far as the front's nearest approach, plus a margin in blocks.
-const APPROACH: f32 = 1.5;
-const MARGIN: f32 = 2.0;
+/// The way to a goal may be this many times as long as the front's nearest approach on a line, plus a margin in
+/// blocks, which pays for turning and for a better start.
+const APPROACH: f32 = 1.1;
+const MARGIN: f32 = 3.0;
+/// A goal that is more blocks than this from any line is reached by a corridor this many blocks to each side.
+const FAR: f32 = 4.0;
+const CORRIDOR: f32 = 1.2;
 
 /// How far a front may stray.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Leash {
-    /// The highest cost that counts as cheap ground.
+    /// The highest cost that counts as cheap ground, and the highest that does not count as bare.
     pub cheap: f32,
+    pub faint: f32,
     /// The distance that the front may go on from cheap ground.
     pub length: f32,
 }
 
 pub(super) struct Focus {
     pub visited: Plane<bool>,
+    /// For each block, the distance at which it was first on a line there.
+    landed: Plane,
     /// The blocks that the front must keep to, if any.
     pub bounds: Option<Plane<bool>>,
-    /// At most 0 in the blocks where the front is free.
-    zones: Plane,
+    /// How far a way may have strayed and still lead to a goal, in blocks of bare ground.
+    allowances: Plane,
+    /// The length of such a block in the metric.
+    block_length: f32,
+    entered: Sectors,
+    /// For each direction, its sector and the pixel that lies a cell of [`Sectors`] ahead.
+    headings: Vec<(u32, [isize; 2])>,
 }
 
 impl Focus {
-    /// The front is free everywhere until it is first aimed.
-    pub fn new(grid: Grid) -> Self {
+    /// The front is free everywhere until it is first aimed. `pixel` is the length of a pixel of bare ground.
+    pub fn new(grid: Grid, pixel: f32) -> Self {
         let (width, height) = (grid.width.div_ceil(BLOCK), grid.height.div_ceil(BLOCK));
-        Self { visited: Plane::filled(width, height, false), bounds: None, zones: Plane::filled(width, height, 0.0) }
+        let heading = |k: usize| {
+            let ahead = GridPoint::heading(grid.theta(k)) * Sectors::CELL as f32;
+            (Sectors::of(k, grid.orientations), [ahead.x, ahead.y].map(|along| along.round() as isize))
+        };
+        Self {
+            visited: Plane::filled(width, height, false),
+            landed: Plane::filled(width, height, f32::INFINITY),
+            bounds: None,
+            allowances: Plane::filled(width, height, f32::INFINITY),
+            block_length: BLOCK as f32 * pixel,
+            entered: Sectors::none(grid),
+            headings: (0..grid.orientations).map(heading).collect(),
+        }
     }
 
     #[inline(always)]
@@ -42,9 +65,11 @@ impl Focus {
     }
 
     #[inline(always)]
-    pub fn visit(&mut self, node: Node) {
+    pub fn visit(&mut self, node: Node, distance: f32, is_bare: bool) {
         let block = Self::block(node.x, node.y);
         self.visited[block] = true;
+        self.landed[block] = self.landed[block].min(if is_bare { f32::INFINITY } else { distance });
+        self.entered.add(node.x, node.y, self.headings[node.k].0);
     }
 
     pub fn has_visited(&self, node: Node) -> bool {
@@ -56,19 +81,56 @@ impl Focus {
         self.bounds.as_ref().is_some_and(|bounds| !bounds[Self::block(node.x, node.y)])
     }
 
+    /// The distance from cheap ground within which a way through this node may still be the one to a goal.
     #[inline(always)]
-    pub fn is_open(&self, node: Node) -> bool {
-        self.zones[Self::block(node.x, node.y)] <= 0.0
+    pub fn allowance(&self, node: Node) -> f32 {
+        self.block_length * self.allowances[Self::block(node.x, node.y)]
     }
 
-    /// Opens zones round the given pixels, `widening` times the usual size, and closes all else.
+    /// Whether any of `lines` that the front has not entered lies ahead of a node, in about its direction.
+    #[inline(always)]
+    pub fn has_prospect(&self, node: Node, lines: &Sectors) -> bool {
+        let (sector, [dx, dy]) = self.headings[node.k];
+        lines.around_but_not_in(&self.entered, node.x.saturating_add_signed(dx), node.y.saturating_add_signed(dy))
+            & Sectors::near(sector)
+            != 0
+    }
+
+    /// Opens the ways to the given pixels, with `widening` times the usual room, and closes all others.
     pub fn aim(&mut self, goals: impl Iterator<Item = (usize, usize)>, widening: f32) {
-        let approach = distance_to(&self.visited, true);
-        self.zones.fill(f32::INFINITY);
+        let (approach, mut far) = (distance_to(&self.landed.mapv(f32::is_finite), true), Vec::new());
+        self.allowances.fill(f32::INFINITY);
         for (x, y) in goals {
             let block = Self::block(x, y);
-            self.zones[block] = -widening * (APPROACH * approach[block] + MARGIN);
+            let is_far = approach[block] > widening * FAR;
+            far.extend(is_far.then(|| GridPoint::new(x as f32, y as f32)));
+            self.allowances[block] = -widening * (MARGIN + if is_far { 0.0 } else { APPROACH * approach[block] });
         }
-        spread(&mut self.zones);
+        spread(&mut self.allowances);
+        self.allowances.mapv_inplace(|shortfall| -shortfall);
+        far.into_iter().for_each(|goal| self.open_corridor(goal, widening * CORRIDOR));
+    }
+
+    /// Frees the straight way to a goal from the place on a line that gives the least distance by it.
+    fn open_corridor(&mut self, goal: GridPoint, radius: f32) {
+        let goal = (goal + GridPoint::new(0.5, 0.5)) * (BLOCK as f32).recip() - GridPoint::new(0.5, 0.5);
+        let starts = self.landed.indexed_iter().filter(|(_, landed)| landed.is_finite()).map(|((y, x), landed)| {
+            let start = GridPoint::of_pixel(x, y);
+            (landed + self.block_length * start.distance(goal), start)
+        });
+        let Some((_, start)) = starts.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        let steps = (2.0 * start.distance(goal)).ceil().max(1.0);
+        for step in 0..=steps as usize {
+            self.allowances.stamp(start + (goal - start) * (step as f32 / steps), radius, f32::INFINITY);
+        }
+    }
+
+    /// The number of blocks, with which the time to aim grows.
+    pub fn size(&self) -> usize {
+        self.landed.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.entered.bytes() + 10 * self.size()
     }
 }

@@ -57,10 +57,10 @@ impl Front {
     /// Without a leash the distances are exactly those of the scheme.
     pub fn new(scheme: &Scheme, leash: Option<Leash>) -> Self {
         Self {
-            field: Field::new(scheme.grid, leash.map_or(0.0, |leash| leash.cheap)),
+            field: Field::new(scheme.grid, leash.map_or([0.0, f32::INFINITY], |leash| [leash.cheap, leash.faint])),
             flows: Flows::default(),
             queue: Queue::new(),
-            focus: Focus::new(scheme.grid),
+            focus: Focus::new(scheme.grid, scheme.metric.stiffness as f32),
             leash,
             accepted: 0,
             level: 0.0,
@@ -76,10 +76,10 @@ impl Front {
         }
     }
 
-    /// Queues what was held back in zones that are now open.
+    /// Queues what was held back on ways that are now open.
     pub(super) fn release(&mut self) {
         for brick in 0..self.field.bricks.len() {
-            if self.field.bricks[brick].held != 0 && self.focus.is_open(self.field.node(64 * brick)) {
+            if self.field.bricks[brick].held != 0 && self.focus.allowance(self.field.node(64 * brick)) > 0.0 {
                 let held = std::mem::take(&mut self.field.bricks[brick].held) & !self.field.bricks[brick].accepted;
                 for cell in (64 * brick..64 * (brick + 1)).filter(|&cell| held & bit(cell) != 0) {
                     self.queue.push(self.field.cells[cell].tentative(), cell as u32);
@@ -88,11 +88,12 @@ impl Front {
         }
     }
 
-    /// Holds a node back if, at this distance, it is beyond the leash and not near a goal.
+    /// Holds a node back if, at this distance, it is beyond the leash and on no way to a goal.
     #[inline(always)]
     fn holds_back(&mut self, cell: usize, distance: f32) -> bool {
-        let held = self.field.cells[cell].stray(distance) > self.leash.map_or(f32::INFINITY, |leash| leash.length)
-            && !self.focus.is_open(self.field.node(cell));
+        let stray = self.field.cells[cell].stray(distance);
+        let held = stray > self.leash.map_or(f32::INFINITY, |leash| leash.length)
+            && stray > self.focus.allowance(self.field.node(cell));
         if held {
             self.field.bricks[cell / 64].held |= bit(cell);
         }
@@ -107,13 +108,21 @@ impl Front {
         terrain: &dyn Terrain,
         mut waiting: Option<&mut Vec<Site>>,
     ) -> bool {
-        let mut updates = [Update::default(); UPDATES];
+        let (mut updates, lines) = ([Update::default(); UPDATES], terrain.lines());
         for _ in 0..nodes {
             let field = &self.field;
             let next = self.queue.pop(|cell| !field.is_accepted(cell as usize), |cell| field.cells[cell as usize].tag);
             let Some((distance, index)) = next.map(|(distance, cell)| (distance, cell as usize)) else { return false };
             let node = self.field.node(index);
-            if self.holds_back(index, distance) || self.focus.is_out_of_bounds(node) {
+            let is_idle = |cell: &Cell| {
+                cell.is(Cell::BARE)
+                    && cell.stray(distance) > self.focus.allowance(node)
+                    && lines.is_some_and(|lines| !self.focus.has_prospect(node, lines))
+            };
+            if is_idle(&self.field.cells[index])
+                || self.holds_back(index, distance)
+                || self.focus.is_out_of_bounds(node)
+            {
                 self.field.bricks[index / 64].held |= bit(index);
                 continue;
             }
@@ -122,9 +131,9 @@ impl Front {
             let since = if cell.is(Cell::CHEAP) { distance.to_bits() } else { cell.tag } & Cell::SINCE;
             self.met_cheap_ground |= cell.is(Cell::CHEAP);
             let watched = cell.is(Cell::WATCHED);
+            self.focus.visit(node, distance, cell.is(Cell::BARE));
             self.field.bricks[index / 64].accepted |= bit(index);
             (self.accepted, self.level) = (self.accepted + 1, distance);
-            self.focus.visit(node);
 
             // All the neighbours' cells are fetched before any is used, so that their cache misses overlap.
             let mut count = 0;
@@ -207,6 +216,6 @@ impl Front {
     }
 
     pub fn bytes(&self) -> usize {
-        self.field.bytes() + self.queue.bytes() + self.flows.bytes()
+        self.field.bytes() + self.queue.bytes() + self.flows.bytes() + self.focus.bytes()
     }
 }

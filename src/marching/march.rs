@@ -9,14 +9,12 @@ use super::scouts::Scouts;
 use super::{Front, Scheme, Site, Terrain};
 use crate::{Control, Error};
 
-/// Nodes accepted between two looks at the goals and the control: about 2 ms.
-const BATCH: usize = 8192;
+/// Nodes accepted between two looks at the goals and the control: about 1 ms.
+const BATCH: usize = 4096;
 /// The same at the start of a race, so that a click's losing front does little.
 const SHORT_BATCH: usize = 1024;
-/// A front is let run free for this many nodes, which is as many as most clicks need.
-const FREE_RUN: usize = 2 * BATCH;
-/// The open zones are drawn again after this many nodes, since that costs more the larger the grid is.
-const AIMING: usize = 4 * BATCH;
+/// A march is long from this many nodes on, which is more than most clicks need.
+const LONG: usize = 2 * BATCH;
 /// In a long race, fronts up to this many times as far as the last one march beside it, on other threads.
 const ABREAST: f32 = 2.0;
 
@@ -77,7 +75,7 @@ pub(crate) fn race(
         marches.retain(|march| !march.waiting.is_empty());
         marches.sort_by(|a, b| a.front.level.total_cmp(&b.front.level));
         let Some(last) = marches.first() else { return Ok(()) };
-        let (is_long, limit) = (last.front.accepted >= FREE_RUN, ABREAST * last.front.level);
+        let (is_long, limit) = (last.front.accepted >= LONG, ABREAST * last.front.level);
         match marches.iter().take_while(|march| is_long && march.front.level <= limit).count() {
             0 | 1 => marches[0].step(scheme, if is_race && !is_long { SHORT_BATCH } else { BATCH }),
             abreast => marches[..abreast].par_iter_mut().for_each(|march| march.step(scheme, BATCH)),
@@ -95,7 +93,7 @@ struct March<'a> {
     /// The sites that it has just reached, with their distances.
     reached: Vec<(Site, f32)>,
     scouts: Option<Scouts>,
-    /// How many times their usual size the open zones are.
+    /// How many times their usual room the ways to them have.
     widening: f32,
     must_reopen: bool,
     next_aim: usize,
@@ -115,19 +113,20 @@ impl<'a> March<'a> {
             front.field.cells[cell].tag |= Cell::WATCHED;
         }
         let scouts = (has_scouts && front.leash.is_some()).then(Scouts::default);
-        Self { front, terrain, waiting, reached, scouts, widening: 1.0, must_reopen: true, next_aim: FREE_RUN }
+        Self { front, terrain, waiting, reached, scouts, widening: 1.0, must_reopen: true, next_aim: BATCH }
     }
 
     /// Accepts so many nodes. It gives up the sites that are waiting if there is no way to them.
     fn step(&mut self, scheme: &Scheme, nodes: usize) {
         let (front, terrain) = (&mut *self.front, self.terrain);
-        if front.accepted >= FREE_RUN
+        if front.accepted >= LONG
             && let Some(ground) = self.scouts.as_mut().and_then(|it| it.advance(front, &self.waiting, scheme, terrain))
         {
             (front.focus.bounds, self.scouts) = (Some(ground), None);
         }
         if front.leash.is_some() && front.met_cheap_ground && front.accepted >= self.next_aim {
-            self.next_aim = front.accepted + AIMING;
+            // Aiming costs more the larger the grid is, so it is then done less often.
+            self.next_aim = front.accepted + front.focus.size().max(BATCH);
             front.focus.aim(self.waiting.iter().map(|site| (site.x, site.y)), self.widening);
         }
         if std::mem::take(&mut self.must_reopen) {
@@ -144,7 +143,7 @@ impl<'a> March<'a> {
         if front.field.bricks.iter().all(|brick| brick.held & !brick.accepted == 0) {
             self.waiting.clear();
         }
-        (self.widening, self.must_reopen, self.next_aim) = (2.0 * self.widening, true, FREE_RUN);
+        (self.widening, self.must_reopen, self.next_aim) = (2.0 * self.widening, true, 0);
         // The way there and the way back differ a little, so the scouts' ground may not suffice.
         front.focus.bounds.take_if(|_| self.widening > 2.0);
     }

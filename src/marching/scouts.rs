@@ -12,7 +12,9 @@ use crate::geometry::{Node, Plane};
 /// No scouts are sent while more goals than this are waiting.
 const MOST: usize = 12;
 /// The nodes that the scouts accept for each batch of the main front.
-const SHARE: usize = 4096;
+const SHARE: usize = 2048;
+/// A scout that has met nothing after so many nodes is far from any line, where the leash serves better.
+const PATIENCE: usize = 16_384;
 
 #[derive(Default)]
 pub(super) struct Scouts(Vec<Scout>);
@@ -21,6 +23,12 @@ struct Scout {
     goal: Site,
     front: Front,
     has_touched: bool,
+}
+
+impl Scout {
+    fn is_lost(&self) -> bool {
+        !self.has_touched && self.front.accepted >= PATIENCE
+    }
 }
 
 impl Scouts {
@@ -32,7 +40,7 @@ impl Scouts {
         scheme: &Scheme,
         terrain: &dyn Terrain,
     ) -> Option<Plane<bool>> {
-        if waiting.len() > MOST {
+        if waiting.len() > MOST || self.0.iter().any(|it| it.is_lost() && waiting.contains(&it.goal)) {
             return None;
         }
         // A path driven the other way, with each direction turned by half a turn, is as long.
@@ -82,7 +90,7 @@ mod tests {
         for k in [None, Some(5)] {
             let goals = [Site { x: 85, y: 80, k }, Site { x: 31, y: 108, k: None }];
             let [(plain, all), (scouted, few)] = [Goal::Sites(&goals), Goal::Only(&goals)].map(|goal| {
-                let mut front = Front::new(&scheme, Some(Leash { cheap: 0.01, length: 0.1 }));
+                let mut front = Front::new(&scheme, Some(Leash { cheap: 0.01, faint: 0.5, length: 0.1 }));
                 front.start(&scheme, &Town, &[Site { x: 25, y: 25, k: None }]);
                 front.march(&scheme, &Town, goal, &Control::default(), &|_| ()).unwrap();
                 (goals.map(|goal| front.arrival(goal).unwrap().1), front.accepted())

@@ -2,7 +2,7 @@
 
 use super::RetinaTuning;
 use super::findings::nearest;
-use crate::geometry::{Circle, Frame, GridPoint, ImagePoint, NewPlane, Pixels, Plane, components};
+use crate::geometry::{Circle, Frame, GridPoint, ImagePoint, NewPlane, Patch, Pixels, Plane, components};
 use crate::nets::{Network, Weights, bounded, sigmoid};
 use crate::picture::{Working, contrast, resized};
 use crate::{Control, Error};
@@ -122,14 +122,14 @@ fn disc(
     tuning: &RetinaTuning,
 ) -> Option<Circle> {
     let chance = readings.map(|reading| reading.disc);
-    let sureness = |patch: &Vec<(usize, usize)>| patch.iter().map(|&(x, y)| chance.at(x, y).powi(4)).sum::<f32>();
+    let sureness = |patch: &Patch| patch.pixels().map(|(x, y)| chance.at(x, y).powi(4)).sum::<f32>();
     let patches = components(&chance.mapv(|chance| chance > tuning.disc_edge)).into_iter();
-    let patches = patches.filter(|patch| owns(GridPoint::of_pixel(patch[0].0, patch[0].1)));
+    let patches = patches.filter(|patch| patch.pixels().next().is_some_and(|(x, y)| owns(GridPoint::of_pixel(x, y))));
     let patch =
         patches.max_by(|a, b| sureness(a).total_cmp(&sureness(b))).filter(|it| sureness(it) > tuning.least_disc)?;
 
     let (mut edge, mut cut) = (Vec::new(), 0);
-    for &(x, y) in &patch {
+    for (x, y) in patch.pixels() {
         for (next_x, next_y) in [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)] {
             if inside.get([next_y, next_x]) != Some(&true) {
                 cut += 1;
@@ -141,9 +141,9 @@ fn disc(
             }
         }
     }
-    let count = patch.len() as f32;
+    let count = patch.area as f32;
     let centre =
-        patch.iter().fold(GridPoint::default(), |sum, &(x, y)| sum + GridPoint::of_pixel(x, y)) * count.recip();
+        patch.pixels().fold(GridPoint::default(), |sum, (x, y)| sum + GridPoint::of_pixel(x, y)) * count.recip();
     let whole = Circle { centre, radius: (count / std::f32::consts::PI).sqrt() };
     let circle = if cut == 0 { whole } else { Circle::through(&edge)? };
     // From less than a quarter of a disc its centre would be a guess.

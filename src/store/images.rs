@@ -108,7 +108,17 @@ impl Store {
     }
 
     pub(crate) async fn image(&self, tenant: &str, id: &str) -> Result<Option<Image>> {
-        first(&self.database.read(&format!("{SELECT} WHERE tenant = $1 AND id = $2"), values![tenant, id]).await?)
+        let miss = match self.recent.as_ref().map(|recent| (recent, recent.get(tenant, id))) {
+            Some((_, Ok(image))) => return Ok(Some(image)),
+            Some((recent, Err(mark))) => Some((recent, mark)),
+            None => None,
+        };
+        let sql = format!("{SELECT} WHERE tenant = $1 AND id = $2");
+        let found = first(&self.database.read(&sql, values![tenant, id]).await?)?;
+        if let Some(((recent, mark), image)) = miss.zip(found.as_ref()) {
+            recent.keep(mark, image);
+        }
+        Ok(found)
     }
 
     /// The image if it is known, with its retention started again.
@@ -169,7 +179,9 @@ impl Store {
         for blob in &blobs {
             loose::abandon(&mut transaction, blob).await?;
         }
+        let erasure = self.recent.as_ref().map(|recent| recent.erasing(tenant, id));
         transaction.commit().await?;
+        drop(erasure);
 
         for notice in notices {
             self.announce(notice).await;

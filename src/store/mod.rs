@@ -17,6 +17,7 @@ mod notices;
 mod paging;
 mod postgres;
 mod queue;
+mod recent;
 mod revisions;
 mod schema;
 #[cfg(test)]
@@ -37,6 +38,7 @@ use self::{
     database::{Database, values},
     error::Result,
     folder::Folder,
+    recent::Recent,
 };
 pub(crate) use self::{
     blobs::{install_tls_provider, tls_provider},
@@ -68,6 +70,8 @@ impl Location {
 pub(crate) struct Store {
     database: Database,
     blobs: Blobs,
+    /// Only if no other process uses the database.
+    recent: Option<Recent>,
     notices: broadcast::Sender<Notice>,
     _relay: Option<AbortOnDropHandle<()>>,
     _folder_lock: Option<File>,
@@ -101,7 +105,8 @@ impl Store {
             database.write("UPDATE deliveries SET due_at = 0, lease = NULL WHERE lease IS NOT NULL", values![]).await?;
             database.write("UPDATE loose_blobs SET due_at = 0", values![]).await?;
         }
-        Ok(Self { database, blobs, notices, _relay: relay, _folder_lock: lock })
+        let recent = lock.is_some().then(Recent::new);
+        Ok(Self { database, blobs, recent, notices, _relay: relay, _folder_lock: lock })
     }
 
     /// Whether the database and the blobs answer promptly, in that order.

@@ -6,7 +6,7 @@ use super::snap::Anchor;
 use super::{KeptFronts, Kinds, TrackingTuning};
 use crate::cost::Pricing;
 use crate::geometry::polyline::{self, Pose};
-use crate::geometry::{GridPoint, Node};
+use crate::geometry::{Grid, GridPoint, Node, Sectors};
 use crate::marching::{Front, Goal, Leash, Scheme, Site, Terrain, descend, race};
 use crate::options::{KindRule, Options};
 use crate::{Control, Error};
@@ -17,6 +17,14 @@ const SMOOTHING: f32 = 2.0;
 impl Terrain for Pricing<'_> {
     fn costs(&self, first: Node, costs: &mut [f32]) {
         self.column(first, costs, |vesselness| self.cost(vesselness));
+    }
+
+    fn brick(&self, _: Grid, corner: Node, costs: &mut [[[f32; 4]; 4]; 4]) {
+        self.cube(corner, costs);
+    }
+
+    fn lines(&self) -> Option<&Sectors> {
+        Some(&self.faint.sectors)
     }
 }
 
@@ -66,7 +74,8 @@ impl<'a> Router<'a> {
 
     /// A leash as long as `pixels` of bare background.
     pub(super) fn leash(&self, pixels: f32) -> Leash {
-        Leash { cheap: self.pricing.cost(self.tuning.cheap), length: pixels * self.scheme.metric.stiffness as f32 }
+        let [cheap, faint] = [self.tuning.cheap, self.pricing.faint.least].map(|least| self.pricing.cost(least));
+        Leash { cheap, faint, length: pixels * self.scheme.metric.stiffness as f32 }
     }
 
     /// The path to each goal from its nearest source, in one run. `progress` hears the share of goals reached.

@@ -40,7 +40,11 @@ def test_every_route_works_with_its_examples(serve):
                 method, address, body.encode() if isinstance(body, str) else body, {"Content-Type": kind}
             )
             # Sending needs a PACS, which this service has none of.
-            assert reply.status in ((409,) if path.endswith("deliveries") else (200, 201, 204)), (method, path, reply.body)
+            assert reply.status in ((409,) if path.endswith("deliveries") else (200, 201, 204)), (
+                method,
+                path,
+                reply.body,
+            )
             if reply.headers["Content-Type"] == "application/geo+json":
                 statuses = {feature["properties"].get("status") for feature in reply.json()["features"]}
                 assert "ok" in statuses and "unreachable" not in statuses, (path, body)

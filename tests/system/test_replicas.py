@@ -154,7 +154,14 @@ def test_copy_moves_a_data_folder_and_can_be_run_again(binary, serve, store):
     embedded.await_job(job)
     embedded.send("POST", f"{image}/tracing").expect(201)
     embedded.send("PATCH", f"{image}/tracing", {"edits": [{"op": "add", "seed": [8, 8], "tip": [50, 9]}]}).expect(200)
-    paths = ["/v1/images", "/v1/jobs", f"{image}/tracing", f"{image}/tracing?revision=1", f"{image}/preview.png", f"{job}/result"]
+    paths = [
+        "/v1/images",
+        "/v1/jobs",
+        f"{image}/tracing",
+        f"{image}/tracing?revision=1",
+        f"{image}/preview.png",
+        f"{job}/result",
+    ]
     before = [embedded.get(path).expect(200).body for path in paths]
     embedded.kill()
     for expected in ("images: 1 copied, 0 there", "images: 0 copied, 1 there"):

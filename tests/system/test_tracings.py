@@ -116,7 +116,11 @@ def test_a_correction_goes_to_the_pacs_as_a_new_report_that_names_the_one_it_rep
 
 @pytest.mark.parametrize(
     ("character_set", "patient", "written"),
-    [("ISO_IR 100", PATIENT_NAME, "вена"), ("ISO_IR 192", PATIENT_NAME, "вена"), ("ISO_IR 126", "Δήμου^Ζωή", r"\u{432}")],
+    [
+        ("ISO_IR 100", PATIENT_NAME, "вена"),
+        ("ISO_IR 192", PATIENT_NAME, "вена"),
+        ("ISO_IR 126", "Δήμου^Ζωή", r"\u{432}"),
+    ],
 )
 def test_a_name_beyond_ascii_does_not_garble_the_patients(serve, tmp_path, character_set, patient, written):
     service, source = serve(), fundus(200, SpecificCharacterSet=character_set, PatientName=patient)

@@ -1,6 +1,6 @@
 //! From where the network saw a subject to fields of view with exact edges, and the eyes among them.
 
-use crate::geometry::{GridPoint, NewPlane, Pixels, Plane, components, distance_to};
+use crate::geometry::{GridPoint, NewPlane, Patch, Pixels, Plane, components, distance_to};
 use crate::picture::{FieldOfView, blur_inside};
 
 /// A part with less than this share of the largest one's area is no field of its own.
@@ -14,14 +14,20 @@ const CLEAR_EDGE: f32 = 0.12;
 /// Two fields are apart if they narrow between them to less than this share of their width.
 const WAIST: f32 = 0.7;
 
-/// `seen` is the network's field, in pixels of which `coarseness` make one of its own.
-pub(super) fn sharpened(seen: &Plane<bool>, coarseness: f32, planes: &[Plane]) -> FieldOfView {
+/// `seen` is the network's field, in pixels of which `coarseness` make one of its own. `in_surround` is what
+/// an even surround leaves.
+pub(super) fn sharpened(
+    seen: &Plane<bool>,
+    coarseness: f32,
+    in_surround: Option<FieldOfView>,
+    planes: &[Plane],
+) -> FieldOfView {
     let rough = solid(seen);
     let agrees = |found: &FieldOfView| {
         let count = |combine: fn(bool, bool) -> bool| found.inside.zip(&rough, combine).count() as f32;
         count(|a, b| a && b) >= AGREEMENT * count(|a, b| a || b)
     };
-    FieldOfView::in_surround(planes).filter(agrees).unwrap_or_else(|| FieldOfView {
+    in_surround.filter(agrees).unwrap_or_else(|| FieldOfView {
         inside: without_flat_border(by_colour(&rough, DOUBT * coarseness, planes), planes),
     })
 }
@@ -34,9 +40,9 @@ fn without_flat_border(mut inside: Plane<bool>, planes: &[Plane]) -> Plane<bool>
             |plane: &Plane, (dx, dy)| (plane.clamped(x as isize + dx, y as isize + dy) - plane.at(x, y)).abs() < 1e-5;
         planes.iter().all(|plane| [(1, 0), (-1, 0), (0, 1), (0, -1)].into_iter().all(|step| is_same(plane, step)))
     };
-    let is_corner = |&(x, y): &(usize, usize)| (x == 0 || x + 1 == width) && (y == 0 || y + 1 == height);
-    let is_border = |part: &Vec<_>| 200 * part.len() > width * height && part.iter().any(is_corner);
-    for (x, y) in components(&Plane::from_fn(width, height, is_flat)).into_iter().filter(is_border).flatten() {
+    let is_corner = |(x, y): (usize, usize)| (x == 0 || x + 1 == width) && (y == 0 || y + 1 == height);
+    let is_border = |part: &&Patch| 200 * part.area > width * height && part.pixels().any(is_corner);
+    for (x, y) in components(&Plane::from_fn(width, height, is_flat)).iter().filter(is_border).flat_map(Patch::pixels) {
         inside.stamp(GridPoint::of_pixel(x, y), 1.0, false);
     }
     inside
@@ -45,16 +51,11 @@ fn without_flat_border(mut inside: Plane<bool>, planes: &[Plane]) -> Plane<bool>
 /// The large parts of a set, with their holes filled.
 pub(super) fn solid(mask: &Plane<bool>) -> Plane<bool> {
     let (parts, (height, width)) = (components(mask), mask.dim());
-    let (largest, mut kept) = (parts.first().map_or(0, Vec::len) as f32, Plane::filled(width, height, false));
-    parts
-        .iter()
-        .filter(|part| part.len() as f32 >= LEAST_PART * largest)
-        .flatten()
-        .for_each(|&(x, y)| kept[[y, x]] = true);
-    let is_at_edge = |&(x, y): &(usize, usize)| x == 0 || y == 0 || x + 1 == width || y + 1 == height;
+    let (largest, mut kept) = (parts.first().map_or(0.0, |part| part.area as f32), Plane::filled(width, height, false));
+    parts.iter().filter(|part| part.area as f32 >= LEAST_PART * largest).for_each(|part| part.paint(&mut kept));
     // What four round fields enclose is no hole, and is larger than one.
-    let is_hole = |part: &Vec<_>| !part.iter().any(is_at_edge) && (part.len() as f32) < 0.04 * largest;
-    components(&kept.mapv(|set| !set)).into_iter().filter(is_hole).flatten().for_each(|(x, y)| kept[[y, x]] = true);
+    let is_hole = |part: &&Patch| !part.is_at_edge(width, height) && (part.area as f32) < 0.04 * largest;
+    components(&kept.mapv(|set| !set)).iter().filter(is_hole).for_each(|part| part.paint(&mut kept));
     kept
 }
 
@@ -111,14 +112,14 @@ pub(super) fn parts(inside: &Plane<bool>) -> Vec<Part> {
     let depth = distance_to(&framed, false);
     let mut centres = Vec::new();
     for part in components(&framed) {
-        let deepest = part.iter().map(|&(x, y)| depth.at(x, y)).fold(0.0, f32::max);
+        let deepest = part.pixels().map(|(x, y)| depth.at(x, y)).fold(0.0, f32::max);
         let mut cores = Plane::filled(width, height, false);
-        part.iter().for_each(|&(x, y)| cores[[y, x]] = depth.at(x, y) > WAIST * deepest);
-        let is_deep = |core: &Vec<(usize, usize)>| core.iter().any(|&(x, y)| depth.at(x, y) > 0.85 * deepest);
+        part.pixels().for_each(|(x, y)| cores[[y, x]] = depth.at(x, y) > WAIST * deepest);
+        let is_deep = |core: &Patch| core.pixels().any(|(x, y)| depth.at(x, y) > 0.85 * deepest);
         for core in components(&cores).into_iter().filter(is_deep) {
-            let sum = core.iter().fold(GridPoint::default(), |sum, &(x, y)| sum + GridPoint::of_pixel(x, y));
+            let sum = core.pixels().fold(GridPoint::default(), |sum, (x, y)| sum + GridPoint::of_pixel(x, y));
             centres.push((
-                (sum * (core.len() as f32).recip() - GridPoint::new(1.0, 1.0)) * STEP as f32,
+                (sum * (core.area as f32).recip() - GridPoint::new(1.0, 1.0)) * STEP as f32,
                 deepest * STEP as f32,
             ));
         }
@@ -128,12 +129,13 @@ pub(super) fn parts(inside: &Plane<bool>) -> Vec<Part> {
     centres.chunk_by_mut(|a, b| b.0.y - a.0.y < a.1).for_each(|row| row.sort_by(|a, b| a.0.x.total_cmp(&b.0.x)));
 
     let mut boxes = vec![([usize::MAX; 2], [0; 2], 0); centres.len()];
-    for ((y, x), _) in inside.indexed_iter().filter(|(_, set)| **set) {
-        let gap = |centre: &GridPoint| (*centre - GridPoint::of_pixel(x, y)).dot(*centre - GridPoint::of_pixel(x, y));
-        if let Some(((least, most, area), _)) =
-            boxes.iter_mut().zip(&centres).min_by(|a, b| gap(&a.1.0).total_cmp(&gap(&b.1.0)))
-        {
-            (*least, *most, *area) = ([least[0].min(x), least[1].min(y)], [most[0].max(x), most[1].max(y)], *area + 1);
+    for y in 0..inside.height() {
+        for (x, _) in inside.row_values(y).iter().enumerate().filter(|(_, set)| **set) {
+            let gap = |centre: GridPoint| (centre - GridPoint::of_pixel(x, y)).dot(centre - GridPoint::of_pixel(x, y));
+            let nearest = boxes.iter_mut().zip(&centres).min_by(|a, b| gap(a.1.0).total_cmp(&gap(b.1.0)));
+            if let Some(((least, most, area), _)) = nearest {
+                (*least, *most, *area) = ([least[0].min(x), least[1].min(y)], [most[0].max(x), y], *area + 1);
+            }
         }
     }
     let parts = centres.into_iter().zip(boxes).map(|((centre, _), (least, most, area))| {
@@ -170,7 +172,7 @@ mod tests {
         let truth = discs(&[[200.0, 150.0]], 100.0);
         let planes = [[0.7, 0.1], [0.3, 0.2], [0.1, 0.6]]
             .map(|[inner, outer]| truth.mapv(|set| if set { inner } else { outer }));
-        let found = sharpened(&discs(&[[202.0, 149.0]], 101.0), 3.0, &planes).inside;
+        let found = sharpened(&discs(&[[202.0, 149.0]], 101.0), 3.0, None, &planes).inside;
         assert!(found.zip(&truth, |a, b| a != b).count() < 60);
     }
 }

@@ -83,7 +83,11 @@ impl Survey {
         let window = window
             .ok_or(Error::Invalid("region holds no pixel of the image; its points are [x, y] in pixels".into()))?;
 
-        let mut glance = look(&planes, window.clone(), given.is_none())?;
+        let (in_surround, glance) = rayon::join(
+            || given.is_none().then(|| FieldOfView::in_surround(&planes)).flatten(),
+            || look(&planes, window.clone(), given.is_none()),
+        );
+        let mut glance = glance?;
         // The network knows a colour negative less well than what it is the negative of.
         let positive = || look(&planes.iter().map(|plane| 1.0 - plane).collect::<Vec<_>>(), window, given.is_none());
         let positive =
@@ -97,17 +101,21 @@ impl Survey {
         let subject = by_modality(picture, seen);
         let whole = || FieldOfView { inside: Plane::filled(width, height, true) };
         let found = || match seen {
-            Subject::Lines => FieldOfView::in_surround(&planes),
-            _ => Some(fields::sharpened(&glance.field(width, height), glance.coarseness(), &planes)),
+            Subject::Lines => in_surround,
+            _ => Some(fields::sharpened(&glance.field(width, height), glance.coarseness(), in_surround, &planes)),
         };
         let mut field = given.or_else(found).filter(|field| field.inside.count() > 0).unwrap_or_else(whole);
         opacity(picture, frame.working).iter().for_each(|opacity| field.keep_opaque(opacity));
 
-        let (level, parts) = rayon::join(
-            || planes.iter().map(|plane| quantile(&mut plane.within(&field.inside), 0.95)).fold(0.0, f32::max),
+        let (dim_level, parts) = rayon::join(
+            || {
+                // The first plane that is not dim settles it.
+                let mut levels = planes.iter().map(|plane| quantile(&mut plane.within(&field.inside), 0.95));
+                levels.try_fold(0.0, |most, level| (level < DIM[0]).then(|| level.max(most)))
+            },
             || fields::parts(&field.inside),
         );
-        let gain = if level < DIM[0] && seen != Subject::Lines { DIM[1] / level.max(0.002) } else { 1.0 };
+        let gain = dim_level.filter(|_| seen != Subject::Lines).map_or(1.0, |level| DIM[1] / level.max(0.002));
         let pixel = f64::from(frame.pixel_size());
         let largest = parts.iter().max_by(|a, b| a.extent.total_cmp(&b.extent));
         let extent = pixel * f64::from(largest.map_or(width.max(height) as f32, |part| part.extent));

@@ -55,6 +55,10 @@ pub(super) enum Trial {
     Forest,
     /// Two clicks.
     Pair,
+    /// The paper's step 1: each tip to the nearest true bifurcation or seed, with no slack.
+    Paper,
+    /// The paper's step 2: each true bifurcation to the nearest seed, with no slack.
+    Trunk,
     /// Each seed with its own tips.
     Tree,
     /// Step 1 of two-step, with the true junctions.
@@ -105,6 +109,14 @@ impl Case {
             .collect()
     }
 
+    /// The path that passes nearest to a point, as far as there.
+    fn path_through(&self, point: &Value) -> Option<&TruePath> {
+        let (x, y) = (point[0].as_f64()?, point[1].as_f64()?);
+        let starts = self.paths().into_iter().flat_map(|path| (1..=path.len()).map(move |count| &path[..count]));
+        let gap = |start: &TruePath| start.last().map_or(f64::INFINITY, |end| (end[0] - x).hypot(end[1] - y));
+        starts.min_by(|a, b| gap(a).total_cmp(&gap(b)))
+    }
+
     /// Each request of a trial, and the true path of each of its tips. `click` places a two-click track's ends.
     pub fn requests(
         &self,
@@ -122,6 +134,16 @@ impl Case {
                 return self.pairs().into_iter().map(|path| (Task::Tracks, ends(path), vec![path])).collect();
             }
             Trial::Forest => (Task::Tracks, json!({"seeds": seeds, "tips": tips})),
+            Trial::Paper => {
+                let sources: Vec<&Value> = seeds.into_iter().chain(&self.bifurcations).collect();
+                (Task::Tracks, json!({"seeds": sources, "tips": tips, "crossings": self.crossings}))
+            }
+            Trial::Trunk => {
+                let known = self.bifurcations.iter().filter_map(|fork| Some((fork, self.path_through(fork)?)));
+                let (forks, truths): (Vec<_>, _) = known.unzip();
+                let body = json!({"seeds": seeds, "tips": forks, "crossings": self.crossings});
+                return if forks.is_empty() { Vec::new() } else { vec![(Task::Tracks, body, truths)] };
+            }
             Trial::Tree => (
                 Task::Trees,
                 json!({"strategy": "per-seed", "groups": self.trees.iter().map(group).collect::<Vec<_>>()}),

@@ -52,7 +52,7 @@ impl Tally {
     }
 
     pub fn figures(&self, trial: Trial) -> Vec<(String, f64)> {
-        if matches!(trial, Trial::Eye | Trial::Steadiness | Trial::Camera) {
+        if matches!(trial, Trial::Eye | Trial::Steadiness | Trial::Camera | Trial::Paper | Trial::Trunk) {
             return self.named.figures();
         }
         let mut shares = match trial {
@@ -118,12 +118,12 @@ impl Tally {
     }
 }
 
-fn without_radius(line: &[[f64; 2]]) -> Vec<[f64; 3]> {
+pub(super) fn without_radius(line: &[[f64; 2]]) -> Vec<[f64; 3]> {
     line.iter().map(|&[x, y]| [x, y, 0.0]).collect()
 }
 
 /// Points about half a unit apart along a line, and its length.
-fn resample(line: &TruePath, unit: f64) -> (Vec<[f64; 3]>, f64) {
+pub(super) fn resample(line: &TruePath, unit: f64) -> (Vec<[f64; 3]>, f64) {
     let mut along = vec![0.0];
     for pair in line.windows(2) {
         along.push(along[along.len() - 1] + (pair[1][0] - pair[0][0]).hypot(pair[1][1] - pair[0][1]));

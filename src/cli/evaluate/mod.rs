@@ -5,6 +5,7 @@ mod changes;
 mod eyes;
 mod judge;
 mod named;
+mod paper;
 mod sweep;
 
 use std::collections::BTreeMap;
@@ -186,7 +187,10 @@ impl Arguments {
             let (request, start) = (Request::from_value(task, &body)?, Instant::now());
             let answer = image.answer(&request, &Control::default())?;
             tally.seconds.push(start.elapsed().as_secs_f64());
-            tally.judge_tracks(&answer, &truths, case.unit);
+            match trial {
+                Trial::Paper | Trial::Trunk => paper::judge(&answer, &truths, case.unit, &mut tally.named),
+                _ => tally.judge_tracks(&answer, &truths, case.unit),
+            }
         }
         Ok(tally)
     }

@@ -9,6 +9,7 @@ use crate::picture::{BACKGROUND_SIGMA, Working, contrast};
 
 /// Half the side of the box that is averaged over, twice.
 const RADIUS: usize = 20;
+const SHARE: f32 = 1.0 / (2 * RADIUS + 1) as f32;
 /// Keeps the noise of a featureless area from being raised without limit.
 const LEAST_SPREAD: f32 = 0.002;
 /// Far beyond any real contrast; it keeps the sums finite whatever comes in.
@@ -37,8 +38,8 @@ pub(super) fn planes(working: &Working) -> Vec<Plane> {
 fn evened(contrast: &Plane, inside: &Plane<bool>) -> Plane {
     let (height, width) = contrast.dim();
     let (magnitude, coverage) = rayon::join(
-        || spread(contrast.iter().map(|value| value.abs()).collect(), width, height),
-        || spread(inside.iter().map(|&inside| f32::from(inside)).collect(), width, height),
+        || spread(contrast.iter().map(|value| value.abs()).collect(), width),
+        || spread(inside.iter().map(|&inside| f32::from(inside)).collect(), width),
     );
     let evened = |(value, (magnitude, coverage)): (&f32, (f32, f32))| {
         bounded(value / (magnitude.max(0.0) / (coverage.max(0.0) + 1e-6) + LEAST_SPREAD))
@@ -50,24 +51,34 @@ fn evened(contrast: &Plane, inside: &Plane<bool>) -> Plane {
     )
 }
 
-fn spread(mut values: Vec<f32>, width: usize, height: usize) -> Vec<f32> {
-    for length in [width, height, width, height] {
-        values = transposed_row_means(&values, length);
+/// The mean over the box, twice, with zeros beyond the edges.
+fn spread(mut values: Vec<f32>, width: usize) -> Vec<f32> {
+    let mut means = vec![0.0; values.len()];
+    for _ in 0..2 {
+        values.chunks_exact(width).zip(means.chunks_exact_mut(width)).for_each(|(row, means)| along_row(row, means));
+        down_columns(&means, width, &mut values);
     }
     values
 }
 
-/// The running mean along rows of `length`, with zeros beyond their ends, written as columns.
-fn transposed_row_means(values: &[f32], length: usize) -> Vec<f32> {
-    let rows = values.len() / length;
-    let mut means = vec![0.0; values.len()];
-    for (y, row) in values.chunks_exact(length).enumerate() {
-        let at = |x: usize| row.get(x).map_or(0.0, |&value| f64::from(value));
-        let mut sum: f64 = (0..RADIUS).map(at).sum();
-        for x in 0..length {
-            sum += at(x + RADIUS) - at(x.wrapping_sub(RADIUS + 1));
-            means[x * rows + y] = sum as f32 / (2 * RADIUS + 1) as f32;
-        }
+fn along_row(row: &[f32], means: &mut [f32]) {
+    let at = |x: usize| row.get(x).map_or(0.0, |&value| f64::from(value));
+    let mut sum: f64 = (0..RADIUS).map(at).sum();
+    for (x, mean) in means.iter_mut().enumerate() {
+        sum += at(x + RADIUS) - at(x.wrapping_sub(RADIUS + 1));
+        *mean = sum as f32 * SHARE;
     }
-    means
+}
+
+fn down_columns(values: &[f32], width: usize, means: &mut [f32]) {
+    let (mut sums, mut entering) = (vec![0.0f64; width], values.chunks_exact(width));
+    let add = |sums: &mut [f64], row: Option<&[f32]>, sign: f64| {
+        sums.iter_mut().zip(row.unwrap_or_default()).for_each(|(sum, &value)| *sum += sign * f64::from(value));
+    };
+    (0..RADIUS).for_each(|_| add(&mut sums, entering.next(), 1.0));
+    for (y, means) in means.chunks_exact_mut(width).enumerate() {
+        add(&mut sums, entering.next(), 1.0);
+        add(&mut sums, y.checked_sub(RADIUS + 1).map(|y| &values[y * width..][..width]), -1.0);
+        means.iter_mut().zip(&sums).for_each(|(mean, &sum)| *mean = sum as f32 * SHARE);
+    }
 }

@@ -31,14 +31,16 @@ pub(super) struct Reading {
 impl Reading {
     pub fn of(logits: &[f32]) -> Self {
         let level = |logit: f32| if logit > NEGLIGIBLE_LOGIT { (255.0 * sigmoid(logit) + 0.5) as u8 } else { 0 };
+        let chance = |logit: f32| if logit > NEGLIGIBLE_LOGIT { sigmoid(logit) } else { 0.0 };
+        let lines: &[f32; ORIENTATIONS] = logits.first_chunk().unwrap_or(&[f32::MIN; ORIENTATIONS]);
+        let has_line = lines.iter().fold(false, |any, &logit| any | (logit > NEGLIGIBLE_LOGIT));
+        let kinds = logits[FIRST_KIND..].first_chunk().unwrap_or(&[0.0; KIND_ORIENTATIONS]);
         Self {
-            centreline: std::array::from_fn(|k| level(logits[k])),
-            bifurcation: sigmoid(logits[BIFURCATION]),
-            crossing: sigmoid(logits[CROSSING]),
+            centreline: if has_line { lines.map(level) } else { [0; ORIENTATIONS] },
+            bifurcation: chance(logits[BIFURCATION]),
+            crossing: chance(logits[CROSSING]),
             width: logits[WIDTH],
-            kinds: std::array::from_fn(|k| {
-                logits.get(FIRST_KIND + k).map_or(0, |logit| (logit * STEPS_PER_LOGIT) as i8)
-            }),
+            kinds: kinds.map(|logit| (logit * STEPS_PER_LOGIT) as i8),
         }
     }
 

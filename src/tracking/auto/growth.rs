@@ -5,7 +5,7 @@ use super::trimming::{before_doubling_back, before_overshoot};
 use crate::Error;
 use crate::cost::{Crest, Pricing};
 use crate::geometry::polyline::Pose;
-use crate::geometry::{Circle, GridPoint, Node, Plane, quantile};
+use crate::geometry::{Circle, Grid, GridPoint, Node, Plane, Sectors, quantile};
 use crate::geometry::{NewPlane, Pixels};
 use crate::marching::{Front, Goal, Site, Terrain, descend, race};
 use crate::tracking::kinds::SIGNS;
@@ -33,6 +33,19 @@ impl Terrain for OutsideHubs<'_> {
         } else {
             costs.fill(1.0)
         }
+    }
+
+    fn brick(&self, _: Grid, corner: Node, costs: &mut [[[f32; 4]; 4]; 4]) {
+        self.pricing.cube(corner, costs);
+        let first = GridPoint::of_pixel(corner.x, corner.y);
+        if self.hubs.iter().any(|hub| first.distance(hub.centre) < hub.radius + 4.0) {
+            let is_in_hub = |pixel: usize| !is_outside(self.hubs, first + GridPoint::of_pixel(pixel % 4, pixel / 4));
+            (0..16).filter(|&pixel| is_in_hub(pixel)).for_each(|pixel| costs[pixel / 4][pixel % 4] = [1.0; 4]);
+        }
+    }
+
+    fn lines(&self) -> Option<&Sectors> {
+        self.pricing.lines()
     }
 }
 

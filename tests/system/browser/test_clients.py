@@ -1,9 +1,8 @@
-"""The examples of docs/clients.md, as they stand there but for the service's address."""
+"""The clients in docs/clients.md and docs/walkthroughs.md, as they stand there but for the service's address."""
 
 import functools
 import io
 import json
-import re
 import subprocess
 import sys
 import threading
@@ -12,6 +11,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 from harness.client import eventually
+from harness.manual import examples
 from harness.service import ROOT, environment
 from PIL import Image
 from playwright.sync_api import expect
@@ -20,8 +20,7 @@ from .pictures import HEIGHT, SEED, TIP, WIDTH, lone, lower, png, upper
 
 
 def example(containing, service):
-    blocks = re.findall(r"^```\w+\n(.*?)^```", (ROOT / "docs/clients.md").read_text(), re.DOTALL | re.MULTILINE)
-    [block] = [block for block in blocks if containing in block]
+    [block] = [block for block in examples("docs/clients.md") + examples("docs/walkthroughs.md") if containing in block]
     return block.replace("http://127.0.0.1:8080", service.url)
 
 

@@ -16,6 +16,8 @@ from .bench import RETINA, Bench, Row, percentile, retina
 from .pool import Pool, Record
 
 CLIENTS = 32
+#: What is compared takes so many turns, so that a slow spell of the machine falls on both sides.
+TURNS = 6
 
 
 @contextmanager
@@ -39,16 +41,18 @@ def click(bench: Bench, service: Service, image: str, clients: int, seconds: flo
 
 
 def throughput(bench: Bench, seconds: float) -> Iterator[Row]:
-    command = [str(bench.build / "examples/engine_rate"), str(RETINA), "2", str(seconds)]
-    engine = float(subprocess.check_output(command, input=b"\n".join(bench.clicks)))
+    command = [str(bench.build / "examples/engine_rate"), str(RETINA), "2", str(seconds / TURNS)]
+    engine, rate, faults = 0.0, 0.0, 0
     with prepared(bench) as (service, image):
-        record, rate = click(bench, service, image, CLIENTS, seconds)
-    faults = record.statuses.total() - record.statuses[200]
+        for _ in range(TURNS):
+            engine += float(subprocess.check_output(command, input=b"\n".join(bench.clicks))) / TURNS
+            record, served = click(bench, service, image, CLIENTS, seconds / TURNS)
+            rate, faults = rate + served / TURNS, faults + record.statuses.total() - record.statuses[200]
     yield Row(
         f"{CLIENTS} clients, new two-click tracks on a prepared image",
-        "80% of the engine's rate on 2 threads; no 5xx",
+        "85% of the engine's rate on 2 threads; no 5xx",
         f"{rate:.0f} a second, {rate / engine:.0%} of {engine:.0f}; {faults} answers other than 200",
-        rate >= 0.8 * engine and not faults,
+        rate >= 0.85 * engine and not faults,
     )
 
 
@@ -127,8 +131,8 @@ def overload(bench: Bench, seconds: float) -> Iterator[Row]:
     statuses = set(record.statuses | probes.statuses)
     yield Row(
         "10 times the clicks that it can serve, and 10 jobs a second",
-        "only 200, 202 and 429; `/healthz` under 50 ms; served rate within 20%",
+        "only 200, 202 and 429; `/healthz` under 50 ms; served rate within 15%",
         f"{offered / seconds:.0f} offered a second; {', '.join(map(str, sorted(statuses)))}; "
         f"`/healthz` {slowest:.0f} ms at most; {rate:.0f} served a second, {rate / capacity:.0%} of {capacity:.0f}",
-        statuses <= {200, 202, 429} and slowest < 50 and rate >= 0.8 * capacity,
+        statuses <= {200, 202, 429} and slowest < 50 and rate >= 0.85 * capacity,
     )

@@ -67,7 +67,7 @@ function show() {
   const waiting = openOutbox()?.batches.length ?? 0;
   find("#corrections", HTMLElement).hidden = !stored;
   find("#eyes", HTMLElement).classList.toggle("outdated", waiting > 0);
-  const saved = stored?.answer.corrected ? "Corrected and saved" : "Automatic, saved";
+  const saved = stored && (stored.answer.corrected ? "Corrected and saved" : "Automatic, saved");
   find("#saved", HTMLElement).textContent = waiting > 0 ? `${waiting} not saved yet` : saved;
   button("resolve").hidden = !isHeld();
   button("send-to-pacs").hidden = !state.image?.instance_uid;
