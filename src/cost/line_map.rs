@@ -27,6 +27,8 @@ impl LineMap {
         let rows = values.as_slice_mut().unwrap_or_default().par_chunks_mut(grid.width * grid.layers());
         let rows = rows.zip(peak.values_mut().par_chunks_mut(grid.width));
         rows.enumerate().for_each(|(y, (row, peaks))| {
+            // A fresh page that is read before it is written costs two faults, and the second stops every thread.
+            row.fill(0);
             fill(y, row);
             for ((column, peak), &inside) in row.chunks_mut(grid.layers()).zip(peaks).zip(inside.row_values(y)) {
                 if !inside {

@@ -79,7 +79,7 @@ impl CostMap {
         let score = || score.ok_or(Error::internal("a cost map was made without its score"));
         let pixels = |scales: &[u32]| scales.iter().map(|&scale| scale as f32 / 1000.0).collect::<Vec<_>>();
         let ridge = |scales: &[f32]| ridge(score()?, &working, grid, scales, tuning, control);
-        let predict = |weights: Weights| predicted(&weights.load()?, &working, grid, tuning, control);
+        let predict = |weights: Weights| predicted(weights, &working, grid, tuning, control);
         let (evidence, opinion, widths, kinds) = if let Source::Learned(weights) = source {
             let Prediction { lines, opinion, widths, kinds } = predict(*weights)?;
             (lines, Some(opinion), Some(widths), has_kinds.then_some(kinds))

@@ -41,6 +41,10 @@ impl Sectors {
         self.cells[index] |= sectors;
     }
 
+    pub fn has_any(&self, x: usize, y: usize) -> bool {
+        self.cells[self.index(x, y)] != 0
+    }
+
     /// The sectors that this set has and another of the same grid lacks, in the nine cells round a pixel.
     #[inline(always)]
     pub fn around_but_not_in(&self, other: &Self, x: usize, y: usize) -> u32 {

@@ -3,6 +3,7 @@
 //! Without this, one faint tip makes the front cover half the grid. With it, the front runs freely on cheap ground. It
 //! crosses a short gap only toward lines that it has not entered, and open ground only toward a goal.
 
+use super::guide::Way;
 use crate::geometry::{Grid, GridPoint, NewPlane, Node, Pixels, Plane, Sectors, distance_to, spread};
 
 /// The side of the squares in which the way to a goal is followed, in pixels.
@@ -113,7 +114,7 @@ impl Focus {
 
     /// Frees the straight way to a goal from the place on a line that gives the least distance by it.
     fn open_corridor(&mut self, goal: GridPoint, radius: f32) {
-        let goal = (goal + GridPoint::new(0.5, 0.5)) * (BLOCK as f32).recip() - GridPoint::new(0.5, 0.5);
+        let goal = in_blocks(goal);
         let starts = self.landed.indexed_iter().filter(|(_, landed)| landed.is_finite()).map(|((y, x), landed)| {
             let start = GridPoint::of_pixel(x, y);
             (landed + self.block_length * start.distance(goal), start)
@@ -125,6 +126,33 @@ impl Focus {
         }
     }
 
+    /// Keeps the front beside a guide's way, and lets it stray about as far as that does.
+    pub fn follow(&mut self, way: &Way) {
+        self.bounds = Some(self.visited.mapv(|_| false));
+        self.allowances.fill(f32::NEG_INFINITY);
+        for &(at, excess) in &way.places {
+            let excess = excess / self.block_length;
+            self.open(at, CORRIDOR, if excess > 0.0 { APPROACH * excess + (1.0 + excess).min(MARGIN) } else { 0.0 });
+        }
+        way.places.last().iter().for_each(|(goal, _)| self.open(*goal, CORRIDOR, MARGIN));
+    }
+
+    /// Gives more room where the front has stalled on a way, as at a gap that the guide took for narrower.
+    pub fn ease(&mut self, way: &Way, stalls: usize) {
+        let is_visited = |at: GridPoint| self.visited[Self::block(at.x as usize, at.y as usize)];
+        let stalled = way.places.iter().take_while(|(at, _)| is_visited(*at)).count();
+        for &(at, excess) in way.places.iter().take(stalled + 3).skip(stalled.saturating_sub(4 * stalls)) {
+            self.open(at, CORRIDOR + 0.3 * stalls as f32, (excess / self.block_length).max(0.0) + stalls as f32 + 1.0);
+        }
+    }
+
+    fn open(&mut self, at: GridPoint, radius: f32, allowance: f32) {
+        for (x, y) in self.landed.around(in_blocks(at), radius) {
+            self.bounds.iter_mut().for_each(|bounds| bounds[[y, x]] = true);
+            self.allowances[[y, x]] = self.allowances[[y, x]].max(allowance);
+        }
+    }
+
     /// The number of blocks, with which the time to aim grows.
     pub fn size(&self) -> usize {
         self.landed.len()
@@ -133,4 +161,8 @@ impl Focus {
     pub fn bytes(&self) -> usize {
         self.entered.bytes() + 10 * self.size()
     }
+}
+
+fn in_blocks(at: GridPoint) -> GridPoint {
+    (at + GridPoint::new(0.5, 0.5)) * (BLOCK as f32).recip() - GridPoint::new(0.5, 0.5)
 }

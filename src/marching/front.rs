@@ -46,6 +46,7 @@ pub(crate) struct Front {
     queue: Queue,
     pub(super) focus: Focus,
     pub(super) leash: Option<Leash>,
+    pub(super) sources: Vec<Site>,
     /// The number of nodes that it has passed, and the distance of the last.
     pub(super) accepted: usize,
     pub(super) level: f32,
@@ -62,6 +63,7 @@ impl Front {
             queue: Queue::new(),
             focus: Focus::new(scheme.grid, scheme.metric.stiffness as f32),
             leash,
+            sources: Vec::new(),
             accepted: 0,
             level: 0.0,
             met_cheap_ground: false,
@@ -70,6 +72,7 @@ impl Front {
 
     /// Adds sources at distance 0. Nodes already accepted keep their distance.
     pub fn start(&mut self, scheme: &Scheme, terrain: &dyn Terrain, sources: &[Site]) {
+        self.sources.extend(sources);
         for node in sources.iter().flat_map(|site| site.nodes(scheme.grid.orientations)) {
             let cell = self.field.touch(node, scheme, terrain);
             self.queue.push(0.0, cell as u32);

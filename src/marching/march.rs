@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::cell::Cell;
+use super::guide::Way;
 use super::scouts::Scouts;
 use super::{Front, Scheme, Site, Terrain};
 use crate::{Control, Error};
@@ -17,6 +18,8 @@ const SHORT_BATCH: usize = 1024;
 const LONG: usize = 2 * BATCH;
 /// In a long race, fronts up to this many times as far as the last one march beside it, on other threads.
 const ABREAST: f32 = 2.0;
+/// A front that has run dry so often on a guide's way goes on without it.
+const MOST_STALLS: usize = 4;
 
 /// When a march ends.
 #[derive(Clone, Copy)]
@@ -64,6 +67,9 @@ pub(crate) fn race(
     };
     let (is_race, has_scouts) = (runners.len() > 1, matches!(goal, Goal::Only(_)));
     let mut marches: Vec<_> = runners.into_iter().map(|runner| March::new(runner, scheme, sites, has_scouts)).collect();
+    let is_in_the_open =
+        |site: &Site, terrain: &dyn Terrain| terrain.lines().is_some_and(|it| !it.has_any(site.x, site.y));
+    let mut wants_guides = matches!((sites, marches.first()), ([site], Some(it)) if it.scouts.is_some() && is_in_the_open(site, it.terrain));
     let mut nearest: HashMap<Site, f32> = HashMap::new();
     loop {
         for (site, distance) in marches.iter_mut().flat_map(|march| march.reached.drain(..)) {
@@ -73,9 +79,12 @@ pub(crate) fn race(
             waiting.retain(|site| nearest.get(site).is_none_or(|&nearest| front.level < nearest));
         }
         marches.retain(|march| !march.waiting.is_empty());
+        if marches.iter().any(|march| march.front.accepted >= LONG) && std::mem::take(&mut wants_guides) {
+            guide(&mut marches, scheme);
+        }
         marches.sort_by(|a, b| a.front.level.total_cmp(&b.front.level));
         let Some(last) = marches.first() else { return Ok(()) };
-        let (is_long, limit) = (last.front.accepted >= LONG, ABREAST * last.front.level);
+        let (is_long, limit) = (last.front.accepted >= LONG || last.way.is_some(), ABREAST * last.front.level);
         match marches.iter().take_while(|march| is_long && march.front.level <= limit).count() {
             0 | 1 => marches[0].step(scheme, if is_race && !is_long { SHORT_BATCH } else { BATCH }),
             abreast => marches[..abreast].par_iter_mut().for_each(|march| march.step(scheme, BATCH)),
@@ -83,6 +92,21 @@ pub(crate) fn race(
         progress(nearest.len() as f32 / sites.len() as f32);
         control.check()?;
     }
+}
+
+/// Gives each front a way to its one goal, and takes out of the race those whose ways are clearly longer.
+fn guide(marches: &mut Vec<March>, scheme: &Scheme) {
+    marches.par_iter_mut().for_each(|march| {
+        march.way = Way::find(march.front, scheme, march.terrain, march.waiting[0]);
+        if let Some(way) = &march.way {
+            march.front.focus.follow(way);
+            (march.scouts, march.must_reopen) = (None, true);
+        }
+    });
+    let shortest = marches.iter().filter_map(|march| Some(march.way.as_ref()?.length)).fold(f32::INFINITY, f32::min);
+    marches.retain(|march| {
+        march.way.as_ref().zip(march.front.leash).is_none_or(|(way, leash)| way.length <= shortest + leash.length)
+    });
 }
 
 /// One front on its way to some sites.
@@ -93,6 +117,9 @@ struct March<'a> {
     /// The sites that it has just reached, with their distances.
     reached: Vec<(Site, f32)>,
     scouts: Option<Scouts>,
+    /// A guide's way, and how often the front has run dry on it.
+    way: Option<Way>,
+    stalls: usize,
     /// How many times their usual room the ways to them have.
     widening: f32,
     must_reopen: bool,
@@ -113,7 +140,18 @@ impl<'a> March<'a> {
             front.field.cells[cell].tag |= Cell::WATCHED;
         }
         let scouts = (has_scouts && front.leash.is_some()).then(Scouts::default);
-        Self { front, terrain, waiting, reached, scouts, widening: 1.0, must_reopen: true, next_aim: BATCH }
+        Self {
+            front,
+            terrain,
+            waiting,
+            reached,
+            scouts,
+            way: None,
+            stalls: 0,
+            widening: 1.0,
+            must_reopen: true,
+            next_aim: BATCH,
+        }
     }
 
     /// Accepts so many nodes. It gives up the sites that are waiting if there is no way to them.
@@ -124,7 +162,7 @@ impl<'a> March<'a> {
         {
             (front.focus.bounds, self.scouts) = (Some(ground), None);
         }
-        if front.leash.is_some() && front.met_cheap_ground && front.accepted >= self.next_aim {
+        if self.way.is_none() && front.leash.is_some() && front.met_cheap_ground && front.accepted >= self.next_aim {
             // Aiming costs more the larger the grid is, so it is then done less often.
             self.next_aim = front.accepted + front.focus.size().max(BATCH);
             front.focus.aim(self.waiting.iter().map(|site| (site.x, site.y)), self.widening);
@@ -142,6 +180,14 @@ impl<'a> March<'a> {
         }
         if front.field.bricks.iter().all(|brick| brick.held & !brick.accepted == 0) {
             self.waiting.clear();
+        }
+        if let Some(way) = &self.way {
+            (self.stalls, self.must_reopen) = (self.stalls + 1, true);
+            if self.stalls <= MOST_STALLS {
+                return front.focus.ease(way, self.stalls);
+            }
+            (self.way, front.focus.bounds, self.next_aim) = (None, None, 0);
+            return;
         }
         (self.widening, self.must_reopen, self.next_aim) = (2.0 * self.widening, true, 0);
         // The way there and the way back differ a little, so the scouts' ground may not suffice.

@@ -9,6 +9,7 @@ mod field;
 mod flow;
 mod focus;
 mod front;
+mod guide;
 mod march;
 mod queue;
 #[cfg(test)]

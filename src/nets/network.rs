@@ -66,30 +66,39 @@ impl Network {
 
     /// Runs all but the last two layers.
     pub(super) fn decode(&self, mut features: Features, control: &Control) -> Result<Features, Error> {
-        let convolve = |layer: &Convolution, input: &Features, floor| {
-            let mut output = Features::zeros(input.width, input.height, layer.outputs);
-            output.update_bands(control, &|y, rows| layer.add_band(input, y, floor, rows)).map(|()| output)
+        // Fresh memory takes longer to get from the system than to fill, so what a step has finished with is used again.
+        let convolve = |layer: &Convolution, input: &Features, floor, spare: &mut Option<Features>| {
+            let shape = (input.width, input.height, layer.outputs);
+            let fitting = spare.take().filter(|spare| (spare.width, spare.height, spare.channels) == shape);
+            let mut output = fitting.unwrap_or_else(|| Features::zeros(shape.0, shape.1, shape.2));
+            let write = |y, rows: &mut [&mut [f32]]| {
+                rows.iter_mut().for_each(|row| row.fill(0.0));
+                layer.add_band(input, y, floor, rows);
+            };
+            output.update_bands(control, &write).map(|()| output)
         };
-        let mut kept = Vec::new();
+        let (mut kept, mut spare) = (Vec::new(), None);
         for (step, layer) in &self.body {
-            features = match step {
-                Step::Convolve | Step::Answer => convolve(layer, &features, 0.0)?,
+            match step {
+                Step::Convolve | Step::Answer => {
+                    let output = convolve(layer, &features, 0.0, &mut spare)?;
+                    spare = Some(std::mem::replace(&mut features, output));
+                }
                 Step::Descend | Step::Branch => {
                     let folded = (*step == Step::Descend).then(|| features.folded(control)).transpose()?;
-                    let output = convolve(layer, folded.as_ref().unwrap_or(&features), 0.0)?;
-                    kept.push(features);
-                    output
+                    let output = convolve(layer, folded.as_ref().unwrap_or(&features), 0.0, &mut spare)?;
+                    kept.push(std::mem::replace(&mut features, output));
                 }
                 Step::Merge | Step::Ascend => {
                     let mut sum = kept.pop().ok_or(Error::internal("a network's steps do not pair off"))?;
                     if *step == Step::Merge {
                         sum.update_bands(control, &|y, rows| layer.add_band(&features, y, 0.0, rows))?;
                     } else {
-                        sum.add_unfolded(&convolve(layer, &features, f32::MIN)?, control)?;
+                        sum.add_unfolded(&convolve(layer, &features, f32::MIN, &mut spare)?, control)?;
                     }
-                    sum
+                    spare = Some(std::mem::replace(&mut features, sum));
                 }
-            };
+            }
         }
         Ok(features)
     }

@@ -55,11 +55,12 @@ impl Network {
     ) -> Result<Plane<T>, Error> {
         let (width, height, outputs) = (wanted.width(), wanted.height(), self.outputs());
         let (mut result, [across, down]) = (None, bounds(wanted).unwrap_or_default());
+        let blank = || Plane::from_values(width, height, rayon::iter::repeat_n(T::default(), width * height).collect());
         for rows in self.spans(&down, height, tile) {
             for columns in self.spans(&across, width, tile) {
-                let decoded = self.decode(window(inputs, &columns.read, &rows.read), control)?;
+                let decoded = self.decode(window(inputs, &columns.read, &rows.read, control)?, control)?;
                 // Made only now, it takes the place of the activations that were just freed.
-                let result = result.get_or_insert_with(|| Plane::filled(width, height, T::default()));
+                let result = result.get_or_insert_with(blank);
                 let band = &mut result.values_mut()[rows.kept.start * width..rows.kept.end * width];
                 band.par_chunks_mut(2 * BAND * width).enumerate().try_for_each(|(index, out)| {
                     let logits =
@@ -76,7 +77,7 @@ impl Network {
                 })?;
             }
         }
-        Ok(result.unwrap_or_else(|| Plane::filled(width, height, T::default())))
+        Ok(result.unwrap_or_else(blank))
     }
 
     /// Splits the `wanted` part of `length` pixels evenly into spans of at most `tile`.
@@ -93,13 +94,13 @@ impl Network {
 }
 
 /// A part of the planes as the channels of one input. Any overhang is zeros.
-fn window(planes: &[Plane], columns: &Range<usize>, rows: &Range<usize>) -> Features {
+fn window(planes: &[Plane], columns: &Range<usize>, rows: &Range<usize>, control: &Control) -> Result<Features, Error> {
     let mut window = Features::zeros(columns.len(), rows.len(), planes.len());
-    for (channel, plane) in planes.iter().enumerate() {
-        for y in rows.start..rows.end.min(plane.height()) {
-            let pixels = window.row_mut(y - rows.start).chunks_exact_mut(planes.len());
-            pixels.zip(&plane.row_values(y)[columns.start..]).for_each(|(pixel, &value)| pixel[channel] = value);
+    window.update_rows(control, &|y, row| {
+        for (channel, plane) in planes.iter().enumerate().filter(|(_, plane)| rows.start + y < plane.height()) {
+            let pixels = row.chunks_exact_mut(planes.len()).zip(&plane.row_values(rows.start + y)[columns.start..]);
+            pixels.for_each(|(pixel, &value)| pixel[channel] = value);
         }
-    }
-    window
+    })?;
+    Ok(window)
 }

@@ -13,7 +13,7 @@ use super::junctions::Opinion;
 use super::rim::Rim;
 use super::{CostTuning, KindMap, LineMap};
 use crate::geometry::{Grid, Pixels, Plane};
-use crate::nets::{self, Network};
+use crate::nets::{self, Weights};
 use crate::picture::Working;
 use crate::{Control, Error};
 use reading::{ORIENTATIONS, Reading};
@@ -37,13 +37,13 @@ pub(super) struct Prediction {
 }
 
 pub(super) fn predicted(
-    network: &Network,
+    weights: Weights,
     working: &Working,
     grid: Grid,
     tuning: &CostTuning,
     control: &Control,
 ) -> Result<Prediction, Error> {
-    let readings = read(network, working, tuning, control)?;
+    let readings = read(weights, working, tuning, control)?;
     let between = |k: usize| {
         let at = (k * ORIENTATIONS) as f32 / grid.layers() as f32;
         (at as usize, (at as usize + 1) % ORIENTATIONS, at.fract())
@@ -60,21 +60,24 @@ pub(super) fn predicted(
             }
         }
     });
-    let (opinion, (widths, mut kinds)) = rayon::join(
-        || Opinion { bifurcation: readings.map(|it| it.bifurcation), crossing: readings.map(|it| it.crossing) },
-        || (readings.map(Reading::width), KindMap(readings.map(|it| it.kinds))),
-    );
-    kinds.balance(&lines, tuning.kind_balance);
+    let opinion =
+        || Opinion { bifurcation: readings.map(|it| it.bifurcation), crossing: readings.map(|it| it.crossing) };
+    let kinds = || {
+        let mut kinds = KindMap(readings.map(|it| it.kinds));
+        kinds.balance(&lines, tuning.kind_balance);
+        kinds
+    };
+    let ((opinion, widths), kinds) = rayon::join(|| (opinion(), readings.map(Reading::width)), kinds);
     Ok(Prediction { lines, opinion, widths, kinds })
 }
 
 /// What the network sees at each pixel of the field of view, with lines along its rim damped.
-fn read(network: &Network, working: &Working, tuning: &CostTuning, control: &Control) -> Result<Plane<Reading>, Error> {
-    let (readings, rim) = rayon::join(
-        || network.run(&input::planes(working), &working.inside, control, Reading::of),
-        || Rim::new(&working.inside, tuning.learned_rim_depth),
+fn read(weights: Weights, working: &Working, tuning: &CostTuning, control: &Control) -> Result<Plane<Reading>, Error> {
+    let (inputs, (network, rim)) = rayon::join(
+        || input::planes(working),
+        || (weights.load(), Rim::new(&working.inside, tuning.learned_rim_depth)),
     );
-    let mut readings = readings?;
+    let mut readings = network?.run(&inputs, &working.inside, control, Reading::of)?;
     let pixels = readings.values_mut();
     for k in 0..ORIENTATIONS {
         for (pixel, share) in rim.shares(k as f32 * PI / ORIENTATIONS as f32, tuning.rim_share) {

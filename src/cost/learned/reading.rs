@@ -30,18 +30,19 @@ pub(super) struct Reading {
 
 impl Reading {
     pub fn of(logits: &[f32]) -> Self {
-        let level = |logit: f32| if logit > NEGLIGIBLE_LOGIT { (255.0 * sigmoid(logit) + 0.5) as u8 } else { 0 };
         let chance = |logit: f32| if logit > NEGLIGIBLE_LOGIT { sigmoid(logit) } else { 0.0 };
-        let lines: &[f32; ORIENTATIONS] = logits.first_chunk().unwrap_or(&[f32::MIN; ORIENTATIONS]);
-        let has_line = lines.iter().fold(false, |any, &logit| any | (logit > NEGLIGIBLE_LOGIT));
-        let kinds = logits[FIRST_KIND..].first_chunk().unwrap_or(&[0.0; KIND_ORIENTATIONS]);
-        Self {
-            centreline: if has_line { lines.map(level) } else { [0; ORIENTATIONS] },
-            bifurcation: chance(logits[BIFURCATION]),
-            crossing: chance(logits[CROSSING]),
-            width: logits[WIDTH],
-            kinds: kinds.map(|logit| (logit * STEPS_PER_LOGIT) as i8),
+        let (bifurcation, crossing) = (chance(logits[BIFURCATION]), chance(logits[CROSSING]));
+        let mut reading = Self { bifurcation, crossing, width: logits[WIDTH], ..Self::default() };
+        let lines = &logits[..ORIENTATIONS];
+        if lines.iter().fold(false, |any, &logit| any | (logit > NEGLIGIBLE_LOGIT)) {
+            for (level, &logit) in reading.centreline.iter_mut().zip(lines) {
+                *level = (255.0 * chance(logit) + 0.5) as u8;
+            }
         }
+        for (kind, logit) in reading.kinds.iter_mut().zip(&logits[FIRST_KIND..]) {
+            *kind = (logit * STEPS_PER_LOGIT) as i8;
+        }
+        reading
     }
 
     /// The width of a vessel here in working pixels, or 0 where no centreline is near.

@@ -1,6 +1,5 @@
 use super::*;
 use crate::geometry::NewPlane;
-use crate::nets::Weights;
 
 fn plane<T: Copy>(width: usize, height: usize, value: impl Fn(f32, f32) -> T) -> Plane<T> {
     Plane::from_fn(width, height, |x, y| value(x as f32, y as f32))
@@ -14,7 +13,7 @@ fn run_inside(contrast: &Plane, inside: &Plane<bool>) -> Plane<Reading> {
         red: None,
         gain: 1.0,
     };
-    read(&Weights::Retina.load().unwrap(), &working, &CostTuning::default(), &Control::default()).unwrap()
+    read(Weights::Retina, &working, &CostTuning::default(), &Control::default()).unwrap()
 }
 
 fn run(contrast: &Plane) -> Plane<Reading> {

@@ -1,0 +1,203 @@
+//! A rough way to a goal that lies on no line, found on a coarse grid.
+//!
+//! The open ground before such a goal costs more than all the vessels together, so a front would cover every vessel
+//! before it got there. The coarse grid has a thirtieth of the nodes, and tells the front which vessels it needs.
+
+use std::f32::consts::TAU;
+
+use super::focus::Leash;
+use super::queue::Queue;
+use super::{Front, Scheme, Site, Terrain};
+use crate::geometry::{GridPoint, Node, Sectors};
+
+const SIDE: usize = Sectors::CELL;
+const HEADINGS: usize = 16;
+/// The steps to the neighbouring squares. Step n has the heading 2n.
+const STEPS: [[isize; 2]; 8] = [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
+/// The search is given up after so many nodes, which is more than a retina has.
+const PATIENCE: usize = 400_000;
+
+/// The way from the nearest source of a front.
+pub(super) struct Way {
+    pub length: f32,
+    /// Each place on it, and by how much it is beyond the leash there, in the metric.
+    pub places: Vec<(GridPoint, f32)>,
+}
+
+/// A square of pixels. Its nodes, one for each heading, are numbered on from those of the square made before it.
+struct Square {
+    place: [usize; 2],
+    /// The least over its pixels.
+    costs: [f32; HEADINGS],
+    distances: [f32; HEADINGS],
+    /// The next node toward the goal.
+    onward: [u32; HEADINGS],
+}
+
+struct Search<'a> {
+    scheme: &'a Scheme,
+    terrain: &'a dyn Terrain,
+    lines: &'a Sectors,
+    size: [usize; 2],
+    /// For each place, one more than the index of its square, or 0.
+    index: Vec<u32>,
+    squares: Vec<Square>,
+    queue: Queue,
+}
+
+impl Way {
+    /// By Dijkstra's search back from the goal.
+    pub fn find(front: &Front, scheme: &Scheme, terrain: &dyn Terrain, goal: Site) -> Option<Self> {
+        let size = [scheme.grid.width, scheme.grid.height].map(|side| side.div_ceil(SIDE));
+        let (lines, index) = (terrain.lines()?, vec![0; size[0] * size[1]]);
+        let mut search = Search { scheme, terrain, lines, size, index, squares: Vec::new(), queue: Queue::new() };
+        let mut starts: Vec<usize> = front.sources.iter().flat_map(|&source| search.nodes(source)).collect();
+        starts.sort_unstable();
+        for node in search.nodes(goal) {
+            search.lower(node, 0.0, node);
+        }
+        for _ in 0..PATIENCE {
+            let (distance, node) =
+                search.queue.pop(|_| true, |_| 0).map(|(distance, node)| (distance, node as usize))?;
+            if starts.binary_search(&node).is_ok() {
+                return Some(Self { length: distance, places: search.places(node, front.leash?) });
+            }
+            if distance <= search.squares[node / HEADINGS].distances[node % HEADINGS] {
+                search.expand(node, distance);
+            }
+        }
+        None
+    }
+}
+
+impl Search<'_> {
+    fn heading_of(&self, k: usize) -> usize {
+        (2 * HEADINGS * k / self.scheme.grid.orientations).div_ceil(2) % HEADINGS
+    }
+
+    fn nodes(&mut self, site: Site) -> std::ops::Range<usize> {
+        let first = self.first_node([site.x / SIDE, site.y / SIDE]);
+        site.k.map(|k| first + self.heading_of(k)).map_or(first..first + HEADINGS, |node| node..node + 1)
+    }
+
+    fn first_node(&mut self, place: [usize; 2]) -> usize {
+        let at = place[1] * self.size[0] + place[0];
+        if self.index[at] == 0 {
+            let costs = self.costs(place.map(|along| along * SIDE));
+            self.squares.push(Square { place, costs, distances: [f32::INFINITY; HEADINGS], onward: [0; HEADINGS] });
+            self.index[at] = self.squares.len() as u32;
+        }
+        HEADINGS * (self.index[at] as usize - 1)
+    }
+
+    fn costs(&self, [x, y]: [usize; 2]) -> [f32; HEADINGS] {
+        let (grid, mut least) = (self.scheme.grid, [1.0f32; HEADINGS]);
+        for first in (0..grid.orientations).step_by(4).filter(|_| self.lines.has_any(x, y)) {
+            let mut brick = [[[1.0; 4]; 4]; 4];
+            self.terrain.brick(grid, Node { x, y, k: first }, &mut brick);
+            for k in first..grid.orientations.min(first + 4) {
+                let cost = brick.as_flattened().iter().fold(1.0f32, |least, column| least.min(column[k - first]));
+                // A grid with few directions has each stand for several headings.
+                for heading in
+                    (0..HEADINGS.div_ceil(grid.orientations)).map(|more| (self.heading_of(k) + more) % HEADINGS)
+                {
+                    least[heading] = least[heading].min(cost);
+                }
+            }
+        }
+        least
+    }
+
+    /// Offers a node a way that goes on to another.
+    fn lower(&mut self, node: usize, distance: f32, onward: usize) {
+        let (square, heading) = (&mut self.squares[node / HEADINGS], node % HEADINGS);
+        if distance < square.distances[heading] {
+            (square.distances[heading], square.onward[heading]) = (distance, onward as u32);
+            self.queue.push(distance, node as u32);
+        }
+    }
+
+    /// A node is come to by turning on the spot, or by a step within an eighth of a turn of its heading.
+    fn expand(&mut self, node: usize, distance: f32) {
+        let (Square { place, costs, .. }, heading) = (&self.squares[node / HEADINGS], node % HEADINGS);
+        let (place, cost) = (*place, costs[heading]);
+        for turn in [1, HEADINGS - 1] {
+            self.lower(node - heading + (heading + turn) % HEADINGS, distance + cost * TAU / HEADINGS as f32, node);
+        }
+        for step in (heading + HEADINGS - 1) / 2..=(heading + HEADINGS + 2) / 2 {
+            let [dx, dy] = STEPS[step % STEPS.len()];
+            let before = [place[0].wrapping_add_signed(-dx), place[1].wrapping_add_signed(-dy)];
+            if before[0] < self.size[0] && before[1] < self.size[1] {
+                // A step off the heading is dearer, as moving sideways is.
+                let slant = 1.0 + 0.25 * (2 * step).abs_diff(heading + HEADINGS).pow(2) as f32;
+                let length = SIDE as f32 * self.scheme.metric.stiffness as f32 * ((dx * dx + dy * dy) as f32).sqrt();
+                let earlier = self.first_node(before) + heading;
+                self.lower(earlier, distance + cost * slant * length, node);
+            }
+        }
+    }
+
+    fn places(&self, mut node: usize, leash: Leash) -> Vec<(GridPoint, f32)> {
+        let (mut way, mut left_at) = (Vec::new(), self.squares[node / HEADINGS].distances[node % HEADINGS]);
+        loop {
+            let (Square { place, costs, distances, onward }, heading) =
+                (&self.squares[node / HEADINGS], node % HEADINGS);
+            if costs[heading] <= leash.cheap {
+                left_at = distances[heading];
+            }
+            let [x, y] = place.map(|along| (along * SIDE) as f32 + (SIDE - 1) as f32 / 2.0);
+            way.push((GridPoint::new(x, y), left_at - distances[heading] - leash.length));
+            if std::mem::replace(&mut node, onward[heading] as usize) == node {
+                return way;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Goal;
+    use super::*;
+    use crate::Control;
+    use crate::geometry::Grid;
+    use crate::metric::LeftInvariant;
+
+    const GRID: Grid = Grid { width: 400, height: 400, orientations: 16 };
+
+    /// Streets 40 pixels apart, cheap in every direction, with a park beyond them.
+    struct Town(Sectors);
+
+    fn is_street(x: usize, y: usize) -> bool {
+        x < 330 && (x % 40 < 3 || y % 40 < 3)
+    }
+
+    impl Terrain for Town {
+        fn costs(&self, first: Node, costs: &mut [f32]) {
+            costs.fill(if is_street(first.x, first.y) { 0.002 } else { 1.0 });
+        }
+
+        fn lines(&self) -> Option<&Sectors> {
+            Some(&self.0)
+        }
+    }
+
+    #[test]
+    fn a_goal_in_the_open_is_about_as_far_with_a_guide_and_takes_a_fraction_of_the_nodes() {
+        let mut town = Town(Sectors::none(GRID));
+        let pixels = (0..GRID.height).flat_map(|y| (0..GRID.width).map(move |x| (x, y)));
+        pixels.filter(|&(x, y)| is_street(x, y)).for_each(|(x, y)| town.0.add(x, y, !0));
+        let scheme = Scheme::left_invariant(GRID, LeftInvariant { stiffness: 0.1, sideways: 0.1, reverse: 0.1 });
+        for goal in [Site { x: 390, y: 300, k: None }, Site { x: 220, y: 140, k: Some(4) }] {
+            let reach = |leash, goal_of: fn(&[Site]) -> Goal| {
+                let mut front = Front::new(&scheme, leash);
+                front.start(&scheme, &town, &[Site { x: 41, y: 41, k: None }]);
+                front.march(&scheme, &town, goal_of(&[goal]), &Control::default(), &|_| ()).unwrap();
+                (front.arrival(goal).unwrap().1, front.accepted())
+            };
+            let leash = Some(Leash { cheap: 0.01, faint: 0.5, length: 0.1 });
+            let ((plain, all), (guided, few)) = (reach(leash, |it| Goal::Sites(it)), reach(leash, |it| Goal::Only(it)));
+            assert!((guided / plain - 1.0).abs() < 0.03, "{guided} for {plain}");
+            assert!(3 * few < all, "{few} of {all}");
+        }
+    }
+}
