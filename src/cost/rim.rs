@@ -7,13 +7,21 @@ use crate::geometry::{GridPoint, Plane, distance_to, line_angle_between};
 
 /// Lines within this angle of the rim's direction are damped, in radians. Vessels that meet it more steeply are not.
 const ALONG: f32 = 0.5;
+/// So many pixels at the picture's own border count as rim, since a crop or a detector often leaves a dark line there.
+const BORDER: f32 = 2.0;
 
 /// The pixels near the edge of the field of view, each with the direction of that edge.
 pub(super) struct Rim(Vec<(usize, f32)>);
 
 impl Rim {
     pub fn new(inside: &Plane<bool>, deepest: f32) -> Self {
-        let depth = distance_to(inside, false);
+        let (mut depth, (height, width)) = (distance_to(inside, false), inside.dim());
+        for (y, row) in depth.values_mut().chunks_mut(width).enumerate() {
+            for (x, depth) in row.iter_mut().enumerate() {
+                let from_border = x.min(y).min(width - 1 - x).min(height - 1 - y);
+                *depth = depth.min(deepest + from_border as f32 + 1.0 - BORDER);
+            }
+        }
         let tangent = |pixel: usize| {
             let centre = GridPoint::of_pixel(pixel % depth.width(), pixel / depth.width());
             let uphill =

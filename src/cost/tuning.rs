@@ -3,8 +3,9 @@
 crate::tuning::tuning! {
     /// What a cost map is made with.
     struct CostTuning {
-        /// The V below which ground is bare: a front crosses it only toward a line or a goal.
-        learned_faint = 0.2,
+        /// The V below which ground is bare: a front crosses it only toward a line or a goal. It must be under
+        /// what a front finds on a vessel of the other kind, or it could not follow its own where the two overlap.
+        learned_faint = 0.12,
         /// As `learned_faint`, for `ridge`.
         ridge_faint = 0.4,
         /// The blur of the score before its Hessian is taken. Central differences bring it to about 1.5.

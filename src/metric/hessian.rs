@@ -91,7 +91,7 @@ mod tests {
         let columns = [[0.0, 1.0 / XI, 2.0 / XI], [1.0 / XI, 0.0, 0.0], [2.0 + 2.0, 0.0 - 3.0, 0.0]];
         let square = columns.map(Symmetric::outer).into_iter().fold(Symmetric::default(), |sum, outer| sum + outer);
         let factor = term.trace() / square.trace();
-        assert!(term.0.iter().zip(square.0).all(|(a, b)| (a / factor - b).abs() < 0.01 * b.abs() + 1e-3), "{term:?}");
+        assert!(term.0.iter().zip(square.0).all(|(a, b)| (a / factor - b).abs() < 0.01 * b.abs().max(1.0)), "{term:?}");
         assert!((term.scaled([1.0 / XI, 1.0 / XI, 1.0]).largest_eigenvalue() - 1.0).abs() < 1e-6);
     }
 

@@ -41,11 +41,6 @@ impl Features {
         &self.framed_from(1, y + 1)[..self.width * self.channels]
     }
 
-    pub fn row_mut(&mut self, y: usize) -> &mut [f32] {
-        let start = (y + 1) * self.stride() + self.channels;
-        &mut self.framed.as_slice_mut().unwrap_or_default()[start..][..self.width * self.channels]
-    }
-
     /// Lets `update` change each band of rows, in parallel. It gets the index of the first.
     pub fn update_bands(
         &mut self,

@@ -164,19 +164,15 @@ impl Sheet<'_> {
                 .filter_map(|curve| Some((Tortuosity::of(&curve)?, length(&curve))))
                 .collect();
             measured.sort_by(|a, b| a.0.arc_over_chord.total_cmp(&b.0.arc_over_chord));
-            let (total, mut passed) = (measured.iter().map(|it| it.1).sum::<f32>(), 0.0);
-            let median = measured.iter().find(|it| {
-                passed += it.1;
-                passed >= total / 2.0
-            });
+            let (total, middle) = (measured.iter().map(|it| it.1).sum::<f32>(), middle_half(&measured));
             let density = measured.iter().map(|it| it.0.density * it.1).sum::<f32>() / total / graph.frame.pixel_size();
-            if median.is_none() {
+            if middle.is_none() {
                 self.warn(
                     &format!("no-{}-tortuosity", kind.name()),
                     format!("No {} is long enough for a tortuosity", kind.name()),
                 );
             }
-            median.map(|median| (rounded(median.0.arc_over_chord, 4), rounded(1000.0 * density, 4))).unzip()
+            middle.map(|middle| (rounded(middle, 4), rounded(1000.0 * density, 4))).unzip()
         });
         let numbers = &mut self.eye.measurements;
         (numbers.artery_tortuosity, numbers.artery_tortuosity_density) = arteries;
@@ -202,4 +198,17 @@ impl Sheet<'_> {
             self.warn("no-fractal-dimension", "The vessels cover too little for a fractal dimension");
         }
     }
+}
+
+/// The mean arc over chord of the middle half, by length, of sorted vessels.
+///
+/// It heeds outliers as little as the median, but does not jump from one long vessel's value to the next.
+fn middle_half(sorted: &[(Tortuosity, f32)]) -> Option<f32> {
+    let (total, mut passed) = (sorted.iter().map(|it| it.1).sum::<f32>(), 0.0f32);
+    let shares = sorted.iter().map(|(tortuosity, length)| {
+        let [from, to] = [passed, passed + length].map(|along| (along / total).clamp(0.25, 0.75));
+        passed += length;
+        2.0 * (to - from) * tortuosity.arc_over_chord
+    });
+    (total > 0.0).then(|| shares.sum())
 }

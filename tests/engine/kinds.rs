@@ -69,7 +69,10 @@ fn the_kind_is_in_the_table_the_swc_file_and_the_overlay() {
     let [seed, tip] = [SEED, TIP].map(|point| point.map(|at| f64::from(at) * ZOOM));
     let output = run(&scene, Task::Tracks, &json!({"seeds": [seed], "tips": [tip]})).unwrap();
     let text = |format| String::from_utf8(rendered(&scene, output.clone(), format)).unwrap();
-    assert!(text(Format::Csv).contains(",kind,kind_confidence,eye\r\n") && text(Format::Csv).contains(",vein,0.9"));
+    assert!(
+        text(Format::Csv).contains(",kind,kind_confidence,eye,name,corrected\r\n")
+            && text(Format::Csv).contains(",vein,0.9")
+    );
     let swc = text(Format::Swc);
     assert!(swc.contains("type 9, kind vein, kind_confidence 0.9") && swc.contains("\n1 9 "), "{swc}");
 

@@ -1,5 +1,6 @@
 //! From where the network saw a subject to fields of view with exact edges, and the eyes among them.
 
+use super::widening::widened;
 use crate::geometry::{GridPoint, NewPlane, Patch, Pixels, Plane, components, distance_to};
 use crate::picture::{FieldOfView, blur_inside};
 
@@ -22,13 +23,17 @@ pub(super) fn sharpened(
     in_surround: Option<FieldOfView>,
     planes: &[Plane],
 ) -> FieldOfView {
-    let rough = solid(seen);
-    let agrees = |found: &FieldOfView| {
-        let count = |combine: fn(bool, bool) -> bool| found.inside.zip(&rough, combine).count() as f32;
-        count(|a, b| a && b) >= AGREEMENT * count(|a, b| a || b)
+    let agreeing = |rough: &Plane<bool>| {
+        in_surround.clone().filter(|found| {
+            let count = |combine: fn(bool, bool) -> bool| found.inside.zip(rough, combine).count() as f32;
+            count(|a, b| a && b) >= AGREEMENT * count(|a, b| a || b)
+        })
     };
-    in_surround.filter(agrees).unwrap_or_else(|| FieldOfView {
-        inside: without_flat_border(by_colour(&rough, DOUBT * coarseness, planes), planes),
+    let (rough, doubt) = (solid(seen), DOUBT * coarseness);
+    agreeing(&rough).unwrap_or_else(|| {
+        let rough = if rough.count() < rough.len() { solid(&widened(&rough, doubt, planes)) } else { rough };
+        let placed = || FieldOfView { inside: without_flat_border(by_colour(&rough, doubt, planes), planes) };
+        agreeing(&rough).unwrap_or_else(placed)
     })
 }
 
@@ -97,8 +102,10 @@ pub(super) struct Part {
     pub centre: GridPoint,
     /// Its longer side.
     pub extent: f32,
-    /// Whether it is a camera's round aperture, whole or cut off at two sides.
+    /// Whether it may be a camera's round aperture, whole or cut off at its sides.
     pub is_round: bool,
+    /// Whether it is a circle as wide as its extent, so that only its two longer sides can be cut off.
+    pub is_circle: bool,
 }
 
 /// The fields in a set, which may touch, in reading order.
@@ -140,7 +147,10 @@ pub(super) fn parts(inside: &Plane<bool>) -> Vec<Part> {
     }
     let parts = centres.into_iter().zip(boxes).map(|((centre, _), (least, most, area))| {
         let [width, height] = [0, 1].map(|axis| (most[axis] + 1).saturating_sub(least[axis]) as f32);
-        Part { centre, extent: width.max(height), is_round: (0.7..0.968).contains(&(area as f32 / (width * height))) }
+        let (filled, cut) = (area as f32 / (width * height), width.min(height) / width.max(height));
+        let is_round = (0.7..0.968).contains(&filled);
+        let filled_by_circle = 0.5 * (cut.asin() / cut + (1.0 - cut * cut).sqrt());
+        Part { centre, extent: width.max(height), is_round, is_circle: is_round && filled < 1.08 * filled_by_circle }
     });
     parts.collect()
 }
@@ -163,6 +173,8 @@ mod tests {
                 part.centre.distance(GridPoint::new(x, y)) < 6.0 && part.is_round && (part.extent - 140.0).abs() < 4.0
             );
         }
+        let cornerless = parts(&Plane::from_fn(200, 200, |x, y| x.min(199 - x) + y.min(199 - y) > 40));
+        assert!(found.iter().all(|part| part.is_circle) && cornerless[0].is_round && !cornerless[0].is_circle);
         let square = parts(&Plane::filled(90, 60, true));
         assert!(matches!(square[..], [Part { is_round: false, extent: 90.0, .. }]));
     }

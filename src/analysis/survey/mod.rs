@@ -2,6 +2,7 @@
 
 mod fields;
 mod glance;
+mod widening;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -125,9 +126,12 @@ impl Survey {
             let lines_agree =
                 || by_lines(&(gain * Channel::Green.mix(&planes)), &field.inside, 1).0 == Polarity::Bright;
             let is_bright = seems_bright && (is_negative || lines_agree());
-            // A round field is measured better than the network can guess, unless it is far from 45°.
-            let is_measured =
-                |part: &&fields::Part| region.is_none() && part.is_round && (0.6..1.7).contains(&(part.extent / guess));
+            // A round field is measured better than the network can guess, unless it is far from 45°. One that is
+            // no true circle may be a square with dark corners, so it must agree more closely.
+            let is_measured = |part: &&fields::Part| {
+                let agreeing = if part.is_circle { 0.6..1.7 } else { 0.8..1.25 };
+                region.is_none() && part.is_round && agreeing.contains(&(part.extent / guess))
+            };
             let diameter = if largest.filter(is_measured).is_some() { extent } else { pixel * f64::from(guess) };
             (if is_bright != is_negative { Polarity::Bright } else { Polarity::Dark }, diameter, FIELD / diameter)
         } else {
