@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use axum::{
     extract::{Request, State},
-    http::{StatusCode, header},
+    http::{HeaderMap, StatusCode, header},
     middleware::Next,
     response::Response,
 };
@@ -74,22 +74,24 @@ impl Keys {
 
 /// Lets a request through with its [`Tenant`], which the response also carries for the log.
 pub(super) async fn authenticate(State(app): State<App>, mut request: Request, next: Next) -> Result<Response> {
-    let keys = &app.config.keys;
-    let tenant = if keys.is_empty() {
-        DEFAULT_TENANT
-    } else {
-        let refuse = |detail| Problem::new(StatusCode::UNAUTHORIZED, detail);
-        let credentials = request.headers().get(header::AUTHORIZATION).and_then(|value| value.to_str().ok());
-        let (_, key) = credentials
-            .and_then(|credentials| credentials.split_once(' '))
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-            .ok_or_else(|| refuse("this route needs a key; send it as `Authorization: Bearer KEY`"))?;
-        keys.tenant(key.trim()).ok_or_else(|| refuse("the key in Authorization is not one of this service's"))?
-    };
+    let tenant = tenant(&app.config.keys, request.headers())?;
     request.extensions_mut().insert(Tenant(tenant.to_owned()));
     let mut response = next.run(request).await;
     response.extensions_mut().insert(Tenant(tenant.to_owned()));
     Ok(response)
+}
+
+pub(super) fn tenant<'a>(keys: &'a Keys, headers: &HeaderMap) -> Result<&'a str> {
+    if keys.is_empty() {
+        return Ok(DEFAULT_TENANT);
+    }
+    let refuse = |detail| Problem::new(StatusCode::UNAUTHORIZED, detail);
+    let credentials = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok());
+    let (_, key) = credentials
+        .and_then(|credentials| credentials.split_once(' '))
+        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+        .ok_or_else(|| refuse("this route needs a key; send it as `Authorization: Bearer KEY`"))?;
+    keys.tenant(key.trim()).ok_or_else(|| refuse("the key in Authorization is not one of this service's"))
 }
 
 #[cfg(test)]

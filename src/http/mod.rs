@@ -15,6 +15,7 @@ mod prefer;
 mod probes;
 mod problem;
 mod server;
+mod shedding;
 mod socket;
 mod tracings;
 mod tracking;

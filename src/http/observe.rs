@@ -47,14 +47,23 @@ impl Drop for Report {
     }
 }
 
-pub(super) async fn observe(mut request: Request, next: Next) -> Response {
+pub(super) async fn observe(request: Request, next: Next) -> Response {
+    let route = request.extensions().get::<MatchedPath>().map_or("unknown", MatchedPath::as_str).to_owned();
+    observed(request, route, |request| next.run(request)).await
+}
+
+pub(super) async fn observed<B, F: Future<Output = Response>>(
+    mut request: Request<B>,
+    route: String,
+    answer: impl FnOnce(Request<B>) -> F,
+) -> Response {
     let given = request.headers().get("x-request-id").and_then(|id| id.to_str().ok());
     let is_plain = |id: &&str| (1..=128).contains(&id.len()) && id.bytes().all(|letter| letter.is_ascii_graphic());
     let methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
     let mut report = Report {
         id: given.filter(is_plain).map_or_else(crate::store::new_id, str::to_owned),
         method: methods.into_iter().find(|name| request.method() == name).unwrap_or("other"),
-        route: request.extensions().get::<MatchedPath>().map_or("unknown", MatchedPath::as_str).to_owned(),
+        route,
         tenant: None,
         status: CLIENT_GONE,
         started: Instant::now(),
@@ -62,7 +71,7 @@ pub(super) async fn observe(mut request: Request, next: Next) -> Response {
     let trace = Trace::default();
     request.extensions_mut().insert(trace.clone());
 
-    let mut response = next.run(request).instrument(tracing::info_span!("request", request_id = report.id)).await;
+    let mut response = answer(request).instrument(tracing::info_span!("request", request_id = report.id)).await;
     if response.status() == StatusCode::TOO_MANY_REQUESTS {
         tokio::time::sleep(REFUSAL_DELAY).await;
     }

@@ -33,16 +33,19 @@ pub(super) fn cors(config: &Config) -> CorsLayer {
 }
 
 pub(super) async fn check_host(State(app): State<App>, request: Request, next: Next) -> Result<Response> {
-    let Config { keys, allowed_hosts, .. } = &*app.config;
-    if let Some(host) = text(request.headers(), "host")
-        && (keys.is_empty() || !allowed_hosts.is_empty())
+    if let Some(host) = foreign_host(&app.config, request.headers())
         && !super::probes::is_probe(request.uri().path())
-        && !is_allowed_host(allowed_hosts, &host)
     {
         let detail = format!("Host is {host:?}; allowed are localhost, IP addresses and the names in --allowed-hosts");
         return Err(Problem::new(StatusCode::FORBIDDEN, detail));
     }
     Ok(next.run(request).await)
+}
+
+/// The request's `Host`, if that is not allowed.
+pub(super) fn foreign_host(Config { keys, allowed_hosts, .. }: &Config, headers: &HeaderMap) -> Option<String> {
+    text(headers, "host")
+        .filter(|host| (keys.is_empty() || !allowed_hosts.is_empty()) && !is_allowed_host(allowed_hosts, host))
 }
 
 pub(super) async fn check_origin(State(app): State<App>, request: Request, next: Next) -> Result<Response> {

@@ -2,21 +2,32 @@
 
 use std::{pin::pin, time::Duration};
 
-use hyper::server::conn::http1;
+use axum::{extract::Request, response::IntoResponse};
+use hyper::{body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::{
     rt::{TokioIo, TokioTimer},
     server::graceful::GracefulShutdown,
-    service::TowerToHyperService,
 };
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
+use tower::ServiceExt;
 
-use super::{App, socket::Socket};
+use super::{App, observe::observed, shedding, socket::Socket};
 
 /// Serves until `stop` is done, then lets the requests under way finish.
 pub(crate) async fn serve(listener: TcpListener, app: App, stop: impl Future<Output = ()>) {
     let timeout = app.config.client_timeout;
-    let routes = TowerToHyperService::new(super::router(app));
+    let router = super::router(app.clone());
+    let routes = service_fn(move |request: Request<Incoming>| {
+        let (refusal, router) = (shedding::refusal(&app, &request), router.clone());
+        async move {
+            let Some(problem) = refusal else { return router.oneshot(request).await };
+            // The body is dropped only after the refusal's delay. By then it has come, so the connection can stay open.
+            let (head, _body) = request.into_parts();
+            Ok(observed(Request::from_parts(head, ()), shedding::ROUTE.into(), |_| async { problem.into_response() })
+                .await)
+        }
+    });
     let (connections, closing, mut stop) = (GracefulShutdown::new(), CancellationToken::new(), pin!(stop));
     let mut http = http1::Builder::new();
     // This also closes a connection that stays idle between requests.

@@ -102,7 +102,7 @@ sparse! {
         /// The vessels in `crae`: from 4 to 6.
         arteries_used: usize,
         veins_used: usize,
-        /// Arc over chord: the median over whole arteries, by length.
+        /// Arc over chord: the mean over the middle half of whole arteries, by length.
         artery_tortuosity: f64,
         vein_tortuosity: f64,
         /// Of the centrelines, by counting boxes.

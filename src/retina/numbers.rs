@@ -212,3 +212,16 @@ fn middle_half(sorted: &[(Tortuosity, f32)]) -> Option<f32> {
     });
     (total > 0.0).then(|| shares.sum())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_middle_half_leaves_out_the_extremes_and_shares_between_the_rest() {
+        let vessels = [(1.0, 20.0), (1.1, 35.0), (1.3, 25.0), (9.0, 20.0)];
+        let vessels = vessels.map(|(arc_over_chord, length)| (Tortuosity { arc_over_chord, density: 0.0 }, length));
+        assert!((middle_half(&vessels).unwrap() - 1.18).abs() < 1e-5);
+        assert_eq!(middle_half(&[]), None);
+    }
+}

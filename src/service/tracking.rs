@@ -50,7 +50,7 @@ impl Service {
         format: Format,
         trace: &Trace,
     ) -> Result<Bytes> {
-        // Under overload most requests end here, so this comes before the database is asked.
+        // Under overload many requests end here, so this comes before the database is asked.
         let place = request.body.is_short().then(|| self.gates.clicks.keep_place(tenant)).transpose()?;
         let notices = self.store.notices();
         let image = self.image(tenant, id).await?;
@@ -61,6 +61,11 @@ impl Service {
             self.carry_out(order, turn, format, trace).await
         };
         self.while_stored(&image, notices, work).await
+    }
+
+    /// Whether a click would find a place in its lane now.
+    pub(crate) fn admits_click(&self, tenant: &str) -> Result<()> {
+        self.gates.clicks.keep_place(tenant).map(drop)
     }
 
     /// The turn of an order whose client waits. A long one waits here for its slot.

@@ -93,6 +93,7 @@ fn the_lane_for_clicks_has_a_bound_of_its_own() {
     let (served, refused): (Vec<_>, Vec<_>) = pending.into_iter().map(Reply::read).partition(|it| it.status == 200);
     assert!(!served.is_empty() && !refused.is_empty());
     for reply in refused {
+        assert_eq!((reply.header("retry-after"), reply.header("x-request-id").len()), ("1", 32));
         reply.expect_problem(429, &["clicks"]);
     }
 }

@@ -1,4 +1,5 @@
-//! `data-folder-1` was written by version 0.1.0. Never change it: add a folder for each later format.
+//! `data-folder-1` was written by version 0.1.0, and `data-folder-2` with the second format of the database, which has
+//! tracings. Never change them: add a folder for each later format.
 
 use std::path::Path;
 
@@ -6,17 +7,20 @@ use serde_json::{Value, json};
 
 use crate::server::*;
 
-#[test]
-fn a_folder_of_the_first_format_opens_whole() {
+fn serving_a_copy_of(name: &str) -> Server {
     let (source, folder) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/service/data-folder-1"), tempfile::tempdir().unwrap());
+        (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/service").join(name), tempfile::tempdir().unwrap());
     for file in files_under(&source) {
         let copy = folder.path().join("data").join(file.strip_prefix(&source).unwrap());
         std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
         std::fs::write(copy, std::fs::read(file).unwrap()).unwrap();
     }
-    let server = Server::start_in(folder, &[]);
+    Server::start_in(folder, &[])
+}
 
+#[test]
+fn a_folder_of_the_first_format_opens_whole() {
+    let server = serving_a_copy_of("data-folder-1");
     let known = server.post("/v1/images?pixel_spacing_mm=0.5,0.25", picture(0)).expect(200).json();
     assert_eq!(json!([known["name"], known["pixel_spacing_mm"]]), json!(["line.pgm", {"x": 0.5, "y": 0.25}]));
     let images = server.get("/v1/images").ids();
@@ -42,4 +46,39 @@ fn a_folder_of_the_first_format_opens_whole() {
         server.send("POST", &tracks, &[ASYNC, "Idempotency-Key: once"], CLICK).expect(202).header("location"),
         click
     );
+
+    let tracing = format!("/v1/images/{}/tracing", images[1]);
+    server.post(&tracing, "").expect(201);
+    let edits = r#"[{"op": "set-name", "tree": 0, "name": "line"}]"#;
+    assert_eq!(server.send("PATCH", &tracing, &[], edits).expect(200).json()["revision"], 2);
+}
+
+#[test]
+fn a_tracing_of_the_second_format_opens_with_all_its_revisions_and_can_be_edited() {
+    let server = serving_a_copy_of("data-folder-2");
+    let tracing = format!("/v1/images/{}/tracing", server.get("/v1/images").ids()[0]);
+    let lines = |answer: &Value| -> Vec<Value> {
+        let features =
+            answer["features"].as_array().unwrap().iter().filter(|it| it["geometry"]["type"] == "LineString");
+        let about = |it: &Value| {
+            let (own, vertices) = (&it["properties"], it["geometry"]["coordinates"].as_array().unwrap());
+            json!([own["segment"], own["parent"], own["kind"], own["name"], vertices.len(), vertices.last()])
+        };
+        features.map(about).collect()
+    };
+    let latest = server.get(&tracing).expect(200).json();
+    let stored = [
+        json!([0, null, "artery", "Größte", 2, [101.0, 145.3]]),
+        json!([1, 0, "artery", "Größte", 384, [200.75, 336.8]]),
+        json!([2, 0, "artery", "Größte", 226, [230.01, 76.0]]),
+    ];
+    assert_eq!(lines(&latest), stored);
+    assert_eq!(
+        json!([latest["revision"], latest["eyes"][0]["disc"], latest["pixel_spacing_mm"]["x"]]),
+        json!([3, {"x": 75.0, "y": 217.0, "radius": 33.0}, 0.027])
+    );
+    assert!(server.get("/v1/summary").text().contains(",retina,true,eye.jpg,"));
+    assert_eq!(lines(&server.get(&format!("{tracing}?revision=1")).expect(200).json()).len(), 0);
+    let reverted = server.send("PATCH", &tracing, &[], r#"[{"op": "revert", "revision": 2}]"#).expect(200).json();
+    assert_eq!(lines(&reverted).len(), 2);
 }

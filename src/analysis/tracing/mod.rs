@@ -4,7 +4,8 @@
 mod edit;
 #[cfg(feature = "server")]
 mod stored;
-#[cfg(all(test, feature = "server"))]
+#[cfg(test)]
+#[cfg(feature = "server")]
 mod tests;
 
 use std::collections::BTreeMap;

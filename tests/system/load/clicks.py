@@ -118,15 +118,21 @@ def overload(bench: Bench, seconds: float) -> Iterator[Row]:
     record, probes, requests, auto = Record(), Record(), itertools.cycle(bench.clicks), json.dumps(AUTO).encode()
 
     with prepared(bench) as (service, image), closing(Pool(service.address)) as pool:
-        capacity = click(bench, service, image, CLIENTS, seconds / 2)[1]
-        senders = [
-            (10 * capacity, lambda: pool.send(record, f"POST {image}/tracks", next(requests))),
-            (10, lambda: pool.send(record, f"POST {image}/trees", auto, "Prefer: respond-async\r\n")),
-            (20, lambda: pool.send(probes, "GET /healthz")),
-        ]
-        start = time.monotonic()
-        offered = at_rates(pool, seconds, senders)[0]
-    rate = record.rate(start, seconds)
+        capacity, offered, rate = 0.0, 0, 0.0
+        for _ in range(TURNS):
+            usual = click(bench, service, image, CLIENTS, seconds / TURNS)[1]
+            senders = [
+                (10 * usual, lambda: pool.send(record, f"POST {image}/tracks", next(requests))),
+                (10, lambda: pool.send(record, f"POST {image}/trees", auto, "Prefer: respond-async\r\n")),
+                (20, lambda: pool.send(probes, "GET /healthz")),
+            ]
+            start = time.monotonic()
+            offered += at_rates(pool, seconds / TURNS, senders)[0]
+            while pool.busy and time.monotonic() < start + 60:
+                pool.receive(0.1)
+            capacity, rate = capacity + usual / TURNS, rate + record.rate(start, seconds / TURNS) / TURNS
+            for job in service.items("/v1/jobs"):
+                service.send("DELETE", f"/v1/jobs/{job['id']}")
     slowest = max(probes.milliseconds(), default=float("inf"))
     statuses = set(record.statuses | probes.statuses)
     yield Row(
