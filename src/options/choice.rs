@@ -21,7 +21,7 @@ macro_rules! choice {
             type Err = $crate::Error;
 
             fn from_str(text: &str) -> Result<Self, Self::Err> {
-                match text.trim().to_lowercase().as_str() {
+                match super::pasted::word(text).as_str() {
                     $($word => Ok(Self::$variant),)+
                     _ => Err(Self::Err::Invalid(format!("{} is not one of {}", quoted(text), [$($word),+].join(", ")))),
                 }

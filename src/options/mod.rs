@@ -4,6 +4,7 @@ mod choice;
 #[cfg(feature = "server")]
 mod edit;
 mod members;
+mod pasted;
 mod point;
 mod request;
 mod spelling;

@@ -177,7 +177,9 @@ impl Request {
 pub(crate) fn read_json(json: &[u8]) -> Result<Value, Error> {
     let text = crate::text::decode(json).map_err(|error| Error::Invalid(error.to_string()))?;
     let text = if text.trim().is_empty() { "{}" } else { &text };
-    serde_json::from_str(text).map_err(|error| Error::Invalid(format!("the request is not valid JSON: {error}")))
+    serde_json::from_str(text)
+        .or_else(|_| serde_json::from_str(&super::pasted::strict(text)))
+        .map_err(|error| Error::Invalid(format!("the request is not valid JSON: {error}")))
 }
 
 fn read<T: DeserializeOwned>(value: &Value, own: &[&str]) -> Result<T, Error> {
