@@ -200,4 +200,28 @@ mod tests {
             assert!(3 * few < all, "{few} of {all}");
         }
     }
+
+    #[test]
+    fn a_front_that_cannot_follow_its_guide_still_arrives() {
+        /// Far dearer than the guide takes open ground to be.
+        struct Marsh(Sectors);
+
+        impl Terrain for Marsh {
+            fn costs(&self, _: Node, costs: &mut [f32]) {
+                costs.fill(20.0);
+            }
+
+            fn lines(&self) -> Option<&Sectors> {
+                Some(&self.0)
+            }
+        }
+
+        let grid = Grid { width: 100, height: 60, orientations: 8 };
+        let scheme = Scheme::left_invariant(grid, LeftInvariant { stiffness: 0.1, sideways: 0.5, reverse: 0.5 });
+        let (marsh, goal) = (Marsh(Sectors::none(grid)), Site { x: 95, y: 30, k: None });
+        let mut front = Front::new(&scheme, Some(Leash { cheap: 0.01, faint: 0.5, length: 0.1 }));
+        front.start(&scheme, &marsh, &[Site { x: 5, y: 30, k: None }]);
+        front.march(&scheme, &marsh, Goal::Only(&[goal]), &Control::default(), &|_| ()).unwrap();
+        assert!((front.arrival(goal).unwrap().1 / (90.0 * 0.1 * 20.0) - 1.0).abs() < 0.05);
+    }
 }

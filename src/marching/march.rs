@@ -69,7 +69,8 @@ pub(crate) fn race(
     let mut marches: Vec<_> = runners.into_iter().map(|runner| March::new(runner, scheme, sites, has_scouts)).collect();
     let is_in_the_open =
         |site: &Site, terrain: &dyn Terrain| terrain.lines().is_some_and(|it| !it.has_any(site.x, site.y));
-    let mut wants_guides = matches!((sites, marches.first()), ([site], Some(it)) if it.scouts.is_some() && is_in_the_open(site, it.terrain));
+    let mut wants_guides =
+        sites.len() == 1 && marches.iter().all(|it| it.scouts.is_some() && is_in_the_open(&sites[0], it.terrain));
     let mut nearest: HashMap<Site, f32> = HashMap::new();
     loop {
         for (site, distance) in marches.iter_mut().flat_map(|march| march.reached.drain(..)) {
@@ -162,7 +163,9 @@ impl<'a> March<'a> {
         {
             (front.focus.bounds, self.scouts) = (Some(ground), None);
         }
-        if self.way.is_none() && front.leash.is_some() && front.met_cheap_ground && front.accepted >= self.next_aim {
+        // A front that has lost its guide is no longer free everywhere, whatever ground it has met.
+        let is_tied = front.leash.is_some() && (front.met_cheap_ground || self.stalls > 0);
+        if is_tied && self.way.is_none() && front.accepted >= self.next_aim {
             // Aiming costs more the larger the grid is, so it is then done less often.
             self.next_aim = front.accepted + front.focus.size().max(BATCH);
             front.focus.aim(self.waiting.iter().map(|site| (site.x, site.y)), self.widening);
