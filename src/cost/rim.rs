@@ -39,3 +39,17 @@ impl Rim {
         self.0.iter().map(move |&(pixel, tangent)| (pixel, share(tangent)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::NewPlane;
+
+    #[test]
+    fn a_line_along_the_border_of_a_full_picture_is_damped_in_two_pixels_and_one_across_it_is_not() {
+        let rim = Rim::new(&Plane::filled(40, 40, true), 5.0);
+        let in_middle_row = |theta| rim.shares(theta, 0.25).filter(|(pixel, _)| pixel / 40 == 20).collect::<Vec<_>>();
+        assert_eq!(in_middle_row(std::f32::consts::FRAC_PI_2), [800, 801, 838, 839].map(|pixel| (pixel, 0.25)));
+        assert_eq!(in_middle_row(0.0), [800, 801, 838, 839].map(|pixel| (pixel, 1.0)));
+    }
+}

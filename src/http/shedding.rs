@@ -25,6 +25,6 @@ pub(super) fn refusal<B>(app: &App, request: &Request<B>) -> Option<Problem> {
         && length <= SHORT_BODY
         && !NOT_PLAIN.iter().any(|&name| headers.contains_key(name))
         && origin::foreign_host(&app.config, headers).is_none();
-    let tenant = keys::tenant(&app.config.keys, headers).ok().filter(|_| is_plain_click)?;
+    let tenant = is_plain_click.then(|| keys::tenant(&app.config.keys, headers))?.ok()?;
     app.service.admits_click(tenant).err().map(Problem::from)
 }

@@ -24,10 +24,9 @@ pub(super) fn sharpened(
     planes: &[Plane],
 ) -> FieldOfView {
     let agreeing = |rough: &Plane<bool>| {
-        in_surround.clone().filter(|found| {
-            let count = |combine: fn(bool, bool) -> bool| found.inside.zip(rough, combine).count() as f32;
-            count(|a, b| a && b) >= AGREEMENT * count(|a, b| a || b)
-        })
+        let found = in_surround.as_ref()?;
+        let count = |combine: fn(bool, bool) -> bool| found.inside.zip(rough, combine).count() as f32;
+        (count(|a, b| a && b) >= AGREEMENT * count(|a, b| a || b)).then(|| found.clone())
     };
     let (rough, doubt) = (solid(seen), DOUBT * coarseness);
     agreeing(&rough).unwrap_or_else(|| {
