@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::workbench::Workbench;
 use crate::geometry::{NewPlane, Pixels};
 use crate::geometry::{Node, Plane};
-use crate::marching::{Front, Goal, Terrain};
+use crate::marching::{Front, Goal};
 use crate::options::{FieldName, Point};
 use crate::picture::{Picture, Samples, resized};
 use crate::{Control, Error};
@@ -53,7 +53,7 @@ pub(super) fn field<T>(
             store(&|x, y, out| out.iter_mut().zip(layers.iter().cycle()).for_each(|(out, layer)| *out = layer.at(x, y)))
         }
         FieldName::Vesselness => store(&|x, y, out| pricing.column(Node { x, y, k: 0 }, out, |vesselness| vesselness)),
-        FieldName::Cost => store(&|x, y, out| pricing.costs(Node { x, y, k: 0 }, out)),
+        FieldName::Cost => store(&|x, y, out| pricing.column(Node { x, y, k: 0 }, out, |it| pricing.cost(it))),
         FieldName::Metric => store(&|x, y, out| {
             for (k, out) in out.chunks_mut(6).enumerate() {
                 out.copy_from_slice(&scheme.tensor(Node { x, y, k }).0.map(|entry| entry as f32));
@@ -95,7 +95,7 @@ pub(super) fn cost_picture(bench: &Workbench) -> Result<Vec<u8>, Error> {
     let (grid, pricing, [width, height]) = (bench.settings.grid, bench.pricing(), bench.settings.frame.image);
     let mut column = vec![0.0; grid.orientations];
     let least = Plane::from_fn(grid.width, grid.height, |x, y| {
-        pricing.costs(Node { x, y, k: 0 }, &mut column);
+        pricing.column(Node { x, y, k: 0 }, &mut column, |it| pricing.cost(it));
         column.iter().copied().fold(1.0, f32::min)
     });
     let full = resized(&least, [width, height]);

@@ -5,6 +5,7 @@ use std::f32::consts::{PI, TAU};
 use rayon::prelude::*;
 
 use super::LineMap;
+use super::line_map::FULL;
 use crate::geometry::Pixels;
 use crate::geometry::{GridPoint, angle_between};
 use crate::{Control, Error};
@@ -15,6 +16,7 @@ const RAYS: usize = 32;
 const NEAREST: usize = 4;
 /// It ends this many out.
 const FARTHEST: usize = 12;
+const LENGTH: usize = FARTHEST - NEAREST + 1;
 /// The most that a line bends in passing through a crossing, in radians.
 const MOST_BEND: f32 = 0.8;
 
@@ -73,8 +75,10 @@ impl Arm {
 /// Looks outward from points along fixed rays.
 struct Star<'a> {
     lines: &'a LineMap,
-    /// Each ray's layer and the offsets of its pixels.
-    rays: Vec<(usize, Vec<[isize; 2]>)>,
+    /// The offsets of each ray's pixels.
+    rays: Vec<[[isize; 2]; LENGTH]>,
+    /// The same, in the ray's own layer, as steps through the map's values.
+    steps: Vec<[isize; LENGTH]>,
 }
 
 impl<'a> Star<'a> {
@@ -82,23 +86,35 @@ impl<'a> Star<'a> {
     fn new(lines: &'a LineMap) -> Self {
         let ray = |index: usize| {
             let angle = index as f32 * TAU / RAYS as f32;
-            let pixel = |radius: usize| GridPoint::heading(angle) * radius as f32;
-            let pixels = (NEAREST..=FARTHEST).map(pixel).map(|at| [at.x.round() as isize, at.y.round() as isize]);
-            (lines.grid.layer(angle), pixels.collect())
+            let pixel = |step: usize| GridPoint::heading(angle) * (NEAREST + step) as f32;
+            (
+                lines.grid.layer(angle),
+                std::array::from_fn(pixel).map(|at| [at.x.round() as isize, at.y.round() as isize]),
+            )
         };
-        Self { lines, rays: (0..RAYS).map(ray).collect() }
+        let rays: Vec<(usize, [_; LENGTH])> = (0..RAYS).map(ray).collect();
+        let (width, layers) = (lines.grid.width as isize, lines.grid.layers() as isize);
+        let steps =
+            rays.iter().map(|(layer, pixels)| pixels.map(|[dx, dy]| (dy * width + dx) * layers + *layer as isize));
+        Self { lines, steps: steps.collect(), rays: rays.into_iter().map(|ray| ray.1).collect() }
     }
 
     /// The arms at a pixel, strongest first.
     fn arms(&self, x: usize, y: usize) -> Vec<Arm> {
         let grid = self.lines.grid;
+        let (values, own) = (self.lines.stored(), (y * grid.width + x) * grid.layers());
+        let is_clear = x.min(y) >= FARTHEST && x + FARTHEST < grid.width && y + FARTHEST < grid.height;
         let strengths: [f32; RAYS] = std::array::from_fn(|ray| {
-            let (layer, offsets) = &self.rays[ray];
-            let value = |&[dx, dy]: &[isize; 2]| {
-                let (x, y) = (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy));
-                if x < grid.width && y < grid.height { self.lines.at(x, y, *layer) } else { 0.0 }
+            let value = |&step: &isize| u32::from(values[own.wrapping_add_signed(step)]);
+            let sum: u32 = if is_clear {
+                self.steps[ray].iter().map(value).sum()
+            } else {
+                let is_within = |[dx, dy]: [isize; 2]| {
+                    x.wrapping_add_signed(dx) < grid.width && y.wrapping_add_signed(dy) < grid.height
+                };
+                self.steps[ray].iter().zip(self.rays[ray]).filter(|it| is_within(it.1)).map(|it| value(it.0)).sum()
             };
-            offsets.iter().map(value).sum::<f32>() / offsets.len() as f32
+            sum as f32 / (FULL * LENGTH as f32)
         });
         let arm = |ray: usize| {
             let [far_left, left, here, right, far_right] =

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::geometry::polyline::{Pose, tangent};
 use crate::geometry::{Grid, GridPoint, Node, Plane};
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::{NewPlane, Pixels, vectorised};
 
 /// The stored value of V = 1.
 pub(super) const FULL: f32 = u16::MAX as f32;
@@ -30,12 +30,14 @@ impl LineMap {
             // A fresh page that is read before it is written costs two faults, and the second stops every thread.
             row.fill(0);
             fill(y, row);
-            for ((column, peak), &inside) in row.chunks_mut(grid.layers()).zip(peaks).zip(inside.row_values(y)) {
-                if !inside {
-                    column.fill(0);
-                }
-                *peak = peak_of(column);
-            }
+            vectorised(
+                #[inline(always)]
+                || match grid.layers() {
+                    // As a constant, the usual count makes each pixel one vector.
+                    16 => finish_row(row, 16, inside.row_values(y), peaks),
+                    layers => finish_row(row, layers, inside.row_values(y), peaks),
+                },
+            );
         });
         Self { grid, values, peak }
     }
@@ -76,6 +78,12 @@ impl LineMap {
         });
     }
 
+    /// As `[y][x][layer]`.
+    #[inline(always)]
+    pub(super) fn stored(&self) -> &[u16] {
+        self.values.as_slice().unwrap_or_default()
+    }
+
     #[inline(always)]
     pub(super) fn row(&self, y: usize) -> &[u16] {
         self.values.index_axis(Axis(0), y).to_slice().unwrap_or_default()
@@ -83,8 +91,7 @@ impl LineMap {
 
     #[inline(always)]
     pub(super) fn column(&self, x: usize, y: usize) -> &[u16] {
-        &self.values.as_slice().unwrap_or_default()[(y * self.grid.width + x) * self.grid.layers()..]
-            [..self.grid.layers()]
+        &self.stored()[(y * self.grid.width + x) * self.grid.layers()..][..self.grid.layers()]
     }
 
     #[inline(always)]
@@ -149,6 +156,17 @@ impl LineMap {
     }
 }
 
+#[inline(always)]
+fn finish_row(row: &mut [u16], layers: usize, inside: &[bool], peaks: &mut [f32]) {
+    for ((column, peak), &inside) in row.chunks_exact_mut(layers).zip(peaks).zip(inside) {
+        if !inside {
+            column.fill(0);
+        }
+        *peak = peak_of(column);
+    }
+}
+
+#[inline(always)]
 fn peak_of(column: &[u16]) -> f32 {
     f32::from(column.iter().fold(0, |most, &value| value.max(most))) / FULL
 }

@@ -28,15 +28,15 @@ impl Pricing<'_> {
         1.0 / (1.0 + self.contrast * powered)
     }
 
-    /// Writes the costs of 4 by 4 pixels by 4 directions from a node on, as `[y][x][k]`.
+    /// The costs of 4 by 4 pixels by 4 directions from a node on, as `[y][x][k]`.
     ///
     /// It gives what [`Pricing::column`] does, with the arithmetic in one run that the compiler can vectorise.
-    pub fn cube(&self, corner: Node, out: &mut [[[f32; 4]; 4]; 4]) {
+    pub fn cube(&self, corner: Node) -> [[[f32; 4]; 4]; 4] {
         let grid = self.lines.grid;
         let directions: [usize; 4] = std::array::from_fn(|k| (corner.k + k).min(grid.orientations - 1));
         let layers = directions.map(|k| k.min(k.wrapping_sub(grid.layers())));
-        *out = [[[0.0; 4]; 4]; 4];
-        for (y, row) in (corner.y..grid.height).zip(&mut *out) {
+        let mut out = [[[0.0; 4]; 4]; 4];
+        for (y, row) in (corner.y..grid.height).zip(&mut out) {
             for (x, column) in (corner.x..grid.width).zip(row) {
                 let (values, least) = (self.lines.column(x, y), self.turning.0.at(x, y));
                 let stored = layers.map(|layer| values[layer].max(least));
@@ -47,6 +47,7 @@ impl Pricing<'_> {
             }
         }
         out.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|value| *value = self.cost(*value));
+        out
     }
 
     /// Writes `shape` of V, junctions included, for consecutive directions from a node's on.
@@ -58,6 +59,34 @@ impl Pricing<'_> {
         match self.preference {
             Some(it) => nodes.for_each(|(out, k)| *out = shape(value(k) * it.shares_in(first.x, first.y, [k])[0])),
             None => nodes.for_each(|(out, k)| *out = shape(value(k))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::KindMap;
+    use super::*;
+    use crate::geometry::{Grid, NewPlane, Plane};
+
+    #[test]
+    fn a_cube_has_the_costs_of_its_columns_up_to_the_edges_of_the_grid() {
+        let grid = Grid { width: 7, height: 6, orientations: 10 };
+        let lines = LineMap::from_rows(grid, &Plane::filled(7, 6, true), |y, row| {
+            row.iter_mut().zip(y..).for_each(|(value, index)| *value = (index % 7 * 9000) as u16);
+        });
+        let turning = Turning(Plane::from_fn(7, 6, |x, y| (x * y * 1000) as u16));
+        let kinds = KindMap(Plane::from_fn(7, 6, |x, y| std::array::from_fn(|k| (7 * x + 3 * y + 5 * k) as i8 - 40)));
+        let (faint, preference) = (Faint::of(&lines, 0.5), Preference::new(&kinds, 10, crate::nets::sigmoid));
+        for (power, preference) in [(2.0, None), (1.5, Some(&preference))] {
+            let pricing =
+                Pricing { lines: &lines, turning: &turning, faint: &faint, contrast: 100.0, power, preference };
+            for (x, y) in (0..6).flat_map(|y| (0..7).map(move |x| (x, y))) {
+                let mut column = [0.0; 10];
+                pricing.column(Node { x, y, k: 0 }, &mut column, |vesselness| pricing.cost(vesselness));
+                let of_cube = |k: usize| pricing.cube(Node { x: x & !3, y: y & !3, k: k & !3 })[y % 4][x % 4][k % 4];
+                assert_eq!(column, std::array::from_fn(of_cube));
+            }
         }
     }
 }

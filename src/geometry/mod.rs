@@ -23,7 +23,7 @@ pub(crate) use patch::{Patch, components, largest_component};
 pub(crate) use plane::{NewPlane, Pixels, Plane, PlaneRef};
 pub(crate) use point::GridPoint;
 pub(crate) use sectors::Sectors;
-pub(crate) use simd::vectorised;
+pub(crate) use simd::{ROUNDER, vectorised};
 
 /// The value below which `share` of `values` lie, or 0 if there are none. Reorders them.
 pub(crate) fn quantile(values: &mut [f32], share: f32) -> f32 {

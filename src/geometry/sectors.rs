@@ -5,7 +5,7 @@ use super::Grid;
 /// For each square cell of a grid, a bit for each of 32 sectors of directions.
 #[derive(Clone)]
 pub(crate) struct Sectors {
-    /// With a frame of two empty cells, so that a look round a place just off the grid needs no test.
+    /// With a frame of empty cells, so that a look round a place needs no test.
     cells: Vec<u32>,
     stride: usize,
 }
@@ -13,9 +13,11 @@ pub(crate) struct Sectors {
 impl Sectors {
     /// The side of a cell, in pixels.
     pub const CELL: usize = 4;
+    /// The width of the frame, in cells.
+    pub const FRAME: usize = 3;
 
     pub fn none(grid: Grid) -> Self {
-        let [stride, rows] = [grid.width, grid.height].map(|side| side.div_ceil(Self::CELL) + 4);
+        let [stride, rows] = [grid.width, grid.height].map(|side| side.div_ceil(Self::CELL) + 2 * Self::FRAME);
         Self { cells: vec![0; stride * rows], stride }
     }
 
@@ -24,15 +26,14 @@ impl Sectors {
         1 << (32 * k / orientations)
     }
 
-    /// The bits within an eighth of a turn of one.
-    #[inline(always)]
-    pub fn near(sector: u32) -> u32 {
-        0x1ff_u32.rotate_right(4).rotate_left(sector.trailing_zeros())
+    /// The bits within `reach` sectors of one, which is under 16.
+    pub fn near(sector: u32, reach: u32) -> u32 {
+        (u32::MAX >> (31 - 2 * reach)).rotate_right(reach).rotate_left(sector.trailing_zeros())
     }
 
     #[inline(always)]
     fn index(&self, x: usize, y: usize) -> usize {
-        (y / Self::CELL + 2) * self.stride + x / Self::CELL + 2
+        (y / Self::CELL + Self::FRAME) * self.stride + x / Self::CELL + Self::FRAME
     }
 
     #[inline(always)]
@@ -41,19 +42,26 @@ impl Sectors {
         self.cells[index] |= sectors;
     }
 
+    #[inline(always)]
+    pub fn remove(&mut self, x: usize, y: usize, sectors: u32) {
+        let index = self.index(x, y);
+        self.cells[index] &= !sectors;
+    }
+
     pub fn has_any(&self, x: usize, y: usize) -> bool {
         self.cells[self.index(x, y)] != 0
     }
 
-    /// The sectors that this set has and another of the same grid lacks, in the nine cells round a pixel.
+    /// The step to the cell that is so many across and down, which are within the frame's width.
+    pub fn step(&self, [across, down]: [isize; 2]) -> isize {
+        down * self.stride as isize + across
+    }
+
+    /// The sectors of all the cells that are these steps from a pixel's.
     #[inline(always)]
-    pub fn around_but_not_in(&self, other: &Self, x: usize, y: usize) -> u32 {
-        let middle = self.index(x, y);
-        let row = |middle: usize| {
-            let pairs = self.cells[middle - 1..=middle + 1].iter().zip(&other.cells[middle - 1..=middle + 1]);
-            pairs.fold(0, |all, (own, other)| all | own & !other)
-        };
-        row(middle - self.stride) | row(middle) | row(middle + self.stride)
+    pub fn beside(&self, x: usize, y: usize, steps: &[isize]) -> u32 {
+        let own = self.index(x, y);
+        steps.iter().fold(0, |all, &step| all | self.cells[own.wrapping_add_signed(step)])
     }
 
     pub fn bytes(&self) -> usize {

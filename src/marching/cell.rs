@@ -44,6 +44,12 @@ impl Cell {
         if self.is(Self::CHEAP) { 0.0 } else { distance - f32::from_bits(self.tag & Self::SINCE) }
     }
 
+    /// What a node that is accepted at `distance` hands on in the bits of [`Cell::SINCE`].
+    #[inline(always)]
+    pub fn since(&self, distance: f32) -> u32 {
+        Self::SINCE & if self.is(Self::CHEAP) { distance.to_bits() } else { self.tag }
+    }
+
     /// Takes a neighbour into the equation and gives the lower distance, unless the neighbour is no nearer.
     #[inline(always)]
     pub fn include(&mut self, neighbour: f32, weight: f32) -> Option<f32> {

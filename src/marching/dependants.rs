@@ -25,13 +25,21 @@ impl Link {
         let dk = (-offset[2]).rem_euclid(orientations as i32) as u32;
         Self { dx: -offset[0], dy: -offset[1], dk, pair: pair.map_or(0, |pair| 1 << pair), weight }
     }
+
+    /// The node that it leads to, if that is on the grid.
+    #[inline(always)]
+    pub fn target(self, from: Node, grid: Grid) -> Option<Node> {
+        let (x, y) = (from.x.wrapping_add_signed(self.dx as isize), from.y.wrapping_add_signed(self.dy as isize));
+        let k = from.k + self.dk as usize;
+        (x < grid.width && y < grid.height).then(|| Node { x, y, k: k.min(k.wrapping_sub(grid.orientations)) })
+    }
 }
 
 /// A link in 48 bits: 7 for each of dx, dy and dk, 3 for its kind and 24 for its weight, good to 8 parts in a million.
 ///
 /// Kinds 0 to 5 are pairs. 6 and 7 are single links that leave from the first and the second period of directions.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Packed([u16; 3]);
+struct Packed([u16; 3]);
 
 const SINGLE: u32 = 6;
 
@@ -44,7 +52,7 @@ impl Packed {
 
     /// The link, unless it leaves from the other period of directions.
     #[inline(always)]
-    pub fn link(self, second_period: bool) -> Option<Link> {
+    fn link(self, second_period: bool) -> Option<Link> {
         let [low, middle, high] = self.0.map(u32::from);
         let place = low | middle << 16;
         let kind = place >> 21 & 7;
@@ -104,14 +112,26 @@ impl Dependants {
         Ok(Self { period: data.period, rows })
     }
 
-    /// The links from a node, and whether it is in the second period of directions.
+    /// The links from a node.
     #[inline(always)]
-    pub fn of(&self, node: Node) -> (&[Packed], bool) {
-        let second = node.k >= self.period;
-        let k = if second { node.k - self.period } else { node.k };
+    pub fn of(&self, node: Node) -> impl Iterator<Item = Link> {
+        let second_period = node.k >= self.period;
+        self.packed(node).iter().filter_map(move |packed| packed.link(second_period))
+    }
+
+    /// Brings the links of some nodes into the processor's cache.
+    pub fn warm(&self, nodes: impl Iterator<Item = Node>) {
+        let all: Vec<&[Packed]> = nodes.map(|node| self.packed(node)).collect();
+        let words = all.iter().flat_map(|links| links.iter().step_by(10).chain(links.last()));
+        std::hint::black_box(words.fold(0, |all, link| all ^ link.0[0]));
+    }
+
+    #[inline(always)]
+    fn packed(&self, node: Node) -> &[Packed] {
+        let k = node.k.min(node.k.wrapping_sub(self.period));
         let (row, index) = (&self.rows[node.y], node.x * self.period + k);
         let (start, from) = (row.starts[node.x] as usize, if k == 0 { 0 } else { row.ends[index - 1] });
-        (&row.links[start + usize::from(from)..start + usize::from(row.ends[index])], second)
+        &row.links[start + usize::from(from)..start + usize::from(row.ends[index])]
     }
 
     pub fn bytes(&self) -> usize {

@@ -3,36 +3,17 @@
 //! Cells are made in bricks of 4 by 4 pixels by 4 directions when first touched, so that a request costs what its front
 //! touches. A front on a vessel uses few directions, and bricks keep what it needs within the processor's caches.
 
-use super::Scheme;
 use super::cell::Cell;
-use crate::geometry::{Grid, Node, Sectors};
+use super::{Scheme, Terrain};
+use crate::geometry::{Grid, Node};
 
 /// At this many cells, which is more than most clicks need, their room grows so many times at once.
 const MANY_CELLS: usize = 1 << 17;
 const GROWTH: usize = 32;
 
-/// The cost (C) that a front moves through.
-pub(crate) trait Terrain: Sync {
-    /// Writes C, above 0, for consecutive directions from a node's on.
-    fn costs(&self, first: Node, costs: &mut [f32]);
-
-    /// Writes C for a brick of 4 by 4 pixels by 4 directions, as `[y][x][k]`. What is beyond the grid may stay as it is.
-    fn brick(&self, grid: Grid, corner: Node, costs: &mut [[[f32; 4]; 4]; 4]) {
-        for (y, row) in (corner.y..grid.height).zip(costs) {
-            for (x, column) in (corner.x..grid.width).zip(row) {
-                self.costs(Node { x, y, k: corner.k }, &mut column[..4.min(grid.orientations - corner.k)]);
-            }
-        }
-    }
-
-    /// Where it is not bare, if that is known. A leashed front then crosses bare ground only toward there.
-    fn lines(&self) -> Option<&Sectors> {
-        None
-    }
-}
-
 /// A bit for each of a brick's 64 cells. Most visits to a node end here, without a look at its cell.
 #[derive(Clone, Copy, Default)]
+#[repr(align(32))]
 pub(super) struct Brick {
     pub accepted: u64,
     /// It has a data term, so the shared stencil does not apply.
@@ -90,9 +71,8 @@ impl Field {
 
     #[inline(never)]
     fn add_brick(&mut self, corner: Node, scheme: &Scheme, terrain: &dyn Terrain) -> usize {
-        let (grid, mut costs) = (self.grid, [[[1.0; 4]; 4]; 4]);
+        let (grid, costs) = (self.grid, terrain.brick(corner));
         let mut brick = Brick { corner: [corner.x as u32, (corner.y * 32 + corner.k / 4) as u32], ..Brick::default() };
-        terrain.brick(grid, corner, &mut costs);
         if let Some(data) = &scheme.data {
             for y in corner.y..grid.height.min(corner.y + 4) {
                 for x in corner.x..grid.width.min(corner.x + 4) {

@@ -4,7 +4,8 @@
 //! crosses a short gap only toward lines that it has not entered, and open ground only toward a goal.
 
 use super::guide::Way;
-use crate::geometry::{Grid, GridPoint, NewPlane, Node, Pixels, Plane, Sectors, distance_to, spread};
+use super::prospects::Prospects;
+use crate::geometry::{Grid, GridPoint, NewPlane, Node, Pixels, Plane, distance_to, spread};
 
 /// The side of the squares in which the way to a goal is followed, in pixels.
 const BLOCK: usize = 8;
@@ -36,27 +37,21 @@ pub(super) struct Focus {
     allowances: Plane,
     /// The length of such a block in the metric.
     block_length: f32,
-    entered: Sectors,
-    /// For each direction, its sector and the pixel that lies a cell of [`Sectors`] ahead.
-    headings: Vec<(u32, [isize; 2])>,
+    /// If the front has a leash, and its terrain knows where lines are.
+    pub prospects: Option<Prospects>,
 }
 
 impl Focus {
     /// The front is free everywhere until it is first aimed. `pixel` is the length of a pixel of bare ground.
     pub fn new(grid: Grid, pixel: f32) -> Self {
         let (width, height) = (grid.width.div_ceil(BLOCK), grid.height.div_ceil(BLOCK));
-        let heading = |k: usize| {
-            let ahead = GridPoint::heading(grid.theta(k)) * Sectors::CELL as f32;
-            (Sectors::of(k, grid.orientations), [ahead.x, ahead.y].map(|along| along.round() as isize))
-        };
         Self {
             visited: Plane::filled(width, height, false),
             landed: Plane::filled(width, height, f32::INFINITY),
             bounds: None,
             allowances: Plane::filled(width, height, f32::INFINITY),
             block_length: BLOCK as f32 * pixel,
-            entered: Sectors::none(grid),
-            headings: (0..grid.orientations).map(heading).collect(),
+            prospects: None,
         }
     }
 
@@ -70,7 +65,7 @@ impl Focus {
         let block = Self::block(node.x, node.y);
         self.visited[block] = true;
         self.landed[block] = self.landed[block].min(if is_bare { f32::INFINITY } else { distance });
-        self.entered.add(node.x, node.y, self.headings[node.k].0);
+        self.prospects.iter_mut().for_each(|prospects| prospects.enter(node));
     }
 
     pub fn has_visited(&self, node: Node) -> bool {
@@ -88,13 +83,10 @@ impl Focus {
         self.block_length * self.allowances[Self::block(node.x, node.y)]
     }
 
-    /// Whether any of `lines` that the front has not entered lies ahead of a node, in about its direction.
+    /// Whether bare ground at a node leads to no line that is worth reaching.
     #[inline(always)]
-    pub fn has_prospect(&self, node: Node, lines: &Sectors) -> bool {
-        let (sector, [dx, dy]) = self.headings[node.k];
-        lines.around_but_not_in(&self.entered, node.x.saturating_add_signed(dx), node.y.saturating_add_signed(dy))
-            & Sectors::near(sector)
-            != 0
+    pub fn leads_nowhere(&self, node: Node) -> bool {
+        self.prospects.as_ref().is_some_and(|prospects| !prospects.any_before(node))
     }
 
     /// Opens the ways to the given pixels, with `widening` times the usual room, and closes all others.
@@ -159,7 +151,7 @@ impl Focus {
     }
 
     pub fn bytes(&self) -> usize {
-        self.entered.bytes() + 10 * self.size()
+        self.prospects.as_ref().map_or(0, Prospects::bytes) + 10 * self.size()
     }
 }
 

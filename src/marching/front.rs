@@ -1,23 +1,26 @@
 //! The fast-marching front: accepts nodes in order of distance from the sources.
 
-use super::Scheme;
+use std::hint::black_box;
+
 use super::cell::Cell;
 use super::dependants::Link;
-use super::field::{Field, Terrain, bit};
+use super::field::{Field, bit};
 use super::flow::Flows;
 use super::focus::{Focus, Leash};
+use super::prospects::Prospects;
 use super::queue::Queue;
+use super::{Scheme, Terrain};
 use crate::geometry::Node;
 
 /// The updates that are gathered at once.
 const UPDATES: usize = 128;
+/// A node is on the way back along a line if its opposite was nearer by more than this share of the leash.
+const RETRACING: f32 = 0.25;
 
 #[derive(Clone, Copy, Default)]
 struct Update {
     cell: u32,
     pair: u32,
-    /// Not 0 if the opposite neighbour of the pair came first.
-    used: u32,
     weight: f32,
 }
 
@@ -72,6 +75,9 @@ impl Front {
 
     /// Adds sources at distance 0. Nodes already accepted keep their distance.
     pub fn start(&mut self, scheme: &Scheme, terrain: &dyn Terrain, sources: &[Site]) {
+        if self.leash.is_some() && self.sources.is_empty() {
+            self.focus.prospects = terrain.lines().map(|lines| Prospects::new(lines, scheme.grid.orientations));
+        }
         self.sources.extend(sources);
         for node in sources.iter().flat_map(|site| site.nodes(scheme.grid.orientations)) {
             let cell = self.field.touch(node, scheme, terrain);
@@ -103,6 +109,19 @@ impl Front {
         held
     }
 
+    /// Whether a node whose turn has come is of no use: it leads nowhere, or only back along a line that was passed.
+    #[inline(always)]
+    fn is_idle(&self, node: Node, cell: &Cell, distance: f32) -> bool {
+        let (grid, allowance) = (self.field.grid, self.focus.allowance(node));
+        let retraces = |leash: Leash| {
+            let opposite = Node { k: (node.k + grid.layers()).min(node.k.wrapping_sub(grid.layers())), ..node };
+            self.field.distance(opposite).is_some_and(|nearer| distance - nearer > RETRACING * leash.length)
+        };
+        cell.is(Cell::BARE) && cell.stray(distance) > allowance && self.focus.leads_nowhere(node)
+            || allowance <= 0.0 && self.leash.is_some_and(retraces)
+            || self.focus.is_out_of_bounds(node)
+    }
+
     /// Accepts so many nodes, or fewer if that reaches the last waiting site. False if the queue ran dry.
     pub(super) fn accept(
         &mut self,
@@ -111,41 +130,32 @@ impl Front {
         terrain: &dyn Terrain,
         mut waiting: Option<&mut Vec<Site>>,
     ) -> bool {
-        let (mut updates, lines) = ([Update::default(); UPDATES], terrain.lines());
+        let mut updates = [Update::default(); UPDATES];
         for _ in 0..nodes {
             let field = &self.field;
-            let next = self.queue.pop(|cell| !field.is_accepted(cell as usize), |cell| field.cells[cell as usize].tag);
+            let warm = |cells: &[u64]| warm(field, scheme, cells.iter().map(|&entry| entry as u32 as usize));
+            let next = self.queue.pop(|cell| !field.is_accepted(cell as usize), warm);
             let Some((distance, index)) = next.map(|(distance, cell)| (distance, cell as usize)) else { return false };
             let node = self.field.node(index);
-            let is_idle = |cell: &Cell| {
-                cell.is(Cell::BARE)
-                    && cell.stray(distance) > self.focus.allowance(node)
-                    && lines.is_some_and(|lines| !self.focus.has_prospect(node, lines))
-            };
-            if is_idle(&self.field.cells[index])
-                || self.holds_back(index, distance)
-                || self.focus.is_out_of_bounds(node)
-            {
+            if self.is_idle(node, &self.field.cells[index], distance) || self.holds_back(index, distance) {
                 self.field.bricks[index / 64].held |= bit(index);
                 continue;
             }
             let cell = &mut self.field.cells[index];
             cell.mean = distance;
-            let since = if cell.is(Cell::CHEAP) { distance.to_bits() } else { cell.tag } & Cell::SINCE;
+            let since = cell.since(distance);
             self.met_cheap_ground |= cell.is(Cell::CHEAP);
             let watched = cell.is(Cell::WATCHED);
             self.focus.visit(node, distance, cell.is(Cell::BARE));
             self.field.bricks[index / 64].accepted |= bit(index);
             (self.accepted, self.level) = (self.accepted + 1, distance);
 
-            // All the neighbours' cells are fetched before any is used, so that their cache misses overlap.
             let mut count = 0;
             for &link in &scheme.links[node.k] {
                 count += self.fetch::<true>(scheme, terrain, node, link, &mut updates[count % UPDATES]);
             }
             if let Some(dependants) = &scheme.dependants {
-                let (links, second_period) = dependants.of(node);
-                for link in links.iter().filter_map(|packed| packed.link(second_period)) {
+                for link in dependants.of(node) {
                     if count == UPDATES {
                         self.update(&updates[..std::mem::take(&mut count)], distance, since);
                     }
@@ -174,25 +184,24 @@ impl Front {
         link: Link,
         update: &mut Update,
     ) -> usize {
-        let (grid, k) = (scheme.grid, from.k + link.dk as usize);
-        let (x, y) = (from.x.wrapping_add_signed(link.dx as isize), from.y.wrapping_add_signed(link.dy as isize));
-        if x >= grid.width || y >= grid.height {
-            return 0;
-        }
-        let cell = self.field.touch(Node { x, y, k: k.min(k.wrapping_sub(grid.orientations)) }, scheme, terrain);
+        let Some(target) = link.target(from, scheme.grid) else { return 0 };
+        let cell = self.field.touch(target, scheme, terrain);
         let brick = &self.field.bricks[cell / 64];
         let wanted = !(brick.accepted | if SHARED { brick.own_stencil } else { 0 }) >> (cell % 64) & 1;
-        let tag = self.field.cells[cell * wanted as usize].tag;
-        *update = Update { cell: cell as u32, pair: link.pair, used: tag & link.pair, weight: link.weight };
+        *update = Update { cell: cell as u32, pair: link.pair, weight: link.weight };
         wanted as usize
     }
 
     /// Tells nodes of a neighbour that was just accepted.
     #[inline(always)]
     fn update(&mut self, updates: &[Update], distance: f32, since: u32) {
-        for update in updates.iter().filter(|update| update.used == 0) {
+        // All the cells are read before any is used, so that their cache misses overlap.
+        black_box(updates.iter().fold(0, |all, update| all ^ self.field.cells[update.cell as usize].tag));
+        for update in updates {
             let cell = &mut self.field.cells[update.cell as usize];
-            if let Some(lower) = cell.include(distance, update.weight) {
+            if !cell.is(update.pair)
+                && let Some(lower) = cell.include(distance, update.weight)
+            {
                 cell.tag = cell.tag & !Cell::SINCE | update.pair | since.max(cell.tag & Cell::SINCE);
                 if !self.holds_back(update.cell as usize, lower) {
                     self.queue.push(lower, update.cell);
@@ -220,5 +229,13 @@ impl Front {
 
     pub fn bytes(&self) -> usize {
         self.field.bytes() + self.queue.bytes() + self.flows.bytes() + self.focus.bytes()
+    }
+}
+
+/// Reads what accepting some cells will need, all at once, so that the cache misses overlap.
+fn warm(field: &Field, scheme: &Scheme, cells: impl Iterator<Item = usize> + Clone) {
+    black_box(cells.clone().fold(0, |all, cell| all ^ field.cells[cell].tag));
+    if let Some(dependants) = &scheme.dependants {
+        dependants.warm(cells.map(|cell| field.node(cell)));
     }
 }

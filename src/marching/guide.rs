@@ -58,7 +58,7 @@ impl Way {
         }
         for _ in 0..PATIENCE {
             let (distance, node) =
-                search.queue.pop(|_| true, |_| 0).map(|(distance, node)| (distance, node as usize))?;
+                search.queue.pop(|_| true, |_| ()).map(|(distance, node)| (distance, node as usize))?;
             if starts.binary_search(&node).is_ok() {
                 return Some(Self { length: distance, places: search.places(node, front.leash?) });
             }
@@ -93,8 +93,7 @@ impl Search<'_> {
     fn costs(&self, [x, y]: [usize; 2]) -> [f32; HEADINGS] {
         let (grid, mut least) = (self.scheme.grid, [1.0f32; HEADINGS]);
         for first in (0..grid.orientations).step_by(4).filter(|_| self.lines.has_any(x, y)) {
-            let mut brick = [[[1.0; 4]; 4]; 4];
-            self.terrain.brick(grid, Node { x, y, k: first }, &mut brick);
+            let brick = self.terrain.brick(Node { x, y, k: first });
             for k in first..grid.orientations.min(first + 4) {
                 let cost = brick.as_flattened().iter().fold(1.0f32, |least, column| least.min(column[k - first]));
                 // A grid with few directions has each stand for several headings.
@@ -157,6 +156,7 @@ impl Search<'_> {
 #[cfg(test)]
 mod tests {
     use super::super::Goal;
+    use super::super::terrain::Drawn;
     use super::*;
     use crate::Control;
     use crate::geometry::Grid;
@@ -165,27 +165,13 @@ mod tests {
     const GRID: Grid = Grid { width: 400, height: 400, orientations: 16 };
 
     /// Streets 40 pixels apart, cheap in every direction, with a park beyond them.
-    struct Town(Sectors);
-
-    fn is_street(x: usize, y: usize) -> bool {
-        x < 330 && (x % 40 < 3 || y % 40 < 3)
-    }
-
-    impl Terrain for Town {
-        fn costs(&self, first: Node, costs: &mut [f32]) {
-            costs.fill(if is_street(first.x, first.y) { 0.002 } else { 1.0 });
-        }
-
-        fn lines(&self) -> Option<&Sectors> {
-            Some(&self.0)
-        }
+    fn town(Node { x, y, .. }: Node) -> f32 {
+        if x < 330 && (x % 40 < 3 || y % 40 < 3) { 0.002 } else { 1.0 }
     }
 
     #[test]
     fn a_goal_in_the_open_is_about_as_far_with_a_guide_and_takes_a_fraction_of_the_nodes() {
-        let mut town = Town(Sectors::none(GRID));
-        let pixels = (0..GRID.height).flat_map(|y| (0..GRID.width).map(move |x| (x, y)));
-        pixels.filter(|&(x, y)| is_street(x, y)).for_each(|(x, y)| town.0.add(x, y, !0));
+        let town = Drawn::with_lines(GRID, town);
         let scheme = Scheme::left_invariant(GRID, LeftInvariant { stiffness: 0.1, sideways: 0.1, reverse: 0.1 });
         for goal in [Site { x: 390, y: 300, k: None }, Site { x: 220, y: 140, k: Some(4) }] {
             let reach = |leash, goal_of: fn(&[Site]) -> Goal| {
@@ -203,22 +189,10 @@ mod tests {
 
     #[test]
     fn a_front_that_cannot_follow_its_guide_still_arrives() {
-        /// Far dearer than the guide takes open ground to be.
-        struct Marsh(Sectors);
-
-        impl Terrain for Marsh {
-            fn costs(&self, _: Node, costs: &mut [f32]) {
-                costs.fill(20.0);
-            }
-
-            fn lines(&self) -> Option<&Sectors> {
-                Some(&self.0)
-            }
-        }
-
         let grid = Grid { width: 100, height: 60, orientations: 8 };
         let scheme = Scheme::left_invariant(grid, LeftInvariant { stiffness: 0.1, sideways: 0.5, reverse: 0.5 });
-        let (marsh, goal) = (Marsh(Sectors::none(grid)), Site { x: 95, y: 30, k: None });
+        // It is far dearer than the guide takes open ground to be.
+        let (marsh, goal) = (Drawn::with_lines(grid, |_| 20.0), Site { x: 95, y: 30, k: None });
         let mut front = Front::new(&scheme, Some(Leash { cheap: 0.01, faint: 0.5, length: 0.1 }));
         front.start(&scheme, &marsh, &[Site { x: 5, y: 30, k: None }]);
         front.march(&scheme, &marsh, Goal::Only(&[goal]), &Control::default(), &|_| ()).unwrap();

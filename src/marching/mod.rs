@@ -11,6 +11,7 @@ mod focus;
 mod front;
 mod guide;
 mod march;
+mod prospects;
 mod queue;
 #[cfg(test)]
 mod reference;
@@ -18,10 +19,11 @@ mod scheme;
 mod scouts;
 mod selling;
 mod stencil;
+mod terrain;
 
 pub(crate) use backtrack::descend;
-pub(crate) use field::Terrain;
 pub(crate) use focus::Leash;
 pub(crate) use front::{Front, Site};
 pub(crate) use march::{Goal, race};
 pub(crate) use scheme::Scheme;
+pub(crate) use terrain::{Costs, Terrain};

@@ -9,28 +9,20 @@ const SHIFT: u32 = 15;
 const FIRST: u32 = (127 - 16) << (23 - SHIFT);
 const BUCKETS: usize = 28 << (23 - SHIFT);
 
-/// The entries in a chunk, which then fills two cache lines.
-const CHUNK: usize = 15;
-
-/// A part of a bucket. A vector for each bucket would spend a sixth of a click in the allocator.
-#[derive(Clone, Copy, Default)]
-struct Chunk {
-    entries: [u64; CHUNK],
-    count: u32,
-    /// The next in its list, or 0.
-    next: u32,
-}
+/// Buckets are lists of chunks of so many words, since a vector for each would spend a sixth of a click in the
+/// allocator. The first word holds what the list's end was before the chunk, and the others hold entries.
+const CHUNK: usize = 16;
 
 /// Pops in exact order of distance, but sorts a bucket only when its turn comes.
 ///
 /// Most entries are superseded or never reached, and cost one append.
 pub(super) struct Queue {
-    /// Each bucket's newest chunk, or 0.
-    buckets: Vec<u32>,
-    /// The first is never written, and counts as full.
-    chunks: Vec<Chunk>,
-    /// The list of chunks that are free.
-    spare: u32,
+    /// For each bucket, the index in `words` after its last entry, or 0.
+    ends: Vec<u32>,
+    /// The first chunk is never used.
+    words: Vec<u64>,
+    /// The first word of each chunk that is free.
+    spare: Vec<usize>,
     /// This bucket and all before it are in `sorted` and `late`.
     current: usize,
     /// What the current bucket held when its turn came, farthest first.
@@ -40,8 +32,8 @@ pub(super) struct Queue {
 
 impl Queue {
     pub fn new() -> Self {
-        let chunks = vec![Chunk { count: CHUNK as u32, ..Chunk::default() }];
-        Self { buckets: vec![0; BUCKETS], chunks, spare: 0, current: 0, sorted: Vec::new(), late: BinaryHeap::new() }
+        let (ends, words) = (vec![0; BUCKETS], vec![0; CHUNK]);
+        Self { ends, words, spare: Vec::new(), current: 0, sorted: Vec::new(), late: BinaryHeap::new() }
     }
 
     #[inline(always)]
@@ -51,45 +43,55 @@ impl Queue {
         if bucket <= self.current {
             return self.late.push(Reverse(entry));
         }
-        if self.chunks[self.buckets[bucket] as usize].count == CHUNK as u32 {
-            self.lengthen(bucket);
+        let mut end = self.ends[bucket] as usize;
+        if end.is_multiple_of(CHUNK) {
+            end = self.add_chunk(end);
         }
-        let chunk = &mut self.chunks[self.buckets[bucket] as usize];
-        chunk.entries[chunk.count as usize] = entry;
-        chunk.count += 1;
+        (self.words[end], self.ends[bucket]) = (entry, end as u32 + 1);
     }
 
-    fn lengthen(&mut self, bucket: usize) {
-        if self.spare == 0 {
-            self.spare = self.chunks.len() as u32;
-            self.chunks.push(Chunk::default());
-        }
-        let (index, chunk) = (self.spare, &mut self.chunks[self.spare as usize]);
-        (self.spare, chunk.next, chunk.count) = (chunk.next, self.buckets[bucket], 0);
-        self.buckets[bucket] = index;
+    /// Goes on with a list that is full, and gives its new end.
+    fn add_chunk(&mut self, end: usize) -> usize {
+        let first = self.spare.pop().unwrap_or_else(|| {
+            self.words.extend([0; CHUNK]);
+            self.words.len() - CHUNK
+        });
+        self.words[first] = end as u64;
+        first + 1
     }
 
     /// Moves the entries of the current bucket that are still `wanted` to `sorted`, and frees its chunks.
     fn empty_current(&mut self, wanted: impl Fn(u32) -> bool) {
-        while let index @ 1.. = self.buckets[self.current] {
-            let chunk = &mut self.chunks[index as usize];
-            self.sorted.extend(chunk.entries[..chunk.count as usize].iter().filter(|&&entry| wanted(entry as u32)));
-            (self.buckets[self.current], chunk.next, self.spare) = (chunk.next, self.spare, index);
+        let mut end = std::mem::take(&mut self.ends[self.current]) as usize;
+        while end > 0 {
+            let first = (end - 1) / CHUNK * CHUNK;
+            self.sorted.extend_from_slice(&self.words[first + 1..end]);
+            self.spare.push(first);
+            end = self.words[first] as usize;
         }
+        // No branch waits for a cell's state, so that many are fetched at once.
+        let mut kept = 0;
+        for index in 0..self.sorted.len() {
+            let entry = self.sorted[index];
+            self.sorted[kept] = entry;
+            kept += usize::from(wanted(entry as u32));
+        }
+        self.sorted.truncate(kept);
     }
 
-    /// The nearest entry whose cell is still `wanted`. `warm` reads a cell shortly before its turn, many at once.
+    /// The nearest entry whose cell is still `wanted`. `warm` hears of entries shortly before their turn, many at
+    /// once; the low half of each is its cell.
     #[inline(always)]
-    pub fn pop(&mut self, wanted: impl Fn(u32) -> bool, warm: impl Fn(u32) -> u32) -> Option<(f32, u32)> {
+    pub fn pop(&mut self, wanted: impl Fn(u32) -> bool, warm: impl Fn(&[u64])) -> Option<(f32, u32)> {
         loop {
             let entry = match (self.sorted.last(), self.late.peek()) {
                 (Some(early), Some(Reverse(late))) if late < early => self.late.pop()?.0,
                 (Some(_), _) => self.sorted.pop()?,
                 (None, Some(_)) => self.late.pop()?.0,
                 (None, None) => {
-                    self.current += self.buckets[self.current..].iter().position(|&newest| newest != 0)?;
+                    self.current += self.ends[self.current..].iter().position(|&end| end != 0)?;
                     self.empty_current(&wanted);
-                    std::hint::black_box(self.sorted.iter().fold(0, |all, &entry| all ^ warm(entry as u32)));
+                    warm(&self.sorted);
                     self.sorted.sort_unstable_by(|a, b| b.cmp(a));
                     continue;
                 }
@@ -101,7 +103,7 @@ impl Queue {
     }
 
     pub fn bytes(&self) -> usize {
-        4 * BUCKETS + size_of_val(self.chunks.as_slice()) + 8 * (self.sorted.capacity() + self.late.capacity())
+        4 * BUCKETS + 8 * (self.words.len() + self.sorted.capacity() + self.late.capacity())
     }
 }
 
@@ -121,7 +123,7 @@ mod tests {
                 queue.push(exponent.exp2(), cell);
                 plain.push(Reverse((exponent.exp2().to_bits(), cell)));
                 if pop {
-                    let popped = queue.pop(|_| true, |_| 0).map(|(distance, cell)| Reverse((distance.to_bits(), cell)));
+                    let popped = queue.pop(|_| true, |_| ()).map(|(distance, cell)| Reverse((distance.to_bits(), cell)));
                     prop_assert_eq!(popped, plain.pop());
                 }
             }

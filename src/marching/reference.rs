@@ -28,16 +28,13 @@ struct Case {
     distances: Vec<f32>,
 }
 
-struct Waves(f64);
-
-impl Terrain for Waves {
-    fn costs(&self, first: Node, costs: &mut [f32]) {
-        let (x, y) = (first.x as f64, first.y as f64);
-        for (k, cost) in (first.k..).zip(costs) {
-            let wave = (0.21 * x + 0.4).sin() * (0.17 * y).cos() * (2.0 * TAU * k as f64 / 32.0 - 0.05 * x).cos();
-            *cost = (1.0 - self.0 + self.0 * wave) as f32;
-        }
-    }
+fn waves(height: f64) -> impl Terrain {
+    let cost = move |node: Node| {
+        let (x, y, k) = (node.x as f64, node.y as f64, node.k as f64);
+        let wave = (0.21 * x + 0.4).sin() * (0.17 * y).cos() * (2.0 * TAU * k / 32.0 - 0.05 * x).cos();
+        (1.0 - height + height * wave) as f32
+    };
+    terrain::Drawn(cost, None)
 }
 
 fn wavy_data_term(node: Node) -> Symmetric {
@@ -56,7 +53,7 @@ fn with_data(scheme: Scheme, period: usize, term: impl Fn(Node) -> Option<Symmet
     scheme.with_data_term(DataTerm::new(GRID, period, &control, term).unwrap(), true, &control).unwrap()
 }
 
-fn march(scheme: &Scheme, terrain: &Waves, from: [usize; 3], to: &[[usize; 3]]) -> (Front, Vec<(Node, f32)>) {
+fn march(scheme: &Scheme, terrain: &dyn Terrain, from: [usize; 3], to: &[[usize; 3]]) -> (Front, Vec<(Node, f32)>) {
     let site = |&[x, y, k]: &[usize; 3]| Site { x, y, k: Some(k) };
     let (mut front, sites) = (Front::new(scheme, None), to.iter().map(site).collect::<Vec<_>>());
     front.start(scheme, terrain, &[site(&from)]);
@@ -78,7 +75,7 @@ fn all_five_reference_cases_hold_and_every_probe_leads_back() {
         if case.data_term {
             scheme = with_data(scheme, 32, |node| Some(wavy_data_term(node)));
         }
-        let terrain = Waves(if case.cost == "wavy" { 0.45 } else { 0.0 });
+        let terrain = waves(if case.cost == "wavy" { 0.45 } else { 0.0 });
         let (mut front, arrivals) = march(&scheme, &terrain, reference.seed, &reference.probes);
         for ((node, got), wanted) in arrivals.into_iter().zip(&case.distances) {
             assert!((got / wanted - 1.0).abs() < 1e-4, "{}: {got} for {wanted} at {node:?}", case.name);
@@ -95,13 +92,13 @@ fn a_sparse_data_term_stored_over_half_a_turn_equals_the_whole() {
     };
     let reference = reference();
     let [half, whole] = [16, 32]
-        .map(|period| march(&with_data(scheme(0.1), period, term), &Waves(0.45), reference.seed, &reference.probes).1);
+        .map(|period| march(&with_data(scheme(0.1), period, term), &waves(0.45), reference.seed, &reference.probes).1);
     assert!(half.iter().zip(&whole).all(|(half, whole)| (half.1 / whole.1 - 1.0).abs() < 1e-5), "{half:?} {whole:?}");
 }
 
 #[test]
 fn a_near_goal_stops_the_front_early() {
-    let (front, _) = march(&scheme(0.1), &Waves(0.0), [20, 22, 0], &[[26, 22, 0]]);
+    let (front, _) = march(&scheme(0.1), &waves(0.0), [20, 22, 0], &[[26, 22, 0]]);
     assert!(front.accepted() < 200, "{}", front.accepted());
 }
 
@@ -115,13 +112,13 @@ proptest! {
     #[test]
     fn the_triangle_inequality_holds(a in node(), b in node(), c in node(), symmetric in any::<bool>()) {
         let scheme = scheme(if symmetric { 1.0 } else { 0.1 });
-        let distance = |from, to| march(&scheme, &Waves(0.0), from, &[to]).1[0].1;
+        let distance = |from, to| march(&scheme, &waves(0.0), from, &[to]).1[0].1;
         prop_assert!(distance(a, c) <= 1.1 * (distance(a, b) + distance(b, c)));
     }
 
     #[test]
     fn symmetric_gear_is_symmetric(a in node(), b in node()) {
-        let distance = |from, to| march(&scheme(1.0), &Waves(0.0), from, &[to]).1[0].1;
+        let distance = |from, to| march(&scheme(1.0), &waves(0.0), from, &[to]).1[0].1;
         let (there, back) = (distance(a, b), distance(b, a));
         prop_assert!((there - back).abs() <= 0.1 * there.max(back));
     }

@@ -4,8 +4,7 @@
 //! it got there. Once it has touched a front that came back from the tip, the shortest path is within what the two have
 //! covered. The main front then goes on in the scout's ground alone, and still gives the distance and the path.
 
-use super::field::Terrain;
-use super::{Front, Scheme, Site};
+use super::{Front, Scheme, Site, Terrain};
 use crate::geometry::Pixels;
 use crate::geometry::{Node, Plane};
 
@@ -68,6 +67,7 @@ impl Scouts {
 
 #[cfg(test)]
 mod tests {
+    use super::super::terrain::Drawn;
     use super::super::{Goal, Leash};
     use super::*;
     use crate::Control;
@@ -75,12 +75,8 @@ mod tests {
     use crate::metric::LeftInvariant;
 
     /// Streets 24 pixels apart, cheap in every direction.
-    struct Town;
-
-    impl Terrain for Town {
-        fn costs(&self, first: Node, costs: &mut [f32]) {
-            costs.fill(if first.x % 24 < 3 || first.y % 24 < 3 { 0.002 } else { 1.0 });
-        }
+    fn town(Node { x, y, .. }: Node) -> f32 {
+        if x % 24 < 3 || y % 24 < 3 { 0.002 } else { 1.0 }
     }
 
     #[test]
@@ -91,8 +87,8 @@ mod tests {
             let goals = [Site { x: 85, y: 80, k }, Site { x: 31, y: 108, k: None }];
             let [(plain, all), (scouted, few)] = [Goal::Sites(&goals), Goal::Only(&goals)].map(|goal| {
                 let mut front = Front::new(&scheme, Some(Leash { cheap: 0.01, faint: 0.5, length: 0.1 }));
-                front.start(&scheme, &Town, &[Site { x: 25, y: 25, k: None }]);
-                front.march(&scheme, &Town, goal, &Control::default(), &|_| ()).unwrap();
+                front.start(&scheme, &Drawn(town, None), &[Site { x: 25, y: 25, k: None }]);
+                front.march(&scheme, &Drawn(town, None), goal, &Control::default(), &|_| ()).unwrap();
                 (goals.map(|goal| front.arrival(goal).unwrap().1), front.accepted())
             });
             assert!(plain.iter().zip(scouted).all(|(a, b)| (a / b - 1.0).abs() < 0.01), "{plain:?} {scouted:?}");

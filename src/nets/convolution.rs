@@ -1,15 +1,20 @@
-//! Square, zero-padded convolutions of size 1 or 3, four rows at a time.
+//! Zero-padded convolutions of size 3, four rows at a time.
 //!
-//! Down the rows, size 3 uses Winograd's F(4, 3) (Lavin and Gray, 2016): six products with a row in place of twelve.
+//! Winograd's F(4x4, 3x3) (Lavin and Gray, 2016) gives a tile of 4 by 4 pixels by 36 products in place of 144. The 6 by 6
+//! pixels round a tile are mixed down and across, each mixture meets its own matrix, and the products are gathered
+//! across and down.
 
 use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
 
+use super::aligned::Aligned;
 use super::features::{BAND, Features, RUN};
-use super::product::Matrix;
+use super::file::Layer;
+use super::product::{Finish, Matrix};
 
-/// The pixels of a row that are transformed at once, so that they stay in the cache.
-const STRIP: usize = 8 * RUN;
-/// What the three rows of a kernel are combined into.
+/// The tiles of a band that are worked on at once, so that they stay in the cache.
+const STRIP: usize = 3 * RUN;
+/// What the three rows of a kernel are combined into, and its three columns.
 const KERNEL_TRANSFORM: [[f32; 3]; 6] = [
     [0.25, 0.0, 0.0],
     [-1.0 / 6.0, -1.0 / 6.0, -1.0 / 6.0],
@@ -18,149 +23,249 @@ const KERNEL_TRANSFORM: [[f32; 3]; 6] = [
     [1.0 / 24.0, -1.0 / 12.0, 1.0 / 6.0],
     [0.0, 0.0, 1.0],
 ];
+/// Each mixture of six values is the last of four of them, plus the others times these weights.
+const MIXTURES: [([usize; 4], [f32; 3]); 6] = [
+    ([0, 2, 4, 4], [4.0, -5.0, 0.0]),
+    ([1, 2, 3, 4], [-4.0, -4.0, 1.0]),
+    ([1, 2, 3, 4], [4.0, -4.0, -1.0]),
+    ([1, 2, 3, 4], [-2.0, -1.0, 2.0]),
+    ([1, 2, 3, 4], [2.0, -1.0, -2.0]),
+    ([1, 3, 5, 5], [4.0, -5.0, 0.0]),
+];
 
+/// It takes eight times the room of its layer in the file, so it is made when it is needed.
 pub(super) struct Convolution {
-    pub outputs: usize,
-    pub size: usize,
+    outputs: usize,
     arch: Arch,
-    /// One for size 1, and six for size 3.
-    matrices: Vec<Matrix>,
+    /// For each mixture down, one for each mixture across.
+    matrices: Vec<Vec<Matrix>>,
 }
 
 impl Convolution {
-    /// `weights` are `[dy][dx][input][output]`.
-    pub fn new(arch: Arch, size: usize, weights: &[f32], biases: &[f32]) -> Self {
-        let transformed = |(index, [a, b, c]): (usize, [f32; 3])| {
-            let [top, middle, bottom] = [0, 1, 2].map(|dy| &weights[dy * weights.len() / 3..][..weights.len() / 3]);
-            let combined: Vec<f32> =
-                top.iter().zip(middle).zip(bottom).map(|((x, y), z)| a * x + b * y + c * z).collect();
-            // The second product goes into each of the four rows once, so it carries the biases.
-            Matrix::new(arch, &combined, &biases.iter().map(|bias| f32::from(index == 1) * bias).collect::<Vec<_>>())
-        };
-        let matrices = match size {
-            1 => vec![Matrix::new(arch, weights, biases)],
-            _ => KERNEL_TRANSFORM.into_iter().enumerate().map(transformed).collect(),
-        };
-        Self { outputs: biases.len(), size, arch, matrices }
+    pub fn new(arch: Arch, layer: &Layer) -> Self {
+        let (weights, biases) = layer.unpack();
+        let matrices =
+            (0..6).into_par_iter().map(|down| arch.dispatch(Transform { weights: &weights, biases: &biases, down }));
+        Self { outputs: layer.outputs, arch, matrices: matrices.collect() }
     }
 
-    /// Adds the convolution of `input` from row `y` on to up to [`BAND`] `rows`, and raises the sums to `floor`.
-    pub fn add_band(&self, input: &Features, y: usize, floor: f32, rows: &mut [&mut [f32]]) {
-        self.arch.dispatch(AddBand { layer: self, input, y, floor, rows });
+    /// Writes the convolution of `input` from a pixel on to up to [`BAND`] `rows`.
+    pub fn band(&self, input: &Features, corner: [usize; 2], finish: Finish, rows: &mut [&mut [f32]]) {
+        self.arch.dispatch(Band { layer: self, input, corner, finish, rows });
     }
 }
 
-struct AddBand<'a, 'b> {
+struct Transform<'a> {
+    weights: &'a [f32],
+    biases: &'a [f32],
+    down: usize,
+}
+
+impl WithSimd for Transform<'_> {
+    type Output = Vec<Matrix>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Vec<Matrix> {
+        let Self { weights, biases, down } = self;
+        let (mut row, outputs) = (vec![0.0; weights.len() / 3], biases.len());
+        combine(weights, 0, KERNEL_TRANSFORM[down], &mut row);
+        let mut matrices = Vec::new();
+        for (across, shares) in KERNEL_TRANSFORM.into_iter().enumerate() {
+            // This product goes into each pixel of a tile once, so it carries the biases.
+            let biases: Vec<f32> = biases.iter().map(|bias| f32::from([down, across] == [1, 1]) * bias).collect();
+            matrices.push(Matrix::new::<S>(
+                row.len() / 3 / outputs,
+                &biases,
+                #[inline(always)]
+                |tap, first, out| combine(&row, tap * outputs + first, shares, out),
+            ));
+        }
+        matrices
+    }
+}
+
+/// Writes the weighted sum of the three thirds of `values`, from an index in each on.
+#[inline(always)]
+fn combine(values: &[f32], first: usize, [p, q, r]: [f32; 3], out: &mut [f32]) {
+    let third = values.len() / 3;
+    let terms = values[first..].iter().zip(&values[third + first..]).zip(&values[2 * third + first..]);
+    for (out, ((a, b), c)) in out.iter_mut().zip(terms) {
+        *out = p * a + q * b + r * c;
+    }
+}
+
+struct Band<'a, 'b> {
     layer: &'a Convolution,
     input: &'a Features,
-    y: usize,
-    floor: f32,
+    corner: [usize; 2],
+    finish: Finish,
     rows: &'a mut [&'b mut [f32]],
 }
 
-impl WithSimd for AddBand<'_, '_> {
+impl WithSimd for Band<'_, '_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { layer, input, y, floor, rows } = self;
+        let Self { layer, input, corner: [x, y], finish, rows } = self;
         let (channels, outputs) = (input.channels, layer.outputs);
-        if let [matrix] = &layer.matrices[..] {
-            let floor = simd.splat_f32s(floor);
-            for (dy, row) in rows.iter_mut().enumerate() {
-                matrix.apply(
-                    simd,
-                    input.framed_from(1, y + dy + 1),
-                    channels,
-                    row,
-                    #[inline(always)]
-                    |old, sum| simd.max_f32s(simd.add_f32s(old, sum), floor),
-                );
-            }
-            return;
-        }
-        let mut mixed = vec![0.0; (STRIP + 2) * channels];
-        let mut products: [Vec<f32>; BAND + 2] = std::array::from_fn(|_| vec![0.0; STRIP * outputs]);
-        for left in (0..input.width).step_by(STRIP) {
-            let count = STRIP.min(input.width - left);
-            let mixed = &mut mixed[..(count.next_multiple_of(RUN) + 2) * channels];
-            let [a, b, c, d, e, f] = std::array::from_fn(|dy| input.framed_from(left, y + dy));
-            let mixtures = [
-                ([a, c, e, e], [4.0, -5.0, 0.0]),
-                ([b, c, d, e], [-4.0, -4.0, 1.0]),
-                ([b, c, d, e], [4.0, -4.0, -1.0]),
-                ([b, c, d, e], [-2.0, -1.0, 2.0]),
-                ([b, c, d, e], [2.0, -1.0, -2.0]),
-                ([b, d, f, f], [4.0, -5.0, 0.0]),
-            ];
-            for (((terms, weights), matrix), product) in mixtures.into_iter().zip(&layer.matrices).zip(&mut products) {
-                mix(terms, weights, mixed);
-                matrix.apply(
-                    simd,
-                    mixed,
-                    channels,
-                    &mut product[..count * outputs],
-                    #[inline(always)]
-                    |_, sum| sum,
-                );
-            }
-            let [a, b, c, d, e, f] = &mut products;
-            for (((a, (b, c)), (d, e)), f) in
-                a.iter_mut().zip(b.iter_mut().zip(c.iter_mut())).zip(d.iter_mut().zip(e.iter_mut())).zip(f.iter_mut())
-            {
-                (*b, *c, *d, *e) = (*b + *c, *b - *c, *d + *e, *d - *e);
-                (*a, *f) = (*a + *b, *f + *c);
-            }
-            for (row, (term, weight, base)) in
-                rows.iter_mut().zip([(&*d, 1.0, &*a), (e, 2.0, c), (d, 4.0, b), (e, 8.0, f)])
-            {
-                for ((out, term), base) in row[left * outputs..][..count * outputs].iter_mut().zip(term).zip(base) {
-                    let sum = *out + weight * term + base;
-                    *out = if sum > floor { sum } else { floor };
+        let width = rows.first().map_or(0, |row| row.len() / outputs);
+        let mut row = Aligned::zeros((BAND * STRIP + 2) * channels);
+        let [mut mixed, mut products, mut gathered] =
+            [channels, outputs, BAND * outputs].map(|size| Aligned::zeros(6 * STRIP * size));
+        for left in (0..width).step_by(BAND * STRIP) {
+            let count = (BAND * STRIP).min(width - left);
+            let tiles = count.div_ceil(BAND);
+            let below: [_; 6] = std::array::from_fn(|dy| input.framed_from(x + left, y + dy));
+            let row = &mut row[..(BAND * tiles + 2) * channels];
+            for (down, gathered) in gathered.chunks_exact_mut(BAND * STRIP * outputs).enumerate() {
+                let ([a, b, c, d], weights) = MIXTURES[down];
+                mix_down(simd, [below[a], below[b], below[c], below[d]], weights, row);
+                mix_across(simd, row, channels, &mut mixed);
+                let parts = layer.matrices[down].iter().zip(products.chunks_exact_mut(STRIP * outputs));
+                for (across, (matrix, products)) in parts.enumerate() {
+                    matrix.apply(
+                        simd,
+                        &mixed[across * channels..],
+                        6 * channels,
+                        &mut products[..tiles * outputs],
+                        #[inline(always)]
+                        |target, product| *target = product,
+                    );
                 }
+                gather_across(simd, &products, outputs, &mut gathered[..tiles * BAND * outputs]);
             }
+            gather_down(simd, &gathered, left * outputs..(left + count) * outputs, finish, rows);
         }
     }
 }
 
 /// Writes the last of four rows plus the others times their weights.
 #[inline(always)]
-fn mix([a, b, c, d]: [&[f32]; 4], [p, q, r]: [f32; 3], out: &mut [f32]) {
-    for (out, ((a, b), (c, d))) in out.iter_mut().zip(a.iter().zip(b).zip(c.iter().zip(d))) {
-        *out = p * a + q * b + r * c + d;
+fn mix_down<S: Simd>(simd: S, [a, b, c, d]: [&[f32]; 4], [p, q, r]: [f32; 3], row: &mut [f32]) {
+    let (a, b, c, d) = (S::as_simd_f32s(a).0, S::as_simd_f32s(b).0, S::as_simd_f32s(c).0, S::as_simd_f32s(d).0);
+    for (out, ((a, b), (c, d))) in S::as_mut_simd_f32s(row).0.iter_mut().zip(a.iter().zip(b).zip(c.iter().zip(d))) {
+        *out = scaled(simd, p, *a, scaled(simd, q, *b, scaled(simd, r, *c, *d)));
     }
+}
+
+/// From one row of `[x][channel]` to `[tile][mixture][channel]`.
+#[inline(always)]
+fn mix_across<S: Simd>(simd: S, row: &[f32], channels: usize, mixed: &mut [f32]) {
+    let (vectors, row) = (channels / S::F32_LANES, S::as_simd_f32s(row).0);
+    let tiles = S::as_mut_simd_f32s(mixed).0.chunks_exact_mut(6 * vectors).take(row.len() / vectors / BAND);
+    for (tile, mixed) in tiles.enumerate() {
+        let pixels = &row[BAND * tile * vectors..][..6 * vectors];
+        for vector in 0..vectors {
+            let pixel = |x: usize| pixels[x * vectors + vector];
+            let (p, q, r, s, t, u) = (pixel(0), pixel(1), pixel(2), pixel(3), pixel(4), pixel(5));
+            let (even, odd) = (scaled(simd, -4.0, r, t), scaled(simd, -4.0, q, s));
+            let (far_even, far_odd) = (simd.sub_f32s(t, r), simd.sub_f32s(s, q));
+            mixed[vector] = scaled(simd, 4.0, p, scaled(simd, -5.0, r, t));
+            mixed[vectors + vector] = simd.add_f32s(even, odd);
+            mixed[2 * vectors + vector] = simd.sub_f32s(even, odd);
+            mixed[3 * vectors + vector] = scaled(simd, 2.0, far_odd, far_even);
+            mixed[4 * vectors + vector] = scaled(simd, -2.0, far_odd, far_even);
+            mixed[5 * vectors + vector] = scaled(simd, 4.0, q, scaled(simd, -5.0, s, u));
+        }
+    }
+}
+
+/// From six parts of `[tile][output]` to one row of `[x][output]`.
+#[inline(always)]
+fn gather_across<S: Simd>(simd: S, products: &[f32], outputs: usize, row: &mut [f32]) {
+    let (vectors, parts) = (outputs / S::F32_LANES, sixths::<S>(products));
+    for (tile, pixels) in S::as_mut_simd_f32s(row).0.chunks_exact_mut(BAND * vectors).enumerate() {
+        for vector in 0..vectors {
+            let [a, b, c, d] = gather(simd, parts, tile * vectors + vector);
+            (pixels[vector], pixels[vectors + vector]) = (a, b);
+            (pixels[2 * vectors + vector], pixels[3 * vectors + vector]) = (c, d);
+        }
+    }
+}
+
+/// From six parts of `[x][output]` to a stretch of each row of a band.
+#[inline(always)]
+fn gather_down<S: Simd>(
+    simd: S,
+    parts: &[f32],
+    stretch: std::ops::Range<usize>,
+    finish: Finish,
+    rows: &mut [&mut [f32]],
+) {
+    let parts = sixths::<S>(parts);
+    let mut rows = rows.iter_mut().map(|row| S::as_mut_simd_f32s(&mut row[stretch.clone()]).0);
+    let [a, b, c, d] = [(); BAND].map(|()| rows.next().unwrap_or_default());
+    for at in 0..a.len() {
+        let [first, second, third, fourth] = gather(simd, parts, at);
+        finish.store(simd, &mut a[at], first);
+        for (row, result) in [(&mut *b, second), (&mut *c, third), (&mut *d, fourth)] {
+            if let Some(target) = row.get_mut(at) {
+                finish.store(simd, target, result);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn sixths<S: Simd>(values: &[f32]) -> [&[S::f32s]; 6] {
+    let (vectors, part) = (S::as_simd_f32s(values).0, values.len() / S::F32_LANES / 6);
+    let sixth = |index: usize| &vectors[index * part..][..part];
+    [sixth(0), sixth(1), sixth(2), sixth(3), sixth(4), sixth(5)]
+}
+
+/// The four results that the six products at an index stand for.
+#[inline(always)]
+fn gather<S: Simd>(simd: S, [a, b, c, d, e, f]: [&[S::f32s]; 6], at: usize) -> [S::f32s; 4] {
+    let (even, odd) = (simd.add_f32s(b[at], c[at]), simd.sub_f32s(b[at], c[at]));
+    let (far_even, far_odd) = (simd.add_f32s(d[at], e[at]), simd.sub_f32s(d[at], e[at]));
+    [
+        simd.add_f32s(simd.add_f32s(a[at], even), far_even),
+        scaled(simd, 2.0, far_odd, odd),
+        scaled(simd, 4.0, far_even, even),
+        scaled(simd, 8.0, far_odd, simd.add_f32s(odd, f[at])),
+    ]
+}
+
+/// weight · term + base.
+#[inline(always)]
+fn scaled<S: Simd>(simd: S, weight: f32, term: S::f32s, base: S::f32s) -> S::f32s {
+    simd.mul_add_e_f32s(simd.splat_f32s(weight), term, base)
 }
 
 #[cfg(test)]
 mod tests {
+    use half::f16;
+
     use super::*;
 
     #[test]
     fn every_instruction_set_agrees_with_the_definition() {
-        let (width, height, inputs, outputs) = (STRIP + RUN + 1, BAND + 3, 5, 48);
-        let wave = |index: usize| (index as f32 * 0.7).sin();
+        let (width, height, inputs, outputs) = (BAND * STRIP + RUN + 1, BAND + 3, 16, 48);
+        let (wave, control) = (|index: usize| (index as f32 * 0.7).sin(), crate::Control::default());
         let mut input = Features::zeros(width, height, inputs);
         let fill = |y, row: &mut [f32]| row.iter_mut().zip(100 * y..).for_each(|(value, index)| *value = wave(index));
-        input.update_rows(&crate::Control::default(), &fill).unwrap();
-        for (arch, size) in [(Arch::new(), 1), (Arch::new(), 3), (Arch::Scalar, 1), (Arch::Scalar, 3)] {
-            let weights: Vec<f32> = (0..size * size * inputs * outputs).map(wave).collect();
-            let biases: Vec<f32> = (7..7 + outputs).map(wave).collect();
-            let layer = Convolution::new(arch, size, &weights, &biases);
-            let (mut output, control) = (Features::zeros(width, height, outputs), crate::Control::default());
+        input.update_rows(&control, &fill).unwrap();
+        let words = (0..(9 * inputs + 1) * outputs).map(|index| f16::from_f32(wave(index)).to_le_bytes());
+        let layer = Layer { size: 3, inputs, outputs, words: words.collect::<Vec<_>>().leak() };
+        let (weights, biases) = layer.unpack();
+        for (arch, finish) in
+            [(Arch::new(), Finish::ADDED), (Arch::new(), Finish::PLAIN), (Arch::Scalar, Finish::ADDED)]
+        {
+            let (convolution, mut output) = (Convolution::new(arch, &layer), Features::zeros(width, height, outputs));
             output.update_rows(&control, &|_, row| row.fill(0.5)).unwrap();
-            output.update_bands(&control, &|y, rows| layer.add_band(&input, y, 0.0, rows)).unwrap();
+            output.update_bands(&control, &|y, rows| convolution.band(&input, [0, y], finish, rows)).unwrap();
             for (y, row) in (0..height).map(|y| (y, output.row(y))) {
                 for (index, found) in row.iter().enumerate() {
                     let (x, output) = (index / outputs, index % outputs);
-                    let mut sum = 0.5 + biases[output];
+                    let mut sum = 0.5 * f32::from(finish.adds) + biases[output];
                     for (tap, weights) in weights.chunks(outputs).enumerate() {
-                        let (dx, dy) = (tap / inputs % size, tap / inputs / size);
-                        let (x, y) = ((x + dx).wrapping_sub(size / 2), (y + dy).wrapping_sub(size / 2));
+                        let (x, y) = ((x + tap / inputs % 3).wrapping_sub(1), (y + tap / inputs / 3).wrapping_sub(1));
                         if x < width && y < height {
                             sum += weights[output] * input.row(y)[x * inputs + tap % inputs];
                         }
                     }
-                    assert!((found - sum.max(0.0)).abs() < 1e-4, "{arch:?}, size {size}: {found} for {sum}");
+                    assert!((found - sum.max(finish.floor)).abs() < 1e-4, "{arch:?}, {finish:?}: {found} for {sum}");
                 }
             }
         }

@@ -5,9 +5,7 @@
 
 use half::f16;
 use half::slice::HalfFloatSliceExt;
-use pulp::Arch;
 
-use super::convolution::Convolution;
 use super::network::{Network, Step};
 use crate::Error;
 
@@ -21,9 +19,8 @@ pub(crate) enum Weights {
 }
 
 impl Weights {
-    /// Unpacks the network for this processor, which takes a millisecond or two.
     pub fn load(self) -> Result<Network, Error> {
-        let bytes: &[u8] = match self {
+        let bytes: &'static [u8] = match self {
             Self::Retina => include_bytes!("../../weights/retina.net"),
             Self::Landmarks => include_bytes!("../../weights/landmarks.net"),
             Self::Lines => include_bytes!("../../weights/lines.net"),
@@ -33,17 +30,34 @@ impl Weights {
     }
 }
 
-pub(super) fn read(bytes: &[u8]) -> Option<Network> {
+/// A layer as its file has it.
+#[derive(Clone, Copy)]
+pub(super) struct Layer {
+    pub size: usize,
+    pub inputs: usize,
+    pub outputs: usize,
+    pub words: &'static [[u8; 2]],
+}
+
+impl Layer {
+    /// Its weights and its biases.
+    pub fn unpack(&self) -> (Vec<f32>, Vec<f32>) {
+        let mut weights = self.words.iter().map(|&word| f16::from_le_bytes(word)).collect::<Vec<_>>().to_f32_vec();
+        let biases = weights.split_off(weights.len() - self.outputs);
+        (weights, biases)
+    }
+}
+
+pub(super) fn read(bytes: &'static [u8]) -> Option<Network> {
     let (mut words, mut layers) = (bytes.strip_prefix(b"VTN1")?.as_chunks::<2>().0, Vec::new());
     while let Some((header, rest)) = words.split_first_chunk() {
         let [step, size, inputs, outputs] = header.map(|word| usize::from(u16::from_le_bytes(word)));
-        if !matches!(size, 1 | 3) || outputs == 0 || outputs % 16 != 0 {
+        // Whole vectors of any width cover a multiple of 16.
+        if [inputs, outputs].iter().any(|&count| count == 0 || count % 16 != 0) {
             return None;
         }
         let (own, rest) = rest.split_at_checked((size * size * inputs + 1) * outputs)?;
-        let values = own.iter().map(|&word| f16::from_le_bytes(word)).collect::<Vec<_>>().to_f32_vec();
-        let (weights, biases) = values.split_at(values.len() - outputs);
-        layers.push((*Step::ALL.get(step)?, Convolution::new(Arch::new(), size, weights, biases)));
+        layers.push((*Step::ALL.get(step)?, Layer { size, inputs, outputs, words: own }));
         words = rest;
     }
     Network::new(layers)

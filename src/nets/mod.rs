@@ -1,21 +1,32 @@
 //! Runs any of our convolutional networks. A network is a file in `weights/`, which `training/` writes.
 
+mod aligned;
 mod convolution;
 mod features;
 mod file;
 mod network;
+mod pointwise;
 mod product;
 #[cfg(test)]
 mod tests;
 mod tiles;
 
+use std::f32::consts::{LN_2, LOG2_E};
+
+use crate::geometry::ROUNDER;
 pub(crate) use file::Weights;
 pub(crate) use network::Network;
 pub(crate) use tiles::peak_bytes;
 
-/// The probability that a logit stands for.
+/// The probability that a logit stands for. Unlike the library's exponential, this one can be vectorised.
+#[inline(always)]
 pub(crate) fn sigmoid(logit: f32) -> f32 {
-    1.0 / (1.0 + (-logit.max(-30.0)).exp())
+    let bounded = if logit > -30.0 { if logit < 30.0 { logit } else { 30.0 } } else { -30.0 };
+    let whole = ROUNDER - bounded * LOG2_E;
+    let rest = -bounded - (whole - ROUNDER) * LN_2;
+    let series =
+        [120.0, 24.0, 6.0, 2.0, 1.0, 1.0].iter().fold(1.0 / 720.0, |sum, factorial| sum * rest + 1.0 / factorial);
+    1.0 / (1.0 + series * f32::from_bits(whole.to_bits().wrapping_add(127) << 23))
 }
 
 /// What the networks get in place of a ratio: nearly the same while it is small, and never beyond ±6.4.

@@ -1,7 +1,15 @@
 //! A residual U-Net of any depth, as a list of steps. `Network.forward` in `training/network.py` runs the same list.
 
+use std::ops::Range;
+
+use pulp::Arch;
+
+use super::aligned::Aligned;
 use super::convolution::Convolution;
-use super::features::{BAND, Features};
+use super::features::{BAND, Features, Spares};
+use super::file::Layer;
+use super::pointwise;
+use super::product::{Finish, Matrix};
 use crate::{Control, Error};
 
 /// What a convolution is used for. Each but the last ends with a rectifier.
@@ -25,10 +33,9 @@ impl Step {
 }
 
 pub(crate) struct Network {
-    body: Vec<(Step, Convolution)>,
-    /// The last two layers run a band at a time, since their outputs are the largest.
-    hidden: Convolution,
-    answer: Convolution,
+    body: Vec<(Step, Layer)>,
+    hidden: Layer,
+    answer: Layer,
     /// Input pixels to a cell of the coarsest level. The sides of an input are multiples of it.
     pub(super) stride: usize,
     /// No output depends on an input farther away than this, which is a multiple of the stride.
@@ -36,8 +43,8 @@ pub(crate) struct Network {
 }
 
 impl Network {
-    /// `None` unless the steps end as every network's do.
-    pub(super) fn new(mut body: Vec<(Step, Convolution)>) -> Option<Self> {
+    /// `None` unless the steps begin and end, and have the sizes, as every network's do.
+    pub(super) fn new(mut body: Vec<(Step, Layer)>) -> Option<Self> {
         let (mut cell, mut stride, mut reach) = (1, 1, 0);
         for (step, layer) in &body {
             match step {
@@ -47,10 +54,14 @@ impl Network {
             }
             (stride, reach) = (stride.max(cell), reach + layer.size / 2 * cell);
         }
+        // The input comes in blocks already.
+        body.first_mut().filter(|(step, _)| *step == Step::Descend)?.0 = Step::Convolve;
+        let size = |step| if matches!(step, Step::Descend | Step::Ascend | Step::Answer) { 1 } else { 3 };
+        let has_sizes = body.iter().all(|(step, layer)| layer.size == size(*step));
         let (Some((Step::Answer, answer)), Some((Step::Convolve, hidden))) = (body.pop(), body.pop()) else {
             return None;
         };
-        (cell == 2 && stride >= 2 * BAND).then(|| Self {
+        (has_sizes && cell == 2 && stride >= 2 * BAND).then(|| Self {
             body,
             hidden,
             answer,
@@ -64,52 +75,67 @@ impl Network {
         self.answer.outputs / 4
     }
 
-    /// Runs all but the last two layers.
+    /// Runs all but the last two layers. Each pixel of `features` is a 2x2 block of the input.
     pub(super) fn decode(&self, mut features: Features, control: &Control) -> Result<Features, Error> {
-        // Fresh memory takes longer to get from the system than to fill, so what a step has finished with is used again.
-        let convolve = |layer: &Convolution, input: &Features, floor, spare: &mut Option<Features>| {
-            let shape = (input.width, input.height, layer.outputs);
-            let fitting = spare.take().filter(|spare| (spare.width, spare.height, spare.channels) == shape);
-            let mut output = fitting.unwrap_or_else(|| Features::zeros(shape.0, shape.1, shape.2));
-            let write = |y, rows: &mut [&mut [f32]]| {
-                rows.iter_mut().for_each(|row| row.fill(0.0));
-                layer.add_band(input, y, floor, rows);
-            };
-            output.update_bands(control, &write).map(|()| output)
-        };
-        let (mut kept, mut spare) = (Vec::new(), None);
+        let (arch, mut kept, mut spares) = (Arch::new(), Vec::new(), Spares::default());
         for (step, layer) in &self.body {
+            let (width, height) = (features.width, features.height);
+            let mut output = match step {
+                Step::Merge | Step::Ascend => kept.pop().ok_or(Error::internal("a network's steps do not pair off"))?,
+                Step::Descend => spares.take(width / 2, height / 2, layer.outputs),
+                _ => spares.take(width, height, layer.outputs),
+            };
             match step {
-                Step::Convolve | Step::Answer => {
-                    let output = convolve(layer, &features, 0.0, &mut spare)?;
-                    spare = Some(std::mem::replace(&mut features, output));
+                Step::Descend => pointwise::descend(arch, layer, &features, &mut output, control)?,
+                Step::Ascend => pointwise::ascend(arch, layer, &features, &mut output, control)?,
+                _ => {
+                    let finish = if *step == Step::Merge { Finish::ADDED } else { Finish::RECTIFIED };
+                    let convolution = Convolution::new(arch, layer);
+                    output.update_bands(control, &|y, rows| convolution.band(&features, [0, y], finish, rows))?;
                 }
-                Step::Descend | Step::Branch => {
-                    let folded = (*step == Step::Descend).then(|| features.folded(control)).transpose()?;
-                    let output = convolve(layer, folded.as_ref().unwrap_or(&features), 0.0, &mut spare)?;
-                    kept.push(std::mem::replace(&mut features, output));
-                }
-                Step::Merge | Step::Ascend => {
-                    let mut sum = kept.pop().ok_or(Error::internal("a network's steps do not pair off"))?;
-                    if *step == Step::Merge {
-                        sum.update_bands(control, &|y, rows| layer.add_band(&features, y, 0.0, rows))?;
-                    } else {
-                        sum.add_unfolded(&convolve(layer, &features, f32::MIN, &mut spare)?, control)?;
-                    }
-                    spare = Some(std::mem::replace(&mut features, sum));
-                }
+            }
+            match (step, std::mem::replace(&mut features, output)) {
+                (Step::Descend | Step::Branch, input) => kept.push(input),
+                (_, input) => spares.keep(input),
             }
         }
         Ok(features)
     }
 
-    /// The logits of the band of `decoded` from row `y` on. Each of its rows holds two of the input's, as
+    pub(super) fn head(&self) -> Head {
+        let (arch, Layer { inputs, outputs, .. }) = (Arch::new(), self.answer);
+        let answer = pointwise::part(arch, &self.answer, 0..inputs, 0..outputs);
+        Head { arch, hidden: Convolution::new(arch, &self.hidden), answer, channels: [inputs, outputs] }
+    }
+}
+
+/// The last two layers. They run a band at a time and only where they are wanted, since their outputs are the largest.
+pub(super) struct Head {
+    arch: Arch,
+    hidden: Convolution,
+    answer: Matrix,
+    channels: [usize; 2],
+}
+
+impl Head {
+    /// Hands `read` the logits of each row of a band of `decoded`, in some columns. A row holds two of the input's, as
     /// `[x / 2][dy][dx][output]`.
-    pub(super) fn answer(&self, decoded: &Features, y: usize, control: &Control) -> Result<Features, Error> {
-        let [mut hidden, mut logits] =
-            [&self.hidden, &self.answer].map(|layer| Features::zeros(decoded.width, BAND, layer.outputs));
-        hidden.update_bands(control, &|_, rows| self.hidden.add_band(decoded, y, 0.0, rows))?;
-        logits.update_bands(control, &|_, rows| self.answer.add_band(&hidden, 0, f32::MIN, rows))?;
-        Ok(logits)
+    pub fn answer(
+        &self,
+        decoded: &Features,
+        y: usize,
+        columns: Range<usize>,
+        control: &Control,
+        mut read: impl FnMut(usize, &[f32]),
+    ) -> Result<(), Error> {
+        let mut hidden = Features::zeros(columns.len(), BAND, self.channels[0]);
+        hidden
+            .update_bands(control, &|_, rows| self.hidden.band(decoded, [columns.start, y], Finish::RECTIFIED, rows))?;
+        let mut logits = Aligned::zeros(columns.len() * self.channels[1]);
+        for dy in 0..BAND {
+            self.answer.write(self.arch, hidden.framed_from(1, dy + 1), self.channels[0], &mut logits, Finish::PLAIN);
+            read(dy, &logits);
+        }
+        Ok(())
     }
 }

@@ -46,7 +46,7 @@ fn threads_change_nothing_and_tiles_only_the_rounding() {
         };
         let whole = on(1, 768);
         assert!(whole == on(3, 768));
-        // Rows are transformed in fours, and a tile may start in the middle of a four.
+        // Pixels are transformed in squares of four by four, and a tile may start in the middle of one.
         assert!(whole.iter().flatten().zip(on(3, 100).iter().flatten()).all(|(a, b)| (a - b).abs() < 1e-3));
     }
 }
@@ -67,4 +67,13 @@ fn any_size_is_answered_unless_the_work_is_cancelled() {
 fn a_file_that_is_cut_short_is_refused() {
     let whole = include_bytes!("../../weights/retina.net");
     assert!([0, 4, 11, 5000, whole.len() - 2].iter().all(|&length| file::read(&whole[..length]).is_none()));
+}
+
+#[test]
+fn the_sigmoid_is_that_of_the_library() {
+    for logit in (-3000..3000).map(|step| 0.01 * step as f32) {
+        let exact = 1.0 / (1.0 + (-f64::from(logit)).exp());
+        assert!((f64::from(sigmoid(logit)) / exact - 1.0).abs() < 3e-6, "{logit}");
+    }
+    assert_eq!([f32::NAN, f32::MIN, f32::MAX].map(|logit| sigmoid(logit).round()), [0.0, 0.0, 1.0]);
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Network;
 use super::features::{BAND, Features};
-use crate::geometry::{NewPlane, Pixels, Plane, PlaneRef, bounds};
+use crate::geometry::{NewPlane, Pixels, Plane, PlaneRef, bounds, vectorised};
 use crate::{Control, Error};
 
 /// The longest side of a tile. A whole fundus at the usual scale fits in one, and so pays for no overlap.
@@ -54,7 +54,7 @@ impl Network {
         read: impl Fn(&[f32]) -> T + Sync,
     ) -> Result<Plane<T>, Error> {
         let (width, height, outputs) = (wanted.width(), wanted.height(), self.outputs());
-        let (mut result, [across, down]) = (None, bounds(wanted).unwrap_or_default());
+        let (mut result, head, [across, down]) = (None, self.head(), bounds(wanted).unwrap_or_default());
         let blank = || Plane::from_values(width, height, rayon::iter::repeat_n(T::default(), width * height).collect());
         for rows in self.spans(&down, height, tile) {
             for columns in self.spans(&across, width, tile) {
@@ -62,18 +62,30 @@ impl Network {
                 // Made only now, it takes the place of the activations that were just freed.
                 let result = result.get_or_insert_with(blank);
                 let band = &mut result.values_mut()[rows.kept.start * width..rows.kept.end * width];
-                band.par_chunks_mut(2 * BAND * width).enumerate().try_for_each(|(index, out)| {
-                    let logits =
-                        self.answer(&decoded, (rows.kept.start - rows.read.start) / 2 + BAND * index, control)?;
-                    for (dy, out) in out.chunks_mut(width).enumerate() {
-                        let (wanted, logits) =
-                            (wanted.row_values(rows.kept.start + 2 * BAND * index + dy), logits.row(dy / 2));
-                        for x in columns.kept.clone().filter(|&x| wanted[x]) {
-                            let within = x - columns.read.start;
-                            out[x] = read(&logits[(within / 2 * 4 + dy % 2 * 2 + within % 2) * outputs..][..outputs]);
+                band.par_chunks_mut(2 * BAND * width).with_max_len(1).enumerate().try_for_each(|(index, out)| {
+                    let top = rows.kept.start + 2 * BAND * index;
+                    let is_needed = |&x: &usize| (top..top + out.len() / width).any(|y| wanted.at(x, y));
+                    let Some(first) = columns.kept.clone().find(is_needed).map(|first| first & !1) else {
+                        return Ok(());
+                    };
+                    let needed = first..=columns.kept.clone().rfind(is_needed).unwrap_or(first);
+                    let blocks = (first - columns.read.start) / 2..(needed.end() - columns.read.start) / 2 + 1;
+                    head.answer(&decoded, (top - rows.read.start) / 2, blocks, control, |row, logits| {
+                        for (dy, out) in out.chunks_mut(width).enumerate().skip(2 * row).take(2) {
+                            let wanted = wanted.row_values(top + dy);
+                            vectorised(
+                                #[inline(always)]
+                                || {
+                                    for x in needed.clone() {
+                                        let at = (x - first) / 2 * 4 + dy % 2 * 2 + x % 2;
+                                        if wanted[x] {
+                                            out[x] = read(&logits[at * outputs..][..outputs]);
+                                        }
+                                    }
+                                },
+                            );
                         }
-                    }
-                    Ok(())
+                    })
                 })?;
             }
         }
@@ -93,13 +105,19 @@ impl Network {
     }
 }
 
-/// A part of the planes as the channels of one input. Any overhang is zeros.
+/// A part of the planes, with each 2x2 block as the channels `[dy][dx][plane]` of one pixel. Any overhang is zeros.
 fn window(planes: &[Plane], columns: &Range<usize>, rows: &Range<usize>, control: &Control) -> Result<Features, Error> {
-    let mut window = Features::zeros(columns.len(), rows.len(), planes.len());
+    let count = planes.len();
+    let mut window = Features::zeros(columns.len() / 2, rows.len() / 2, 4 * count);
     window.update_rows(control, &|y, row| {
-        for (channel, plane) in planes.iter().enumerate().filter(|(_, plane)| rows.start + y < plane.height()) {
-            let pixels = row.chunks_exact_mut(planes.len()).zip(&plane.row_values(rows.start + y)[columns.start..]);
-            pixels.for_each(|(pixel, &value)| pixel[channel] = value);
+        for (dy, y) in (rows.start + 2 * y..).take(2).enumerate() {
+            for (channel, plane) in planes.iter().enumerate().filter(|(_, plane)| y < plane.height()) {
+                for (block, pair) in row.chunks_exact_mut(4 * count).zip(plane.row_values(y)[columns.start..].chunks(2))
+                {
+                    block[2 * dy * count + channel] = pair[0];
+                    block[(2 * dy + 1) * count + channel] = pair.get(1).copied().unwrap_or(0.0);
+                }
+            }
         }
     })?;
     Ok(window)

@@ -58,6 +58,13 @@ pub(super) fn resize<T: Copy + Into<f32> + Sync>(
     [new_width, new_height]: [usize; 2],
 ) -> Vec<Plane> {
     let stride = width * channels;
+    if [new_width, new_height] == [width, values.len() / stride] {
+        let plane = |channel: usize| {
+            let levels = values.chunks_exact(channels).map(|pixel| pixel[channel].into() / white);
+            Plane::from_values(new_width, new_height, levels.collect())
+        };
+        return (0..channels).into_par_iter().map(plane).collect();
+    }
     let (columns, rows) = (footprints(width, new_width), footprints(values.len() / stride, new_height));
     let mut resized = vec![0.0; new_width * new_height * channels];
     resized.par_chunks_mut(new_width * channels).zip(&rows).for_each_init(Vec::new, |sums, (out, (top, weights))| {

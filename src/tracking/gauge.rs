@@ -52,8 +52,7 @@ impl Gauge<'_> {
     fn expected_width(&self, curve: &[Pose], index: usize) -> Option<f32> {
         let (expected, reach) = (self.expected?, EVERY * AVERAGED);
         let near = curve[index.saturating_sub(reach)..curve.len().min(index + reach + 1)].iter();
-        let mut widths: Vec<f32> = near.map(|pose| expected.nearest(pose.at)).filter(|&width| width > 0.0).collect();
-        (!widths.is_empty()).then(|| crate::geometry::quantile(&mut widths, 0.5))
+        median(near.map(|pose| expected.nearest(pose.at)).filter(|&width| width > 0.0))
     }
 
     /// The width at each vertex, in image pixels.
@@ -86,9 +85,8 @@ impl Gauge<'_> {
         let measure = |index: usize| {
             let near = &profiles[index.saturating_sub(AVERAGED)..profiles.len().min(index + AVERAGED + 1)];
             let mut mean = [0.0f32; 2 * SIDE + 1];
-            near.iter().for_each(|profile| {
-                mean.iter_mut().zip(profile).for_each(|(sum, value)| *sum += value / near.len() as f32)
-            });
+            near.iter().for_each(|profile| mean.iter_mut().zip(profile).for_each(|(sum, value)| *sum += value));
+            mean = mean.map(|sum| sum / near.len() as f32);
             let expected = self.expected_width(curve, index * EVERY);
             let section = |[one, other]: [f32; 2]| Section {
                 width: unblurred((one + other) * step),
@@ -97,19 +95,24 @@ impl Gauge<'_> {
             both_walls(&mean, expected.map(|width| width.hypot(BLUR) / 2.0 / STEP), self.tuning).map(section)
         };
         let measured: Vec<Option<Section>> = (0..profiles.len()).map(measure).collect();
-        let median = |index: usize, reach: usize, member: fn(&Section) -> f32| {
-            let near = &measured[index.saturating_sub(reach)..measured.len().min(index + reach + 1)];
-            crate::geometry::quantile(&mut near.iter().flatten().map(member).collect::<Vec<_>>(), 0.5)
+        let near = |index: usize, reach: usize| {
+            measured[index.saturating_sub(reach)..measured.len().min(index + reach + 1)].iter().flatten()
         };
         let steady = |index: usize| {
-            measured[index].map(|_| Section {
-                width: median(index, MEDIAN, |it| it.width),
-                middle: median(index, AVERAGED, |it| it.middle),
-            })
+            measured[index]?;
+            let width = median(near(index, MEDIAN).map(|it| it.width))?;
+            Some(Section { width, middle: median(near(index, AVERAGED).map(|it| it.middle))? })
         };
         let steady: Vec<Option<Section>> = (0..measured.len()).map(steady).collect();
         (0..curve.len()).map(|index| steady[index / EVERY]).collect()
     }
+}
+
+/// Of as many values as a running median has, at most.
+fn median(values: impl Iterator<Item = f32>) -> Option<f32> {
+    let mut gathered = [0.0; 2 * MEDIAN + 1];
+    let count = gathered.iter_mut().zip(values).map(|(place, value)| *place = value).count();
+    (count > 0).then(|| crate::geometry::quantile(&mut gathered[..count], 0.5))
 }
 
 /// Adds one channel, read bilinearly along a line through `centre`, which is in pixel indices.
@@ -121,10 +124,24 @@ fn add<T: Copy + Into<f32>>(
     centre: GridPoint,
     step: GridPoint,
 ) {
-    let value = |x: usize, y: usize| values[(y * picture.width + x) * picture.channels].into();
+    let place = |index: usize| centre + step * (index as f32 - SIDE as f32);
+    let (width, height, channels) = (picture.width, picture.height, picture.channels);
+    let is_within =
+        |at: GridPoint| (0.0..width as f32 - 1.0).contains(&at.x) && (0.0..height as f32 - 1.0).contains(&at.y);
+    if !(is_within(place(0)) && is_within(place(2 * SIDE))) {
+        let value = |x: usize, y: usize| values[(y * width + x) * channels].into();
+        return (0..)
+            .zip(profile)
+            .for_each(|(index, sum)| *sum += weight * place(index).interpolate(width, height, value));
+    }
+    // The same, with no edge to heed. This is most of the time of a track that is not its front's.
     for (index, sum) in profile.iter_mut().enumerate() {
-        *sum +=
-            weight * (centre + step * (index as f32 - SIDE as f32)).interpolate(picture.width, picture.height, value);
+        let GridPoint { x, y } = place(index);
+        let (left, top) = (x as i32, y as i32);
+        let block = &values[(top as usize * width + left as usize) * channels..][..=(width + 1) * channels];
+        let blend = |from: f32, to: f32, share: f32| from + share * (to - from);
+        let row = |first: usize| blend(block[first].into(), block[first + channels].into(), x - left as f32);
+        *sum += weight * blend(row(0), row(width * channels), y - top as f32);
     }
 }
 
@@ -148,7 +165,8 @@ fn both_walls(profile: &Profile, expected: Option<f32>, tuning: &TrackingTuning)
         Some(expected) => (-0.5 * (((samples + 1.0) / (expected + 1.0)).ln() / tuning.wall_spread).powi(2)).exp(),
         None => 1.0 - 0.012 * samples,
     };
-    let (one, other) = (wall(profile, &likely)?, wall(&mirrored, &likely)?);
+    let background = crate::geometry::quantile(&mut profile.clone(), 0.7);
+    let (one, other) = (wall(profile, background, &likely)?, wall(&mirrored, background, &likely)?);
     let (lesser, greater) = (one.rise.min(other.rise), one.rise.max(other.rise));
     let half = 0.5 * (one.halfway + other.halfway);
     let is_likely =
@@ -162,19 +180,20 @@ fn both_walls(profile: &Profile, expected: Option<f32>, tuning: &TrackingTuning)
         .then_some([one.halfway, other.halfway])
 }
 
-/// The wall on the side of higher indices. `likely` weighs a rise by its distance from the curve.
-fn wall(profile: &Profile, likely: &impl Fn(f32) -> f32) -> Option<Wall> {
+/// The wall on the side of higher indices. `likely` weighs a rise by its distance from the curve, with at most 1.
+fn wall(profile: &Profile, background: f32, likely: &impl Fn(f32) -> f32) -> Option<Wall> {
     let slope = |at: usize| 2.0 * (profile[at + 1] - profile[at - 1]) + profile[at + 2] - profile[at - 2];
     let last = 2 * SIDE - 2;
     // Once the profile has risen to about the background, any further wall is another vessel's.
     let darkest = profile[SIDE - 3..=SIDE + 3].iter().copied().fold(f32::MAX, f32::min);
-    let background = crate::geometry::quantile(&mut profile.clone(), 0.7);
     let (mut steepest, mut most, mut brightest) = (None, 0.0, darkest);
     for at in SIDE..=last {
-        let outside = ((brightest - darkest) / (background - darkest).max(1e-6)).clamp(0.0, 1.0);
-        let worth = slope(at) * likely((at - SIDE) as f32) * (1.0 - 0.8 * outside.powi(4));
-        if worth > most && slope(at) >= slope(at - 1) {
-            (steepest, most) = (Some(at), worth);
+        if slope(at) > most && slope(at) >= slope(at - 1) {
+            let outside = ((brightest - darkest) / (background - darkest).max(1e-6)).clamp(0.0, 1.0);
+            let worth = slope(at) * likely((at - SIDE) as f32) * (1.0 - 0.8 * outside.powi(4));
+            if worth > most {
+                (steepest, most) = (Some(at), worth);
+            }
         }
         brightest = brightest.max(profile[at - 2]);
     }

@@ -6,8 +6,8 @@ use super::snap::Anchor;
 use super::{KeptFronts, Kinds, TrackingTuning};
 use crate::cost::Pricing;
 use crate::geometry::polyline::{self, Pose};
-use crate::geometry::{Grid, GridPoint, Node, Sectors};
-use crate::marching::{Front, Goal, Leash, Scheme, Site, Terrain, descend, race};
+use crate::geometry::{GridPoint, Node, Sectors};
+use crate::marching::{Costs, Front, Goal, Leash, Scheme, Site, Terrain, descend, race};
 use crate::options::{KindRule, Options};
 use crate::{Control, Error};
 
@@ -15,12 +15,8 @@ use crate::{Control, Error};
 const SMOOTHING: f32 = 2.0;
 
 impl Terrain for Pricing<'_> {
-    fn costs(&self, first: Node, costs: &mut [f32]) {
-        self.column(first, costs, |vesselness| self.cost(vesselness));
-    }
-
-    fn brick(&self, _: Grid, corner: Node, costs: &mut [[[f32; 4]; 4]; 4]) {
-        self.cube(corner, costs);
+    fn brick(&self, corner: Node) -> Costs {
+        self.cube(corner)
     }
 
     fn lines(&self) -> Option<&Sectors> {

@@ -50,11 +50,11 @@ pub(super) fn predicted(
     };
     let sources: Vec<_> = (0..grid.layers()).map(between).collect();
     let lines = LineMap::from_rows(grid, &working.inside, |y, row| {
+        if grid.layers() == ORIENTATIONS {
+            let columns = row.as_chunks_mut().0.iter_mut().zip(readings.row_values(y));
+            return columns.for_each(|(column, given)| *column = given.centreline.map(|value| 257 * u16::from(value)));
+        }
         for (column, Reading { centreline: given, .. }) in row.chunks_mut(grid.layers()).zip(readings.row_values(y)) {
-            if grid.layers() == ORIENTATIONS {
-                column.iter_mut().zip(given).for_each(|(out, &value)| *out = 257 * u16::from(value));
-                continue;
-            }
             for (out, &(below, above, share)) in column.iter_mut().zip(&sources) {
                 *out = (257.0 * (f32::from(given[below]) * (1.0 - share) + f32::from(given[above]) * share)) as u16;
             }
@@ -77,7 +77,14 @@ fn read(weights: Weights, working: &Working, tuning: &CostTuning, control: &Cont
         || input::planes(working),
         || (weights.load(), Rim::new(&working.inside, tuning.learned_rim_depth)),
     );
-    let mut readings = network?.run(&inputs, &working.inside, control, Reading::of)?;
+    #[allow(clippy::redundant_closure, reason = "only a closure is inlined, and so vectorised")]
+    let mut readings = network?.run(
+        &inputs,
+        &working.inside,
+        control,
+        #[inline(always)]
+        |logits| Reading::of(logits),
+    )?;
     let pixels = readings.values_mut();
     for k in 0..ORIENTATIONS {
         for (pixel, share) in rim.shares(k as f32 * PI / ORIENTATIONS as f32, tuning.rim_share) {

@@ -1,6 +1,7 @@
 //! The network's answer for one pixel. `training/targets.py` lays out the same outputs.
 
 use crate::cost::kinds::{KIND_ORIENTATIONS, STEPS_PER_LOGIT};
+use crate::geometry::ROUNDER;
 use crate::nets::sigmoid;
 
 /// Orientations in half a turn. Orientation `k` is at `k * π / 16` from +x toward +y.
@@ -29,6 +30,7 @@ pub(super) struct Reading {
 }
 
 impl Reading {
+    #[inline(always)]
     pub fn of(logits: &[f32]) -> Self {
         let chance = |logit: f32| if logit > NEGLIGIBLE_LOGIT { sigmoid(logit) } else { 0.0 };
         let (bifurcation, crossing) = (chance(logits[BIFURCATION]), chance(logits[CROSSING]));
@@ -36,11 +38,13 @@ impl Reading {
         let lines = &logits[..ORIENTATIONS];
         if lines.iter().fold(false, |any, &logit| any | (logit > NEGLIGIBLE_LOGIT)) {
             for (level, &logit) in reading.centreline.iter_mut().zip(lines) {
-                *level = (255.0 * chance(logit) + 0.5) as u8;
+                *level = low_byte(255.0 * sigmoid(logit));
             }
         }
-        for (kind, logit) in reading.kinds.iter_mut().zip(&logits[FIRST_KIND..]) {
-            *kind = (logit * STEPS_PER_LOGIT) as i8;
+        if let Some(kinds) = logits[FIRST_KIND..].first_chunk::<KIND_ORIENTATIONS>() {
+            for (kind, logit) in reading.kinds.iter_mut().zip(kinds) {
+                *kind = low_byte((logit * STEPS_PER_LOGIT).clamp(-128.0, 127.0)) as i8;
+            }
         }
         reading
     }
@@ -54,4 +58,10 @@ impl Reading {
             narrowest * (widest / narrowest).powf(sigmoid(self.width))
         }
     }
+}
+
+/// Of the nearest whole number.
+#[inline(always)]
+fn low_byte(value: f32) -> u8 {
+    (value + ROUNDER).to_bits() as u8
 }

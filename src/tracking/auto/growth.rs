@@ -5,9 +5,9 @@ use super::trimming::{before_doubling_back, before_overshoot};
 use crate::Error;
 use crate::cost::{Crest, Pricing};
 use crate::geometry::polyline::Pose;
-use crate::geometry::{Circle, Grid, GridPoint, Node, Plane, Sectors, quantile};
+use crate::geometry::{Circle, GridPoint, Node, Plane, Sectors, quantile};
 use crate::geometry::{NewPlane, Pixels};
-use crate::marching::{Front, Goal, Site, Terrain, descend, race};
+use crate::marching::{Costs, Front, Goal, Site, Terrain, descend, race};
 use crate::tracking::kinds::SIGNS;
 use crate::tracking::router::tidy;
 use crate::tracking::{Gauge, Tracker};
@@ -27,21 +27,14 @@ fn is_outside(hubs: &[Circle], at: GridPoint) -> bool {
 }
 
 impl Terrain for OutsideHubs<'_> {
-    fn costs(&self, first: Node, costs: &mut [f32]) {
-        if is_outside(self.hubs, GridPoint::of_pixel(first.x, first.y)) {
-            self.pricing.costs(first, costs)
-        } else {
-            costs.fill(1.0)
-        }
-    }
-
-    fn brick(&self, _: Grid, corner: Node, costs: &mut [[[f32; 4]; 4]; 4]) {
-        self.pricing.cube(corner, costs);
+    fn brick(&self, corner: Node) -> Costs {
+        let mut costs = self.pricing.cube(corner);
         let first = GridPoint::of_pixel(corner.x, corner.y);
         if self.hubs.iter().any(|hub| first.distance(hub.centre) < hub.radius + 4.0) {
             let is_in_hub = |pixel: usize| !is_outside(self.hubs, first + GridPoint::of_pixel(pixel % 4, pixel / 4));
             (0..16).filter(|&pixel| is_in_hub(pixel)).for_each(|pixel| costs[pixel / 4][pixel % 4] = [1.0; 4]);
         }
+        costs
     }
 
     fn lines(&self) -> Option<&Sectors> {
