@@ -80,10 +80,13 @@ impl<'a> Preference<'a> {
     #[inline(always)]
     pub(super) fn shares_in<const N: usize>(&self, x: usize, y: usize, directions: [usize; N]) -> [f32; N] {
         let stored = self.map.0.at(x, y);
-        directions.map(|k| {
+        let mut shares = [0.0; N];
+        for (share, k) in shares.iter_mut().zip(directions) {
             let (before, way) = self.places[k];
-            let [below, above] = [before, before + 1].map(|k| i32::from(stored[k % KIND_ORIENTATIONS]));
-            self.shares[((below * (16 - way) + above * way + 128 * 16) >> 4) as usize % 256]
-        })
+            let (below, above) = (stored[before % KIND_ORIENTATIONS], stored[(before + 1) % KIND_ORIENTATIONS]);
+            let leaning = i32::from(below) * (16 - way) + i32::from(above) * way;
+            *share = self.shares[((leaning + 128 * 16) >> 4) as usize % 256];
+        }
+        shares
     }
 }

@@ -34,12 +34,12 @@ impl Pricing<'_> {
     pub fn cube(&self, corner: Node) -> [[[f32; 4]; 4]; 4] {
         let grid = self.lines.grid;
         let directions: [usize; 4] = std::array::from_fn(|k| (corner.k + k).min(grid.orientations - 1));
-        let layers = directions.map(|k| k.min(k.wrapping_sub(grid.layers())));
+        let [a, b, c, d] = directions.map(|k| k.min(k.wrapping_sub(grid.layers())));
         let mut out = [[[0.0; 4]; 4]; 4];
         for (y, row) in (corner.y..grid.height).zip(&mut out) {
             for (x, column) in (corner.x..grid.width).zip(row) {
                 let (values, least) = (self.lines.column(x, y), self.turning.0.at(x, y));
-                let stored = layers.map(|layer| values[layer].max(least));
+                let stored = [values[a].max(least), values[b].max(least), values[c].max(least), values[d].max(least)];
                 if stored != [0; 4] {
                     let shares = self.preference.map_or([1.0; 4], |it| it.shares_in(x, y, directions));
                     *column = std::array::from_fn(|k| f32::from(stored[k]) * FULL.recip() * shares[k]);

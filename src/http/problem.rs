@@ -1,8 +1,8 @@
 //! Errors on the wire, as RFC 9457 problem documents.
 
 use axum::{
-    Json,
-    http::{HeaderValue, StatusCode, header},
+    body::Body,
+    http::{HeaderMap, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
 use serde::Serialize;
@@ -66,7 +66,12 @@ impl From<crate::Error> for Problem {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let mut response = (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], Json(self)).into_response();
+        // Under overload most answers are these, so nothing in them is left to grow.
+        let (mut json, mut headers) = (Vec::with_capacity(128 + self.detail.len()), HeaderMap::with_capacity(8));
+        let _ = serde_json::to_writer(&mut json, &self);
+        headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(MEDIA_TYPE));
+        let mut response = Response::new(Body::from(json));
+        (*response.status_mut(), *response.headers_mut()) = (status, headers);
         let (name, value) = match status {
             StatusCode::UNAUTHORIZED => (header::WWW_AUTHENTICATE, "Bearer"),
             StatusCode::TOO_MANY_REQUESTS => (header::RETRY_AFTER, "1"),

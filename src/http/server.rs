@@ -2,7 +2,8 @@
 
 use std::{pin::pin, time::Duration};
 
-use axum::{extract::Request, response::IntoResponse};
+use axum::extract::Request;
+use futures_util::{FutureExt, future::Either};
 use hyper::{body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::{
     rt::{TokioIo, TokioTimer},
@@ -12,21 +13,15 @@ use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tower::ServiceExt;
 
-use super::{App, observe::observed, shedding, socket::Socket};
+use super::{App, observe::refuse, shedding, socket::Socket};
 
 /// Serves until `stop` is done, then lets the requests under way finish.
 pub(crate) async fn serve(listener: TcpListener, app: App, stop: impl Future<Output = ()>) {
     let timeout = app.config.client_timeout;
     let router = super::router(app.clone());
-    let routes = service_fn(move |request: Request<Incoming>| {
-        let (refusal, router) = (shedding::refusal(&app, &request), router.clone());
-        async move {
-            let Some(problem) = refusal else { return router.oneshot(request).await };
-            // The body is dropped only after the refusal's delay. By then it has come, so the connection can stay open.
-            let (head, _body) = request.into_parts();
-            Ok(observed(Request::from_parts(head, ()), shedding::ROUTE.into(), |_| async { problem.into_response() })
-                .await)
-        }
+    let routes = service_fn(move |request: Request<Incoming>| match shedding::refusal(&app, &request) {
+        Some(problem) => Either::Left(refuse(request, shedding::ROUTE, problem).map(Ok)),
+        None => Either::Right(router.clone().oneshot(request)),
     });
     let (connections, closing, mut stop) = (GracefulShutdown::new(), CancellationToken::new(), pin!(stop));
     let mut http = http1::Builder::new();

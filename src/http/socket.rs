@@ -1,7 +1,7 @@
 //! A connection that a slow reader cannot hold for ever, and that closes without losing its last answer.
 
 use std::{
-    io::{self, IoSlice},
+    io::{self, IoSlice, Write},
     pin::Pin,
     task::{Context, Poll, ready},
     time::Duration,
@@ -17,6 +17,9 @@ use tokio_util::sync::CancellationToken;
 /// Closing with unread data resets the connection, so a client that is still sending would never see its 413 or 401.
 /// What it sends for this long is read and dropped.
 const LINGER: Duration = Duration::from_secs(3);
+
+/// So few bytes, as in a refusal, take the kernel less time in one piece than as several.
+const SHORT: usize = 768;
 
 pub(super) struct Socket {
     stream: TcpStream,
@@ -51,7 +54,14 @@ impl AsyncWrite for Socket {
         slices: &[IoSlice],
     ) -> Poll<io::Result<usize>> {
         let Self { stream, timeout, stalled, .. } = &mut *self;
-        if let Poll::Ready(written) = Pin::new(stream).poll_write_vectored(context, slices) {
+        let written = if slices.iter().map(|slice| slice.len()).sum::<usize>() <= SHORT {
+            let mut joined = [0; SHORT];
+            let length = (&mut joined[..]).write_vectored(slices)?;
+            Pin::new(stream).poll_write(context, &joined[..length])
+        } else {
+            Pin::new(stream).poll_write_vectored(context, slices)
+        };
+        if let Poll::Ready(written) = written {
             *stalled = None;
             return Poll::Ready(written);
         }

@@ -196,9 +196,9 @@ fn gather_down<S: Simd>(
     let parts = sixths::<S>(parts);
     let mut rows = rows.iter_mut().map(|row| S::as_mut_simd_f32s(&mut row[stretch.clone()]).0);
     let [a, b, c, d] = [(); BAND].map(|()| rows.next().unwrap_or_default());
-    for at in 0..a.len() {
+    for (at, target) in a.iter_mut().enumerate() {
         let [first, second, third, fourth] = gather(simd, parts, at);
-        finish.store(simd, &mut a[at], first);
+        finish.store(simd, target, first);
         for (row, result) in [(&mut *b, second), (&mut *c, third), (&mut *d, fourth)] {
             if let Some(target) = row.get_mut(at) {
                 finish.store(simd, target, result);

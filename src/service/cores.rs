@@ -7,7 +7,7 @@
 use std::{
     cell::Cell,
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::{Arc, Condvar, Mutex},
+    sync::{Arc, Mutex},
     time::{Duration, Instant},
 };
 
@@ -19,8 +19,8 @@ use super::{
 };
 use crate::Control;
 
-/// How often paused work looks whether it has been cancelled.
-const GLANCE: Duration = Duration::from_millis(25);
+/// How often paused work looks whether it has been cancelled, or the urgent work is over.
+const GLANCE: Duration = Duration::from_millis(10);
 
 thread_local! {
     /// When this thread left its last checkpoint.
@@ -39,7 +39,7 @@ pub(super) enum Priority {
 impl Priority {
     /// The longest pause after working for so long. No work stops altogether.
     fn pause(self, worked: Duration) -> Duration {
-        let (times, most_ms) = [(0, 0), (3, 50), (30, 1000)][self as usize];
+        let (times, most_ms) = [(0, 0), (3, 50), (100, 1000)][self as usize];
         (worked * times).min(Duration::from_millis(most_ms))
     }
 }
@@ -47,7 +47,6 @@ impl Priority {
 pub(super) struct Cores {
     count: usize,
     load: Mutex<[Load; 3]>,
-    eased: Condvar,
     idle_pools: Mutex<Vec<Arc<ThreadPool>>>,
 }
 
@@ -57,11 +56,13 @@ struct Load {
     /// The threads that those tasks keep busy.
     threads: usize,
     paused: usize,
+    /// The tasks that have ever started.
+    started: u64,
 }
 
 impl Cores {
     pub(super) fn new(count: usize) -> Arc<Self> {
-        Arc::new(Self { count, load: Mutex::default(), eased: Condvar::new(), idle_pools: Mutex::default() })
+        Arc::new(Self { count, load: Mutex::default(), idle_pools: Mutex::default() })
     }
 
     /// A control under which work gives way to more urgent work.
@@ -102,13 +103,18 @@ impl Cores {
             return;
         }
         load[level].paused += 1;
-        let until = Instant::now() + priority.pause(worked);
+        let started = |load: &[Load; 3]| load[..level].iter().map(|load| load.started).sum::<u64>();
+        let (until, mut seen) = (Instant::now() + priority.pause(worked), started(&load));
         while let Some(left) = until.checked_duration_since(Instant::now())
-            && urgent(&load) > 0
             && !control.is_cancelled()
         {
-            let woken = self.eased.wait_timeout_while(load, left.min(GLANCE), |load| urgent(load) > 0);
-            load = woken.unwrap_or_else(std::sync::PoisonError::into_inner).0;
+            drop(load);
+            std::thread::sleep(left.min(GLANCE));
+            load = locked(&self.load);
+            // Between two clicks of a full lane none may run, and the cores are needed to start the next.
+            if std::mem::replace(&mut seen, started(&load)) == seen && urgent(&load) == 0 {
+                break;
+            }
         }
         load[level].paused -= 1;
     }
@@ -145,6 +151,7 @@ impl Task {
         let pool = cores.pool(width)?;
         // A click is one front, which one thread advances.
         let threads = if priority == Priority::Click { 1 } else { width };
+        load.started += 1;
         load.tasks += 1;
         load.threads += threads;
         Ok(Self { cores: cores.clone(), priority, threads, pool })
@@ -164,9 +171,6 @@ impl Drop for Task {
         let load = &mut locked(&cores.load)[self.priority as usize];
         load.tasks -= 1;
         load.threads -= self.threads;
-        if load.threads == 0 {
-            cores.eased.notify_all();
-        }
     }
 }
 
@@ -196,6 +200,22 @@ mod tests {
             cores.run(Priority::Job, Control::default(), |_| Ok(rayon::current_num_threads())).await.unwrap(),
             2
         );
+    }
+
+    #[test]
+    fn a_job_is_counted_as_paused_while_it_gives_way_to_a_click() {
+        let cores = Cores::new(1);
+        let [_job, click] = [Priority::Job, Priority::Click].map(|priority| Task::start(&cores, priority).unwrap());
+        let paused = || locked(&cores.load)[Priority::Job as usize].paused;
+        std::thread::scope(|scope| {
+            let job = scope.spawn(|| cores.give_way(Priority::Job, Duration::from_secs(1), &Control::default()));
+            while paused() == 0 {
+                assert!(!job.is_finished());
+                std::thread::yield_now();
+            }
+            drop(click);
+        });
+        assert_eq!(paused(), 0);
     }
 
     #[tokio::test]

@@ -36,7 +36,7 @@ pub(crate) use self::{
     images::Upload,
     jobs::Submission,
     pacs::{Credentials, DicomWeb, Pacs, Routing, SENDING_TASK, StorageProvider, wire},
-    trace::Trace,
+    trace::{Stage, Trace},
     tracings::{Edition, Precondition},
 };
 use crate::store::{Lane, Retention, Store};

@@ -126,15 +126,14 @@ fn add<T: Copy + Into<f32>>(
 ) {
     let place = |index: usize| centre + step * (index as f32 - SIDE as f32);
     let (width, height, channels) = (picture.width, picture.height, picture.channels);
-    let is_within =
-        |at: GridPoint| (0.0..width as f32 - 1.0).contains(&at.x) && (0.0..height as f32 - 1.0).contains(&at.y);
+    let is_within = |GridPoint { x, y }| x >= 0.0 && y >= 0.0 && (x as usize) < width - 1 && (y as usize) < height - 1;
     if !(is_within(place(0)) && is_within(place(2 * SIDE))) {
         let value = |x: usize, y: usize| values[(y * width + x) * channels].into();
         return (0..)
             .zip(profile)
             .for_each(|(index, sum)| *sum += weight * place(index).interpolate(width, height, value));
     }
-    // The same, with no edge to heed. This is most of the time of a track that is not its front's.
+    // The same, with no edge to heed.
     for (index, sum) in profile.iter_mut().enumerate() {
         let GridPoint { x, y } = place(index);
         let (left, top) = (x as i32, y as i32);

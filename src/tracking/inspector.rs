@@ -12,8 +12,6 @@ use crate::vessels::{Line, Status};
 
 /// The smoothing of the shifts along the line, in vertices.
 const SMOOTHING: f32 = 2.0;
-/// A track is weak if this many vertices in a row are on no vessel on average, however long the rest is.
-const WEAK_GAP: usize = 25;
 /// The vertices to each side over which V is averaged, so that a grain of noise is no vessel and a speck is no gap.
 const SUPPORT_REACH: usize = 4;
 
@@ -58,7 +56,8 @@ impl Inspector<'_> {
         let (strengths, least) = (self.map.evidence.along(&poses), self.map.threshold);
         let on_vessel = on_vessel(&strengths, least);
         let support = on_vessel.iter().filter(|&&on| on).count() as f32 / poses.len().max(1) as f32;
-        let has_gap = strengths.windows(WEAK_GAP).any(|row| row.iter().sum::<f32>() < least * WEAK_GAP as f32);
+        let has_gap =
+            strengths.windows(Status::WEAK_GAP).any(|row| row.iter().sum::<f32>() < least * Status::WEAK_GAP as f32);
         let widths = self.gauge.widths(&poses).into_iter().zip(on_vessel).map(|(width, on)| width.filter(|_| on));
         let status = if support < self.tuning.weak_support || has_gap { Status::Weak } else { Status::Ok };
         Line { widths: widths.collect(), poses, ends: None, support, status, kind: None }

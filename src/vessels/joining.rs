@@ -14,8 +14,6 @@ const NEAR_END: usize = 4;
 const ON_VESSEL: f32 = 2.5;
 /// Where a seed is on two vessels, the one of the other kind counts as this much farther.
 const OTHER_KIND: f32 = 1.5;
-/// With a bridge of more vertices than this a segment is weak, as a track with such a gap is.
-const LONGEST_SOUND_BRIDGE: usize = 25;
 /// A new vessel that ends up shorter than this, in vertices, has nothing of its own.
 const SHORTEST: usize = 4;
 
@@ -147,7 +145,7 @@ impl Segment {
         let Line { support, status, .. } = self.line;
         let vertices = self.line.start_at(joint);
         self.line.support *= 1.0 - vertices as f32 / self.line.poses.len() as f32;
-        self.line.status = if vertices > LONGEST_SOUND_BRIDGE { Status::Weak } else { status };
+        self.line.status = if vertices > Status::WEAK_GAP { Status::Weak } else { status };
         self.bridge = (vertices > 0).then_some(Bridge { vertices, support, status });
     }
 }

@@ -17,6 +17,11 @@ pub(crate) enum Status {
     Unreachable,
 }
 
+impl Status {
+    /// A line is weak if it has about this many vertices in a row on no vessel, however long the rest is.
+    pub(crate) const WEAK_GAP: usize = 25;
+}
+
 /// What a vessel of a retina is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]

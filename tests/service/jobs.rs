@@ -99,6 +99,24 @@ fn the_lane_for_clicks_has_a_bound_of_its_own() {
 }
 
 #[test]
+fn a_click_that_finds_its_lane_full_is_refused_before_its_body_has_come() {
+    let server = Server::start(&["--threads=1", "--click-queue=1"]);
+    let tracks = server.upload(picture(0)) + "/tracks";
+    let options = r#""exact": true, "cost": {"kind": "uniform"}, "grid": {"scale": 3}"#;
+    let via = ["[63, 47], [1, 1]"; 5].join(",");
+    let slow = format!(r#"{{"seeds": [[1, 1]], "via": [{via}], "tips": [[63, 47]], {options}}}"#);
+    let _clients = ["running", "waiting"].map(|state| {
+        let client = server.begin("POST", &tracks, &[], &slow);
+        eventually(state, || server.metric(&format!(r#"vesseltrack_lane_{state}{{lane="short"}}"#)) == 1.0);
+        client
+    });
+    let reply = server.send("POST", &tracks, &["Content-Length: 50", "X-Request-Id: unread"], "");
+    assert_eq!(reply.expect_problem(429, &["clicks"]).header("x-request-id"), "unread");
+    let counted = r#"vesseltrack_http_requests_total{method="POST",route="/v1/images/{id}/tracks",status="429"}"#;
+    assert_eq!(server.metric(counted), 1.0);
+}
+
+#[test]
 fn work_stops_when_its_client_goes_or_its_job_is_cancelled() {
     let server = Server::start(&["--cache-mb=0"]);
     let trees = server.upload(picture(0)) + "/trees";

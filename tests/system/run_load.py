@@ -21,6 +21,7 @@ TRIALS: dict[str, tuple[Callable[[Bench, float], Iterator[Row]], float]] = {
     "throughput": (clicks.throughput, 12),
     "latency": (clicks.latency, 12),
     "overload": (clicks.overload, 15),
+    "crowd": (clicks.crowd, 12),
     "kills": (endurance.kills, 50),
     "replicas": (scaling.replicas, 20),
     "soak": (endurance.soak, 600),

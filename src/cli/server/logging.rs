@@ -1,6 +1,9 @@
 //! The service's log, on standard error.
 
-use std::io::IsTerminal;
+use std::{
+    io::{self, BufWriter, IsTerminal, Stderr, Write},
+    time::Duration,
+};
 
 use clap::{Args, ValueEnum};
 use tracing::level_filters::LevelFilter;
@@ -24,9 +27,29 @@ enum LogFormat {
     Text,
 }
 
+/// Rests after each batch of lines. Waking for every line would take a hundredth of the cores under load.
+struct Batches(BufWriter<Stderr>);
+
+impl Batches {
+    /// A pipe takes so many bytes in one piece, so lines are not mixed with those of another process.
+    fn new() -> Self {
+        Self(BufWriter::with_capacity(4096, io::stderr()))
+    }
+}
+
+impl Write for Batches {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        self.0.write(line)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().map(|()| std::thread::sleep(Duration::from_millis(10)))
+    }
+}
+
 /// Logs until the guard is dropped. If nobody reads the log, lines are lost, and requests are not held up.
 pub(super) fn start(settings: &LogSettings) -> WorkerGuard {
-    let (writer, guard) = NonBlockingBuilder::default().buffered_lines_limit(8192).finish(std::io::stderr());
+    let (writer, guard) = NonBlockingBuilder::default().buffered_lines_limit(8192).finish(Batches::new());
     let is_terminal = std::io::stderr().is_terminal();
     let lines = fmt::layer().with_writer(writer).with_target(false).with_ansi(is_terminal);
     let lines = match settings.log_format.unwrap_or(if is_terminal { LogFormat::Text } else { LogFormat::Json }) {

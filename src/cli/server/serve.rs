@@ -24,9 +24,9 @@ pub(super) fn run(settings: &Settings) -> Outcome {
     allocator::tune(settings.limits.threads());
     let _log = logging::start(&settings.log);
     machine::allow_many_connections();
-    // These threads only move bytes, so a few serve any number of cores.
+    // These threads only move bytes, so a few serve any number of cores. More would spend time waking each other.
     let runtime = tokio::runtime::Builder::new_multi_thread()
-        .worker_threads(machine::cores().clamp(2, 8))
+        .worker_threads((machine::cores() / 2).clamp(1, 8))
         .enable_all()
         .build()?;
     let outcome = runtime.block_on(serve(settings));

@@ -142,3 +142,18 @@ def overload(bench: Bench, seconds: float) -> Iterator[Row]:
         f"`/healthz` {slowest:.0f} ms at most; {rate:.0f} served a second, {rate / capacity:.0%} of {capacity:.0f}",
         statuses <= {200, 202, 429} and slowest < 50 and rate >= 0.85 * capacity,
     )
+
+
+def crowd(bench: Bench, seconds: float) -> Iterator[Row]:
+    few, many, statuses = 0.0, 0.0, set[int]()
+    with prepared(bench) as (service, image):
+        for _ in range(TURNS):
+            few += click(bench, service, image, CLIENTS, seconds / TURNS)[1] / TURNS
+            record, served = click(bench, service, image, 10 * CLIENTS, seconds / TURNS)
+            many, statuses = many + served / TURNS, statuses | set(record.statuses)
+    yield Row(
+        f"{10 * CLIENTS} clients, which come straight back when they are refused",
+        f"only 200 and 429; served rate within 15% of that of {CLIENTS}",
+        f"{', '.join(map(str, sorted(statuses)))}; {many:.0f} served a second, {many / few:.0%} of {few:.0f}",
+        statuses <= {200, 429} and many >= 0.85 * few,
+    )
