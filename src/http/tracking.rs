@@ -162,15 +162,20 @@ struct Call {
 }
 
 async fn track(call: Call, task: Task, query: AnswerQuery, body: Bytes) -> Result<Response> {
-    let Call { app, tenant, trace, id, preferences } = call;
     let format = query.format.unwrap_or(Format::Geojson);
-    let content_type = [(header::CONTENT_TYPE, format.media_type())];
-    if !preferences.need_a_job() {
-        let request = Request::parse(task, &body)?;
-        drop(body);
-        return Ok((content_type, app.service.answer(&tenant, &id, &request, format, &trace).await?).into_response());
+    if call.preferences.need_a_job() {
+        // Its state is large, and would be copied with that of every click.
+        return Box::pin(track_as_job(call, task, format, body)).await;
     }
+    let request = Request::parse(task, &body)?;
+    drop(body);
+    let answer = call.app.service.answer(&call.tenant, &call.id, &request, format, &call.trace).await?;
+    Ok(([(header::CONTENT_TYPE, format.media_type())], answer).into_response())
+}
 
+async fn track_as_job(call: Call, task: Task, format: Format, body: Bytes) -> Result<Response> {
+    let Call { app, tenant, trace, id, preferences } = call;
+    let content_type = [(header::CONTENT_TYPE, format.media_type())];
     let submission = Submission { task, body, format, idempotency_key: preferences.idempotency_key.clone() };
     let mut job = app.service.submit(&tenant, &id, submission, &trace).await?;
     let location = format!("{}/v1/jobs/{}", app.config.base_path, job.id);

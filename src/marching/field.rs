@@ -7,9 +7,10 @@ use super::cell::Cell;
 use super::{Scheme, Terrain};
 use crate::geometry::{Grid, Node};
 
-/// At this many cells, which is more than most clicks need, their room grows so many times at once.
-const MANY_CELLS: usize = 1 << 17;
-const GROWTH: usize = 32;
+/// A front starts with room for so many cells, which is nearly 1 MiB, and enough for most clicks.
+const FEW_CELLS: usize = 1000 * 64;
+/// When that is full, it grows so many times at once, first to a size that the allocator keeps for reuse.
+const GROWTH: [usize; 2] = [4, 16];
 
 /// A bit for each of a brick's 64 cells. Most visits to a node end here, without a look at its cell.
 #[derive(Clone, Copy, Default)]
@@ -51,7 +52,9 @@ impl Field {
     pub fn new(grid: Grid, limits: [f32; 2]) -> Self {
         let (across, deep) = (grid.width.div_ceil(4), grid.orientations.div_ceil(4));
         let places = vec![0; across * deep * grid.height.div_ceil(4)];
-        Self { grid, across, deep, places, bricks: vec![Brick::default()], cells: vec![Cell::default(); 64], limits }
+        let mut cells = Vec::with_capacity(FEW_CELLS);
+        cells.extend([Cell::default(); 64]);
+        Self { grid, across, deep, places, bricks: vec![Brick::default()], cells, limits }
     }
 
     #[inline(always)]
@@ -82,9 +85,10 @@ impl Field {
                 }
             }
         }
-        if self.cells.len() == MANY_CELLS {
+        if [FEW_CELLS, GROWTH[0] * FEW_CELLS].contains(&self.cells.len()) {
             // Grown in place, the array would lose its huge pages. Room that is never touched costs nothing.
-            let mut moved = Vec::with_capacity((GROWTH * self.cells.len()).min(64 * (self.places.len() + 1)));
+            let room = GROWTH[usize::from(self.cells.len() > FEW_CELLS)] * self.cells.len();
+            let mut moved = Vec::with_capacity(room.min(64 * (self.places.len() + 1)));
             moved.extend_from_slice(&self.cells);
             self.cells = moved;
         }

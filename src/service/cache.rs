@@ -73,10 +73,10 @@ impl Cache {
     }
 
     /// The value for `key`, and whether it was there already.
-    pub(super) async fn get_or_make<T: Send + Sync + 'static>(
+    pub(super) async fn get_or_make<T: Send + Sync + 'static, F: Future<Output = Result<Held<T>>> + Send + 'static>(
         self: &Arc<Self>,
         key: Key,
-        make: impl Future<Output = Result<Held<T>>> + Send + 'static,
+        make: impl FnOnce() -> F,
     ) -> Result<(Held<T>, bool)> {
         let part = match key.1 {
             Part::Scene => "picture",
@@ -93,7 +93,7 @@ impl Cache {
             } else {
                 state.flights_started += 1;
                 let number = state.flights_started;
-                let landing = Landing(self.clone(), key.clone(), number);
+                let (landing, make) = (Landing(self.clone(), key.clone(), number), make());
                 let flight = async move {
                     let made = make.await?;
                     let Landing(cache, key, _) = &landing;
@@ -201,7 +201,7 @@ mod tests {
             tokio::task::yield_now().await;
             Ok(memory.charge(0).hold(40, value))
         };
-        cache.get_or_make(key(name), make).await.unwrap()
+        cache.get_or_make(key(name), || make).await.unwrap()
     }
 
     #[tokio::test]

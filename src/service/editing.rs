@@ -4,6 +4,7 @@
 
 use std::{
     collections::{BTreeSet, HashMap},
+    pin::pin,
     sync::Arc,
     time::Instant,
 };
@@ -84,7 +85,7 @@ impl Service {
                 None => self.image(tenant, id).await.and(Err(taken())),
             }
         };
-        self.while_stored(&image, notices, work).await
+        self.while_stored(&image, notices, pin!(work)).await
     }
 
     /// Makes all the edits or none. With a `key` that made a revision before, it gives that revision.
@@ -117,7 +118,7 @@ impl Service {
             }
             Err(ServiceError::Conflict("other edits kept coming first; send these again".into()))
         };
-        self.while_stored(&image, notices, work).await
+        self.while_stored(&image, notices, pin!(work)).await
     }
 
     /// The revision that some edits make of the latest.

@@ -1,6 +1,10 @@
 //! Images: taking them in, finding them, decoding them and erasing them.
 
-use std::{sync::Arc, time::Instant};
+use std::{
+    pin::{Pin, pin},
+    sync::Arc,
+    time::Instant,
+};
 
 use bytes::Bytes;
 use ring::digest;
@@ -119,8 +123,8 @@ impl Service {
             service.compute(Priority::Preparation, bytes, None, work, Vec::len).await
         };
         let started = Instant::now();
-        let preview = self.cache.get_or_make((image.blob.clone(), Part::Preview(max)), draw);
-        let (png, was_cached) = self.while_stored(&image, notices, preview).await?;
+        let preview = self.cache.get_or_make((image.blob.clone(), Part::Preview(max)), || draw);
+        let (png, was_cached) = self.while_stored(&image, notices, pin!(preview)).await?;
         trace.record("render", started.elapsed(), Some(was_cached));
         Ok(Bytes::from_owner(png))
     }
@@ -130,7 +134,7 @@ impl Service {
         &self,
         image: &Image,
         mut notices: Notices,
-        work: impl Future<Output = Result<T>>,
+        work: Pin<&mut impl Future<Output = Result<T>>>,
     ) -> Result<T> {
         let erased = Notice::Erased(image.blob.clone());
         tokio::select! {
@@ -146,13 +150,16 @@ impl Service {
 
     /// The decoded image, from the cache or from its file.
     pub(super) async fn scene(self: &Arc<Self>, image: &Image, trace: &Trace) -> Result<Held<Scene>> {
-        let (service, source, started) = (self.clone(), image.clone(), Instant::now());
-        let load = async move {
-            let _slot = service.gates.decoding.enter(&source.tenant).await?;
-            let _file_memory = service.memory.charge(source.bytes);
-            let file = service.image_file(&source).await?;
-            service.decode(file, source.facts.frame, source.facts.spacing).await
+        let load = || {
+            let (service, source) = (self.clone(), image.clone());
+            async move {
+                let _slot = service.gates.decoding.enter(&source.tenant).await?;
+                let _file_memory = service.memory.charge(source.bytes);
+                let file = service.image_file(&source).await?;
+                service.decode(file, source.facts.frame, source.facts.spacing).await
+            }
         };
+        let started = Instant::now();
         let (scene, was_cached) = self.cache.get_or_make((image.blob.clone(), Part::Scene), load).await?;
         trace.record("decode", started.elapsed(), Some(was_cached));
         Ok(scene)

@@ -1,6 +1,7 @@
 //! Takes a request through the engine's stages: plan, prepare, run, render.
 
 use std::{
+    pin::pin,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -60,7 +61,7 @@ impl Service {
             let (turn, _slot) = self.take_turn(&order, trace).await?;
             self.carry_out(order, turn, format, trace).await
         };
-        self.while_stored(&image, notices, work).await
+        self.while_stored(&image, notices, pin!(work)).await
     }
 
     /// Whether a click would find a place in its lane now.
@@ -73,7 +74,7 @@ impl Service {
         if order.plan.is_short() {
             return Ok((Turn::Click, None));
         }
-        let (started, queued) = (Instant::now(), self.store.waiting(Lane::Long).await?);
+        let (started, queued) = (Instant::now(), Box::pin(self.store.waiting(Lane::Long)).await?);
         let slot = self.gates.long.enter_beside(&order.image.tenant, queued).await?;
         trace.record("queue", started.elapsed(), None);
         Ok((Turn::Job, Some(slot)))
@@ -89,7 +90,7 @@ impl Service {
                 service.prepare_all(&order, Turn::AcceptedClick, &trace).await
             };
             // A failure shows when the map is asked for.
-            let _ = service.while_stored(&image, notices, work).await;
+            let _ = service.while_stored(&image, notices, pin!(work)).await;
             drop(permit);
         });
     }
@@ -190,15 +191,17 @@ impl Service {
         trace: &Trace,
     ) -> Result<Held<Prepared>> {
         let key = (order.image.blob.clone(), Part::Prepared(recipe.clone()));
-        let (service, order, follower, own) = (self.clone(), order.clone(), trace.clone(), recipe.clone());
-        let make = async move {
-            let score = service.lift(&order, own.lifted_view(), turn, &follower).await?;
-            let (scene, bytes) = (order.scene.clone(), own.peak_bytes());
-            let work = move |control: &Control| {
-                let _score = score;
-                Ok(scene.value.prepare(&own, control)?)
-            };
-            service.prepare_in_turn(&order, turn, bytes, &follower, work, Prepared::bytes).await
+        let make = || {
+            let (service, order, follower, own) = (self.clone(), order.clone(), trace.clone(), recipe.clone());
+            async move {
+                let score = service.lift(&order, own.lifted_view(), turn, &follower).await?;
+                let (scene, bytes) = (order.scene.clone(), own.peak_bytes());
+                let work = move |control: &Control| {
+                    let _score = score;
+                    Ok(scene.value.prepare(&own, control)?)
+                };
+                service.prepare_in_turn(&order, turn, bytes, &follower, work, Prepared::bytes).await
+            }
         };
         let started = Instant::now();
         let (prepared, was_cached) = self.cache.get_or_make(key, make).await?;
@@ -220,12 +223,13 @@ impl Service {
     ) -> Result<Option<Held<Lifted>>> {
         let Some(view) = view else { return Ok(None) };
         let (key, scene) = ((order.image.blob.clone(), Part::Score(view.clone())), &order.scene.value);
-        let (service, order, follower) = (self.clone(), order.clone(), trace.clone());
-        let (own, bytes) = (view.clone(), view.lifting_bytes());
-        let make = async move {
-            let scene = order.scene.clone();
-            let work = move |control: &Control| Ok(scene.value.lifted(&own, control)?);
-            service.prepare_in_turn(&order, turn, bytes, &follower, work, Lifted::bytes).await
+        let make = || {
+            let (service, order, follower, own) = (self.clone(), order.clone(), trace.clone(), view.clone());
+            async move {
+                let (scene, bytes) = (order.scene.clone(), own.lifting_bytes());
+                let work = move |control: &Control| Ok(scene.value.lifted(&own, control)?);
+                service.prepare_in_turn(&order, turn, bytes, &follower, work, Lifted::bytes).await
+            }
         };
         let started = Instant::now();
         let (lifted, was_cached) = self.cache.get_or_make(key, make).await?;

@@ -114,7 +114,8 @@ impl Store {
             None => None,
         };
         let sql = format!("{SELECT} WHERE tenant = $1 AND id = $2");
-        let found = first(&self.database.read(&sql, values![tenant, id]).await?)?;
+        // Boxed, it adds nothing to the state of a click that needs no query.
+        let found = first(&Box::pin(self.database.read(&sql, values![tenant, id])).await?)?;
         if let Some(((recent, mark), image)) = miss.zip(found.as_ref()) {
             recent.keep(mark, image);
         }
