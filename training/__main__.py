@@ -9,12 +9,13 @@ import torch
 
 from .export import export
 from .fit import Run
+from .work import folder_of_run
 
 NETWORKS = ("retina", "landmarks", "lines", "survey")
 """Each is a package whose module `course` has `STEPS` and `train`."""
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
     """Runs the command."""
     parser = argparse.ArgumentParser(
         "python -m training", description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
@@ -29,25 +30,19 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1, help="of the first weights and the pictures")
     parser.add_argument("--threads", type=int, default=1, help="of PyTorch")
     parser.add_argument("--bfloat16", action="store_true", help="twice as fast on a processor that has it")
-    options = parser.parse_args()
+    options = parser.parse_args(arguments)
 
     cv2.setNumThreads(1)
     torch.set_num_threads(options.threads)
     torch.set_flush_denormal(True)
     torch.manual_seed(options.seed)
-    options.work.mkdir(parents=True, exist_ok=True)
     course = import_module(f".{options.network}.course", __package__)
-    steps = options.steps or course.STEPS
-    checkpoint = options.work / f"{options.network}-{steps}-{options.seed}.pt"
-    run = Run(
-        steps,
-        options.seed,
-        checkpoint,
-        torch.bfloat16 if options.bfloat16 else torch.float32,
-        options.start,
-        options.pace,
-    )
-    export(course.train(options.data, run), options.out / f"{options.network}.net")
+    steps, precision = options.steps or course.STEPS, torch.bfloat16 if options.bfloat16 else torch.float32
+    settings = (steps, options.seed, options.pace, precision)
+    inputs = [options.data, *filter(None, [options.start])]
+    with folder_of_run(options.work, options.network, settings, inputs) as folder:
+        run = Run(steps, options.seed, folder / "checkpoint.pt", precision, options.start, options.pace)
+        export(course.train(options.data, run), options.out / f"{options.network}.net")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Reads labelled pictures, and keeps what is slow to work out from them."""
 
-import hashlib
 import pickle
 from collections.abc import Callable
 from pathlib import Path
@@ -21,12 +20,7 @@ Loaded = TypeVar("Loaded")
 
 
 def cached(paths: list[Path], load: Callable[[Path], Loaded], cache: Path) -> list[Loaded]:
-    """`load` of each path. The cache is named after the contents of their folders, so other data never finds it."""
-    digest = hashlib.sha256()
-    for folder in sorted({path.parent for path in paths}):
-        for path in sorted(path for path in folder.iterdir() if path.is_file()):
-            digest.update(path.read_bytes())
-    cache = cache.with_name(f"{cache.name}-{digest.hexdigest()[:12]}.pickle")
+    """`load` of each path, kept in a file for a run that is resumed."""
     if not cache.exists():
         partial = cache.with_suffix(".partial")
         partial.write_bytes(pickle.dumps([load(path) for path in paths]))

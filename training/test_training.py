@@ -1,5 +1,6 @@
 """Run with `pytest training`. Needs no photographs."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import cv2
@@ -8,6 +9,7 @@ import pytest
 import torch
 
 from . import fit as fitting
+from .__main__ import main
 from .drawing import Drawing
 from .export import export
 from .head_start import read, start_from
@@ -17,6 +19,7 @@ from .lines.cracks import pavement
 from .lines.xray import angiogram
 from .loss import Sample, batch_of, gradient, losses, mirrored
 from .network import Design, Level, Network
+from .retina import course
 from .retina.photographs import Photograph, load
 from .retina.samples import lesson
 from .skeleton import skeleton_edges
@@ -100,6 +103,34 @@ def test_a_resumed_run_is_the_same_run_and_stays_symmetric(photographs: list[Pho
     assert torch.equal(trained("broken", 2, 3)(inputs), whole(inputs))
     turned = whole(inputs).rot90(1, (2, 3))[:, SMALL.outputs]
     assert torch.allclose(whole(inputs.rot90(1, (2, 3))), turned, atol=1e-4)
+
+
+def test_only_the_same_run_is_resumed_and_only_if_it_was_broken_off(tmp_path, monkeypatch):
+    resumed, (data, start) = [], (tmp_path / "data", tmp_path / "start.net")
+
+    def train(_data, run):
+        resumed.append(run.checkpoint.exists())
+        run.checkpoint.touch()
+        if is_broken_off:
+            raise KeyboardInterrupt
+        return Network(SMALL)
+
+    def command(*more):
+        with suppress(KeyboardInterrupt):
+            main(["retina", str(data), f"--work={tmp_path}/work", f"--out={tmp_path}", f"--start={start}", *more])
+        return resumed.pop()
+
+    monkeypatch.setattr(course, "train", train)
+    data.mkdir()
+    start.write_bytes(b"old")
+    is_broken_off = True
+    assert [command(), command(), command("--pace=0.5")] == [False, True, False]
+    start.write_bytes(b"new")
+    assert not command()
+    (data / "more.png").touch()
+    assert not command()
+    is_broken_off = False
+    assert [command(), command()] == [True, False]
 
 
 def test_a_network_that_starts_from_a_file_of_its_own_shape_gives_its_answers(tmp_path: Path) -> None:

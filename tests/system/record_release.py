@@ -100,7 +100,9 @@ def record(program: Path, out: Path) -> None:
         (out / "answers.json.gz").write_bytes(gzip.compress(json.dumps(said).encode(), mtime=0))
         sqlite3.connect(service.data / "records.sqlite").execute("PRAGMA wal_checkpoint(TRUNCATE)").connection.close()
         shutil.copytree(service.data, out / "data-folder", ignore=shutil.ignore_patterns("lock", "*-wal", "*-shm"))
-        run("copy", "--data-dir", str(service.data), "--database-url", database.url, "--blob-url", f"file://{scratch}/b")
+        run(
+            "copy", "--data-dir", str(service.data), "--database-url", database.url, "--blob-url", f"file://{scratch}/b"
+        )
         dump = database.run("pg_dump", "--no-owner", "--no-privileges", database.url)
         (out / "postgres.sql.gz").write_bytes(gzip.compress(dump.encode(), mtime=0))
 
