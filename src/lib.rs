@@ -46,11 +46,13 @@ mod metric;
 mod nets;
 mod options;
 mod picture;
+mod quantity;
 mod retina;
 #[cfg(feature = "server")]
 mod service;
 #[cfg(feature = "server")]
 mod store;
+mod subject;
 mod text;
 mod tracking;
 mod tuning;

@@ -24,13 +24,16 @@ interface Job {
   error?: { detail: string };
 }
 
-interface Measurements {
-  length_px?: number;
-  length_mm?: number;
-  mean_width_px?: number;
-  mean_width_mm?: number;
-  arc_chord_ratio?: number;
-  mean_abs_curvature?: number;
+type Measurements = Record<string, number | undefined>;
+
+interface Quantity {
+  name: string;
+  of: string;
+  unit: string;
+  label: string;
+  definition: string;
+  dicom_code: string;
+  headline_decimals?: number;
 }
 
 type Kind = "artery" | "vein" | "unknown";
@@ -58,6 +61,7 @@ type Options = Record<string, Record<string, string | number>>;
 interface Answer {
   features: Feature[];
   parameters: Options;
+  provenance?: { version: string; method: number };
   trees?: { tree: number; kind?: Kind; name?: string; measurements: Measurements }[];
   eyes?: Eye[];
   /** Results that an earlier version stored have none. */
@@ -97,7 +101,7 @@ interface Eye {
   disc?: Disc;
   fovea?: { x: number; y: number };
   quality: { grade: "good" | "usable" | "poor"; reasons: string[] };
-  measurements: Record<string, number | undefined>;
+  measurements: Measurements;
   micrometres_from?: "pixel-spacing" | "disc-diameter";
   calibre_segments: number[];
 }

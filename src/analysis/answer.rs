@@ -2,11 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::ImagePoint;
-use crate::options::{Options, Subject};
+use super::provenance::Provenance;
+use super::subjects::{self, Eye};
+use super::tuning::Tuning;
+use crate::geometry::{Frame, ImagePoint, angle_between};
+use crate::options::Options;
 use crate::picture::Spacing;
-use crate::retina::Eye;
-use crate::vessels::{Kind, Measurements, Status, TreeTotals, rounded, sparse};
+use crate::quantity::{Measurements, rounded};
+use crate::subject::{Sheet, Specialist};
+use crate::vessels::{Kind, Line, Status, TreeTotals};
 use crate::warning::Warning;
 
 /// A GeoJSON FeatureCollection in image pixels.
@@ -25,10 +29,16 @@ pub struct Answer {
     /// In `auto`, each retina of the picture, in reading order.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) eyes: Option<Vec<Eye>>,
+    /// In `auto` on a picture that is no retina, the totals of all its lines.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) measurements: Option<Measurements>,
     /// Reasons to doubt this answer, and why a part of it is missing.
     #[serde(default)]
     #[cfg_attr(feature = "server", schema(required = true))]
     pub(crate) warnings: Vec<Warning>,
+    /// Only the result of a job that release 0.1.0 ran has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    provenance: Option<Provenance>,
     /// In a stored tracing, the number of this revision, from 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) revision: Option<u32>,
@@ -41,18 +51,6 @@ pub struct Answer {
     /// In a tracing that is sent to a PACS, the id of the job whose report it replaces.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) replaces: Option<String>,
-}
-
-/// The numbers of an answer without its lines, which is all that a list or a summary shows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
-pub(crate) struct Digest {
-    pub revision: u32,
-    /// Whether it has been edited.
-    pub corrected: bool,
-    pub subject: Subject,
-    pub eyes: Vec<Eye>,
-    pub warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -101,6 +99,18 @@ pub(crate) enum Role {
     Crossing,
 }
 
+/// Declares a struct whose members are all optional, and left out when they have no value.
+macro_rules! sparse {
+    ($(#[$about:meta])* struct $name:ident { $($(#[$doc:meta])* $member:ident: $kind:ty,)+ }) => {
+        $(#[$about])*
+        #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+        #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+        pub(crate) struct $name {
+            $($(#[$doc])* #[serde(skip_serializing_if = "Option::is_none")] pub $member: Option<$kind>,)+
+        }
+    };
+}
+
 sparse! {
     /// What is known of a Feature. Members that do not apply are left out.
     struct Properties {
@@ -143,14 +153,21 @@ sparse! {
 }
 
 impl Answer {
-    pub(super) fn new(parameters: Options, features: Vec<Feature>, warnings: Vec<Warning>) -> Self {
+    pub(super) fn new(
+        parameters: Options,
+        features: Vec<Feature>,
+        warnings: Vec<Warning>,
+        provenance: Provenance,
+    ) -> Self {
         Self {
             kind: CollectionType::FeatureCollection,
             parameters: Box::new(parameters),
             features,
             trees: None,
             eyes: None,
+            measurements: None,
             warnings,
+            provenance: Some(provenance),
             revision: None,
             corrected: None,
             pixel_spacing_mm: None,
@@ -162,21 +179,32 @@ impl Answer {
         self.corrected == Some(true)
     }
 
-    pub(crate) fn digest(&self) -> Digest {
-        Digest {
-            revision: self.revision.unwrap_or_default(),
-            corrected: self.is_corrected(),
-            subject: self.parameters.subject.unwrap_or(Subject::Auto),
-            eyes: self.eyes.clone().unwrap_or_default(),
-            warnings: self.warnings.clone(),
-        }
+    pub(crate) fn provenance(&self) -> Provenance {
+        let unstated = || subjects::unstated_provenance(self.parameters.subject, self.trees.is_some());
+        self.provenance.clone().unwrap_or_else(unstated)
+    }
+
+    pub(crate) fn sheets(&self) -> Vec<&dyn Sheet> {
+        subjects::as_sheets(self.eyes.as_deref().unwrap_or_default())
+    }
+
+    pub(crate) fn specialist(&self) -> Box<dyn Specialist> {
+        subjects::specialist(self.parameters.subject, &Tuning::default())
     }
 }
 
 impl Feature {
-    pub(super) fn line(points: &[ImagePoint], properties: Properties) -> Self {
-        let geometry = Geometry::LineString { coordinates: points.iter().map(|&point| coordinates(point)).collect() };
-        Self { kind: FeatureType::Feature, geometry, properties }
+    /// A line with no vertices yet.
+    pub(super) fn outline(properties: Properties) -> Self {
+        Self { kind: FeatureType::Feature, geometry: Geometry::LineString { coordinates: Vec::new() }, properties }
+    }
+
+    /// Writes all that it has for each vertex. Stored revisions are read through this, so it must never change.
+    pub(super) fn fill_in(&mut self, line: &Line, frame: Frame) {
+        let theta = |theta: f32| (f64::from(angle_between(0.0, theta)) * 1000.0).trunc() / 1000.0 + 0.0;
+        self.geometry = Geometry::LineString { coordinates: line.points(frame).into_iter().map(coordinates).collect() };
+        self.properties.theta = Some(line.poses.iter().map(|pose| theta(pose.theta)).collect());
+        self.properties.width = Some(line.widths.iter().map(|width| width.map(|width| rounded(width, 2))).collect());
     }
 
     pub(super) fn point(point: ImagePoint, properties: Properties) -> Self {

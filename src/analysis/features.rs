@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::{Feature, Properties, Role};
-use crate::geometry::{Frame, angle_between};
+use super::answer::{Feature, Properties, Role};
+use crate::geometry::Frame;
 use crate::picture::Spacing;
-use crate::retina::{Findings, eye_of};
+use crate::quantity::rounded;
+use crate::subject::Findings;
 use crate::tracking::Track;
-use crate::vessels::{Graph, Line, Measurements, Segment, Status, rounded};
+use crate::vessels::{Graph, Line, Segment, Status};
 
 /// All that turning lines into Features needs to know of their picture.
 #[derive(Clone, Copy)]
@@ -17,27 +18,27 @@ pub(super) struct Describer {
 }
 
 impl Describer {
-    /// A line with `label` and all that can be measured.
+    /// The outline of a line, with `label` and all that can be measured.
     fn line(self, line: &Line, label: Properties) -> Feature {
-        let theta = |theta: f32| (f64::from(angle_between(0.0, theta)) * 1000.0).trunc() / 1000.0 + 0.0;
         let properties = Properties {
             status: Some(line.status),
             kind: line.kind.map(|verdict| verdict.kind),
             kind_confidence: line.kind.map(|verdict| rounded(verdict.confidence, 3)),
             support: Some(rounded(line.support, 3)),
-            theta: Some(line.poses.iter().map(|pose| theta(pose.theta)).collect()),
-            width: Some(line.widths.iter().map(|width| width.map(|width| rounded(width, 2))).collect()),
             measurements: Some(line.measure(self.frame, self.spacing)),
             ..label
         };
-        Feature::line(&line.points(self.frame), properties)
+        Feature::outline(properties)
     }
 
     /// A Feature for each track. `label` gets the indices of its goal and, if that was reached, of its source.
     pub fn tracks(self, tracks: &[Track], label: impl Fn(usize, Option<usize>) -> Properties + Sync) -> Vec<Feature> {
         let feature = |(index, track): (usize, &Track)| match track {
             Track::Found { source, distance, line } => {
-                self.line(line, Properties { distance: Some(rounded(*distance, 6)), ..label(index, Some(*source)) })
+                let label = Properties { distance: Some(rounded(*distance, 6)), ..label(index, Some(*source)) };
+                let mut feature = self.line(line, label);
+                feature.fill_in(line, self.frame);
+                feature
             }
             Track::Unreachable(goal) => {
                 Feature::point(*goal, Properties { status: Some(Status::Unreachable), ..label(index, None) })
@@ -46,9 +47,9 @@ impl Describer {
         tracks.par_iter().enumerate().map(feature).collect()
     }
 
-    /// Each segment once, then the landmarks.
-    pub fn graph(self, graph: &Graph, eyes: &[Findings]) -> Vec<Feature> {
-        let eye = |at| (eyes.len() > 1).then(|| eye_of(eyes, at));
+    /// The outline of each segment, then the landmarks.
+    pub fn graph(self, graph: &Graph, findings: &dyn Findings) -> Vec<Feature> {
+        let eye = |at| findings.part_at(at);
         let line = |Segment { line, number, tree, parent, .. }: &Segment| {
             let (segment, parent) = (Some(*number), parent.map(|parent| graph.segments[parent].number));
             let eye = eye(line.poses[0].at);
@@ -59,15 +60,14 @@ impl Describer {
             let properties = Properties { role: Some(role), tree, eye: eye(at), measurements, ..Properties::default() };
             features.push(Feature::point(self.frame.to_image(at), properties));
         };
-        eyes.iter().filter_map(|eye| eye.disc).for_each(|disc| mark(Role::Disc, disc.centre, None, None));
-        for (index, (segment, angle)) in graph.segments.iter().zip(graph.branching_angles()).enumerate() {
+        findings.hubs().into_iter().for_each(|at| mark(Role::Disc, at, None, None));
+        for (index, (segment, measurements)) in graph.segments.iter().zip(graph.bifurcations()).enumerate() {
             let (tree, poses) = (Some(segment.tree), &segment.line.poses);
             if index == 0 || graph.segments[index - 1].tree != segment.tree {
                 mark(Role::Seed, poses[0].at, tree, None);
             }
-            let measurements = angle.map(|_| Measurements { branching_angle_deg: angle, ..Measurements::default() });
             let is_parent = graph.segments.get(index + 1).is_some_and(|next| next.parent == Some(index));
-            if let Some(role) = angle.map(|_| Role::Bifurcation).or((!is_parent).then_some(Role::Tip)) {
+            if let Some(role) = measurements.as_ref().map(|_| Role::Bifurcation).or((!is_parent).then_some(Role::Tip)) {
                 mark(role, poses[poses.len() - 1].at, tree, measurements);
             }
         }

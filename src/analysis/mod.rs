@@ -1,9 +1,12 @@
 //! From a request to its answer: the defaults, the plan, and what is prepared for it.
 
 mod answer;
+mod asking;
+mod digest;
 mod features;
 mod fields;
 mod plan;
+mod provenance;
 mod recipe;
 mod run;
 mod scene;
@@ -17,12 +20,17 @@ mod warnings;
 mod workbench;
 
 pub use answer::Answer;
-pub(crate) use answer::{Digest, Feature, Geometry, Properties, Role};
+pub(crate) use answer::{Feature, Geometry, Properties, Role};
+pub(crate) use digest::Digest;
 pub use plan::{Output, Plan};
+pub(crate) use provenance::{METHOD, Provenance};
 #[cfg(feature = "server")]
 pub(crate) use recipe::{Lifted, View};
 pub use recipe::{Prepared, Recipe};
 pub use scene::Scene;
 #[cfg(feature = "server")]
-pub(crate) use tracing::{Pool, Tracing};
+pub(crate) use subjects::all_quantities;
+pub(crate) use subjects::{sheet_columns, unstated_provenance};
+#[cfg(feature = "server")]
+pub(crate) use tracing::{Draft, Pool, Stored, Tools, Tracing};
 pub(crate) use tuning::Tuning;

@@ -6,11 +6,11 @@ use ndarray::ArrayD;
 
 use super::recipe::View;
 use super::settings::Settings;
-use super::survey::Region;
+use super::subjects::specialist;
+use super::survey::Outlook;
 use super::workbench::Workbench;
 use super::{Answer, Prepared, Recipe, Scene, fields, warnings};
-use crate::geometry::ImagePoint;
-use crate::options::{Body, FieldName, Request};
+use crate::options::{Body, FieldName, Request, check_inside};
 use crate::warning::Warning;
 use crate::{Control, Error};
 
@@ -47,9 +47,10 @@ impl Plan {
                 check_inside(point.position(), size, member)?;
             }
         }
-        let survey = scene.survey(request.options.region.as_deref().map(Region::of).as_ref())?;
-        let settings = Settings::resolve(&request.options, &scene.picture, survey, &scene.tuning.tracking);
-        let warnings = warnings::of(scene, &settings, request);
+        let survey = scene.survey(&Outlook::of(&request.options))?;
+        let settings = Settings::resolve(&request.options, &scene.picture, survey, &scene.tuning);
+        let warnings =
+            warnings::of(&scene.picture, &settings, &*specialist(settings.parameters.subject, &scene.tuning), request);
         Ok(Self { warnings, ..Self::with(request.body.clone(), settings) })
     }
 
@@ -97,7 +98,7 @@ impl Plan {
             _ => 24,
         };
         // Two fronts share the vessels between them, but both cover some.
-        let fronts = if self.settings.has_kinds { 1.5 } else { 1.0 };
+        let fronts = if self.settings.kinds.is_some() { 1.5 } else { 1.0 };
         (grid.pixels().saturating_mul(grid.orientations.next_power_of_two() * per_node) as f64 * fronts) as usize
     }
 
@@ -186,18 +187,16 @@ impl Plan {
         self.workbench(scene, &self.settings, &self.recipes[0], prepared, control)?.auto()
     }
 
-    /// The track of each `add` among some edits, by the edit's index. One whose tip cannot be reached is left out.
+    /// Does some work with the picture's tools at hand, as edits need them.
     #[cfg(feature = "server")]
-    pub(crate) fn additions(
+    pub(crate) fn with_tools<T>(
         &self,
-        edits: &crate::options::EditsRequest,
         scene: &Scene,
         prepared: &[Arc<Prepared>],
         control: &Control,
-    ) -> Result<std::collections::HashMap<usize, crate::vessels::Line>, Error> {
-        let bench = self.workbench(scene, &self.settings, &self.recipes[0], prepared, control)?;
-        let track = |(index, seed, via, tip)| bench.line(seed, via, tip).map(|line| Some((index, line?))).transpose();
-        edits.additions().filter_map(track).collect()
+        work: impl FnOnce(&dyn super::Tools) -> T,
+    ) -> Result<T, Error> {
+        Ok(work(&self.workbench(scene, &self.settings, &self.recipes[0], prepared, control)?))
     }
 
     fn workbench<'a>(
@@ -212,20 +211,4 @@ impl Plan {
         let prepared = prepared.ok_or(Error::internal("a plan was run without what its recipes ask for"))?;
         Ok(Workbench::new(scene, settings, &self.warnings, prepared, control))
     }
-}
-
-pub(super) fn check_inside(
-    ImagePoint { x, y }: ImagePoint,
-    [width, height]: [f64; 2],
-    member: impl Fn() -> String,
-) -> Result<(), Error> {
-    let inside = |x, y| (0.0..=width).contains(&x) && (0.0..=height).contains(&y);
-    if inside(x, y) {
-        return Ok(());
-    }
-    let hint = if inside(y, x) { "; it would fit with x and y swapped, and a point is [x, y]" } else { "" };
-    Err(Error::Invalid(format!(
-        "{} is [{x:?}, {y:?}], outside the image: x must be from 0 to {width} and y from 0 to {height}{hint}",
-        member()
-    )))
 }

@@ -3,19 +3,17 @@
 use std::sync::Arc;
 
 use super::settings::Settings;
-use super::survey::Region;
+use super::survey::{Outlook, Survey};
 use crate::cost::{CostMap, CostTuning, Source, learned};
 use crate::geometry::{Frame, Grid, GridPoint, Node, Pixels};
 use crate::lift::Score;
 use crate::marching::Scheme;
 use crate::metric::{DataTerm, Hessian, LeftInvariant, crossing_share};
+use crate::nets::Weights;
 use crate::options::{Channel, ModelKind, Polarity};
 use crate::picture::Working;
 use crate::tracking::KeptFronts;
 use crate::{Control, Error};
-
-/// The data term rises from nothing to its whole over this much evidence above the threshold.
-const FADE: f32 = 0.3;
 
 /// What to prepare for an image. Requests with equal recipes can share one [`Prepared`], so this is a cache's key.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -27,7 +25,7 @@ pub struct Recipe {
 /// How a picture is laid on the working grid, which is all that its orientation score depends on.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct View {
-    pub region: Option<Region>,
+    pub outlook: Outlook,
     pub frame: Frame,
     pub grid: Grid,
     pub channel: Channel,
@@ -60,7 +58,7 @@ impl Lifted {
 pub(super) struct CostRecipe {
     pub view: View,
     pub source: Source,
-    pub has_kinds: bool,
+    pub kinds: Option<Weights>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -79,12 +77,14 @@ pub struct Prepared {
     pub(super) map: Arc<CostMap>,
     pub(super) scheme: Option<Scheme>,
     pub(super) fronts: KeptFronts,
+    /// Held so that the scene finds it again.
+    pub(super) survey: Arc<Survey>,
 }
 
 impl Prepared {
     /// The memory that it holds. It grows, by 100 MB at most, when a request with `resume` leaves a front in it.
     pub fn bytes(&self) -> usize {
-        self.map.bytes() + self.scheme.as_ref().map_or(0, Scheme::bytes) + self.fronts.bytes()
+        self.map.bytes() + self.scheme.as_ref().map_or(0, Scheme::bytes) + self.fronts.bytes() + self.survey.bytes()
     }
 }
 
@@ -99,15 +99,9 @@ impl Recipe {
         let weights = [metric.stiffness, metric.sideways, metric.reverse, data_weight].map(f64::to_bits);
         Self {
             cost: CostRecipe {
-                view: View {
-                    region: settings.parameters.region.as_deref().map(Region::of),
-                    frame,
-                    grid,
-                    channel,
-                    polarity,
-                },
+                view: View { outlook: Outlook::of(&settings.parameters), frame, grid, channel, polarity },
                 source: settings.source.clone(),
-                has_kinds: settings.has_kinds,
+                kinds: settings.kinds,
             },
             data: (data_weight > 0.0).then_some(DataRecipe { weights, fade, exact, crossings }),
         }
@@ -127,7 +121,7 @@ impl Recipe {
             (Source::Vesselness(_), None) => 24,
             (_, None) => 8,
         };
-        let network = if self.cost.source.needs_score() && !self.cost.has_kinds {
+        let network = if self.cost.source.needs_score() && self.cost.kinds.is_none() {
             0
         } else {
             learned::peak_bytes(grid.width, grid.height)
@@ -149,14 +143,20 @@ impl DataRecipe {
         Hessian::new(score, &map.working.contrast, map.evidence.grid, f64::from_bits(self.weights[0]), blur, control)
     }
 
-    pub fn scheme(&self, hessian: Hessian, map: &CostMap, control: &Control) -> Result<Scheme, Error> {
+    pub fn scheme(
+        &self,
+        hessian: Hessian,
+        map: &CostMap,
+        tuning: &CostTuning,
+        control: &Control,
+    ) -> Result<Scheme, Error> {
         let [stiffness, sideways, reverse, data_weight] = self.weights.map(f64::from_bits);
         let grid = map.evidence.grid;
         let given: Option<Vec<_>> =
             self.crossings.as_ref().map(|pixels| pixels.iter().map(|&(x, y)| GridPoint::of_pixel(x, y)).collect());
         let crossing = crossing_share(grid, given.as_ref().unwrap_or(&map.junctions.crossings));
         // N is normalised, so noise has as strong a one as a vessel. Fading it out there is safe, and much faster.
-        let (from, to) = (map.threshold, map.threshold + FADE);
+        let (from, to) = (map.threshold, map.threshold + tuning.data_fade);
         let term = |node: Node| {
             let strength = map.evidence.at(node.x, node.y, node.k);
             let fade = if self.fade { ((strength - from) / (to - from)).min(1.0) } else { 1.0 };

@@ -3,17 +3,16 @@
 use rayon::prelude::*;
 
 use super::features::Describer;
-use super::settings::Settings;
+use super::subjects::specialist;
 use super::tracing::Tracing;
-use super::warnings::NO_VESSELS;
 use super::workbench::Workbench;
-use super::{Answer, Feature, Properties};
-use crate::geometry::GridPoint;
+use super::{Answer, Feature, Properties, Provenance};
+use crate::Error;
 use crate::options::{Group, Point};
-use crate::retina::Side;
-use crate::tracking::{Track, auto};
-use crate::vessels::Forest;
-use crate::{Error, retina};
+use crate::subject::{Sitting, Specialist};
+use crate::tracking::Track;
+#[cfg(feature = "server")]
+use crate::vessels::Line;
 
 impl Workbench<'_> {
     pub fn tracks(&self, seeds: &[Point], via: &[Point], tips: &[Point], resume: bool) -> Result<Answer, Error> {
@@ -47,57 +46,66 @@ impl Workbench<'_> {
     }
 
     pub fn auto(&self) -> Result<Tracing, Error> {
-        let (tracker, map) = (self.tracker(false), &self.prepared.map);
-        let Settings { frame, scale, usual_scale, has_kinds, survey, .. } = self.settings;
-        let warnings = self.warnings.to_vec();
-        let (graph, eyes) = if *has_kinds {
-            let centres: Vec<GridPoint> = survey.centres.iter().map(|&centre| frame.to_grid(centre)).collect();
-            retina::examine(&tracker, &centres, (scale / usual_scale) as f32, &self.scene.tuning.retina)?
-        } else if warnings.iter().any(|warning| warning.code == NO_VESSELS) {
-            (auto::graph(&Forest::default(), &tracker.inspector, self.control)?, Vec::new())
-        } else {
-            let forest = auto::forest(&tracker, &map.evidence.all_crests(map.threshold), &[])?;
-            (auto::graph(&forest, &tracker.inspector, self.control)?, Vec::new())
-        };
-        let side = self.scene.picture.dicom.as_ref().and_then(|dicom| Side::of_letter(dicom.laterality()?));
-        let (parameters, spacing) = (self.settings.parameters.clone(), self.scene.picture.spacing);
+        let (settings, specialist) = (self.settings, self.specialist());
+        let (graph, findings) = specialist.trace(&Sitting {
+            picture: &self.scene.picture,
+            tracker: &self.tracker(false),
+            centres: settings.survey.centres.iter().map(|&centre| settings.frame.to_grid(centre)).collect(),
+            zoom: (settings.scale / settings.usual_scale) as f32,
+            is_bare: settings.is_bare(),
+        })?;
         Ok(Tracing {
-            parameters,
+            parameters: settings.parameters.clone(),
             graph,
-            eyes,
-            spacing,
-            side,
-            extent: survey.extent,
-            warnings,
+            findings,
+            provenance: Provenance::of(settings.networks().chain(specialist.networks().iter().copied())),
+            spacing: self.scene.picture.spacing,
+            extent: settings.survey.extent,
+            warnings: self.warnings.to_vec(),
             corrections: Default::default(),
         })
     }
 
-    /// One track, on a retina with its kind. `None` if the tip cannot be reached.
-    #[cfg(feature = "server")]
-    pub fn line(&self, seed: Point, via: &[Point], tip: Point) -> Result<Option<crate::vessels::Line>, Error> {
-        let Some(Track::Found { mut line, .. }) = self.tracker(false).tracks(&[seed], via, &[tip])?.pop() else {
-            return Ok(None);
-        };
-        retina::judge_line(&mut line, &self.prepared.map, &self.scene.tuning.retina);
-        Ok(Some(line))
-    }
-
-    /// A Feature for each track, on a retina with its kind.
+    /// A Feature for each track, with what the subject knows of it.
     fn features(
         &self,
         mut tracks: Vec<Track>,
         label: impl Fn(usize, Option<usize>) -> Properties + Sync,
     ) -> Vec<Feature> {
+        let (specialist, inspector) = (self.specialist(), self.inspector());
         tracks.par_iter_mut().for_each(|track| {
             if let Track::Found { line, .. } = track {
-                retina::judge_line(line, &self.prepared.map, &self.scene.tuning.retina);
+                specialist.judge(line, &inspector);
             }
         });
         Describer { frame: self.settings.frame, spacing: self.scene.picture.spacing }.tracks(&tracks, label)
     }
 
     fn answer(&self, features: Vec<Feature>) -> Answer {
-        Answer::new(self.settings.parameters.clone(), features, self.warnings.to_vec())
+        let provenance = Provenance::of(self.settings.networks());
+        Answer::new(self.settings.parameters.clone(), features, self.warnings.to_vec(), provenance)
+    }
+
+    fn specialist(&self) -> Box<dyn Specialist> {
+        specialist(self.settings.parameters.subject, &self.scene.tuning)
+    }
+}
+
+#[cfg(feature = "server")]
+impl super::Tools for Workbench<'_> {
+    fn track(&self, seed: Point, via: &[Point], tip: Point) -> Result<Option<Line>, Error> {
+        let Some(Track::Found { mut line, .. }) = self.tracker(false).tracks(&[seed], via, &[tip])?.pop() else {
+            return Ok(None);
+        };
+        self.specialist().judge(&mut line, &self.inspector());
+        Ok(Some(line))
+    }
+
+    fn widths(&self, poses: &[crate::geometry::polyline::Pose]) -> Vec<Option<f32>> {
+        self.inspector().line(poses.to_vec()).widths
+    }
+
+    fn provenance(&self) -> Provenance {
+        Provenance::of(self.settings.networks())
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::subjects::Row;
-use super::survey::Survey;
+use super::subjects::{Row, specialist};
+use super::survey::{Certainty, Survey};
+use super::tuning::Tuning;
 use crate::cost::{RIDGE_SCALES, Source};
 use crate::geometry::{Frame, Grid};
 use crate::metric::LeftInvariant;
@@ -13,9 +14,6 @@ use crate::options::{
 };
 use crate::picture::Picture;
 use crate::tracking::TrackingTuning;
-
-/// The default radius of snapping, in working pixels.
-const SNAP: f64 = 4.0;
 
 /// The defaults that depend on the kind of cost.
 struct Defaults {
@@ -82,8 +80,8 @@ pub(super) struct Settings {
     pub power: f32,
     /// The source, contrast and power in step 1 of `two-step`.
     twigs: (Source, f32, f32),
-    /// Whether the picture is a retina, whose vessels are arteries or veins.
-    pub has_kinds: bool,
+    /// The network that tells the subject's kinds of vessel apart, if it has kinds.
+    pub kinds: Option<Weights>,
     pub model: ModelKind,
     pub metric: LeftInvariant,
     /// λ; 0 in the left-invariant model.
@@ -95,20 +93,22 @@ pub(super) struct Settings {
 }
 
 impl Settings {
-    pub fn resolve(options: &Options, picture: &Picture, survey: Arc<Survey>, tuning: &TrackingTuning) -> Self {
+    pub fn resolve(options: &Options, picture: &Picture, survey: Arc<Survey>, tuning: &Tuning) -> Self {
         let (cost, model) = (&options.cost, &options.model);
-        let subject = options.subject.filter(|&subject| subject != Subject::Auto).unwrap_or(survey.subject);
-        let row = Row::of(subject, &survey, picture.channels == 3);
+        let (subject, row) = (survey.subject, Row::of(&survey, picture.channels == 3, tuning));
+        let is_given = options.subject.is_some_and(|subject| subject != Subject::Auto);
+        let is_bare = survey.certainty == Certainty::Nothing && options.skip_unlikely.unwrap_or(!is_given);
         let scale = options.grid.scale.unwrap_or(row.scale);
         let orientations = options.grid.orientations.unwrap_or(32.0);
         let frame = Frame::new(picture.width, picture.height, scale);
-        let snap = options.snap.unwrap_or((100.0 * SNAP / scale).round().min(1e6) / 100.0);
+        let snap =
+            options.snap.unwrap_or((100.0 * f64::from(tuning.tracking.snap_radius) / scale).round().min(1e6) / 100.0);
 
-        let has_kinds = subject == Subject::Retina;
+        let kinds = specialist(Some(subject), tuning).kinds();
         let kind = cost.kind.filter(|&kind| kind != CostKind::Auto).unwrap_or(row.cost);
         let channel = cost.channel.filter(|&channel| channel != Channel::Auto).unwrap_or(row.channel);
         let polarity = cost.polarity.filter(|&polarity| polarity != Polarity::Auto).unwrap_or(row.polarity);
-        let usual = Defaults::of(kind, tuning);
+        let usual = Defaults::of(kind, &tuning.tracking);
         let scales = cost.scales.clone().unwrap_or(usual.scales.to_vec());
         let twig_scales = cost.twig_scales.clone().unwrap_or(usual.scales[..1].to_vec());
         let (contrast, power) = (cost.contrast.unwrap_or(usual.contrast), cost.power.unwrap_or(usual.power));
@@ -131,7 +131,7 @@ impl Settings {
                 (usual.twig_contrast * contrast) as f32,
                 (usual.twig_power * power) as f32,
             ),
-            has_kinds,
+            kinds,
             survey,
             usual_scale: row.scale,
             contrast: contrast as f32,
@@ -145,7 +145,7 @@ impl Settings {
                 subject: Some(subject),
                 region: options.region.clone(),
                 snap: Some(snap),
-                kind: Some(options.kind.unwrap_or(if has_kinds && kind == CostKind::Learned {
+                kind: Some(options.kind.unwrap_or(if kinds.is_some() && kind == CostKind::Learned {
                     KindRule::Auto
                 } else {
                     KindRule::Any
@@ -172,8 +172,20 @@ impl Settings {
                     fade: Some(fade),
                 },
                 exact: Some(exact),
+                skip_unlikely: is_bare.then_some(true),
             },
         }
+    }
+
+    /// Whether the picture seems to hold nothing, and the request did not insist.
+    pub fn is_bare(&self) -> bool {
+        self.parameters.skip_unlikely == Some(true)
+    }
+
+    /// The networks behind the survey and the cost map.
+    pub fn networks(&self) -> impl Iterator<Item = Weights> {
+        let learned = if let Source::Learned(weights) = self.source { Some(weights) } else { None };
+        [Some(Weights::Survey), learned, self.kinds].into_iter().flatten()
     }
 
     /// The same with the thin-vessel cost, for step 1 of `two-step`.

@@ -1,16 +1,64 @@
-//! The defaults of each subject. A new subject is a row here, and perhaps a network.
+//! The list of subjects. One with findings of its own is a folder, a specialist here, and a member of the answer.
 
+use std::any::Any;
+
+use super::provenance::Provenance;
 use super::survey::Survey;
+use super::tuning::Tuning;
 use crate::nets::Weights;
 use crate::options::{Channel, CostKind, Polarity, Subject};
+pub(super) use crate::retina::Eye;
+use crate::retina::Retina;
+use crate::subject::{Plain, Sheet, Specialist};
+#[cfg(any(test, feature = "server"))]
+use crate::{quantity::Quantity, vessels::quantities};
 
-/// The working pixels across an X-ray angiogram that the network learned at.
-const XRAY_SIDE: f64 = 330.0;
-/// An OCT angiogram has a pixel for each scan, so it is reduced only if it is very large.
-const OCTA_SIDE: f64 = 640.0;
-/// A picture of a crack is reduced to about this many working pixels across, unless its lines are wider than that allows.
-const CRACK_SIDE: f64 = 800.0;
+/// Those that have a specialist of their own.
+const WITH_SHEETS: [Subject; 1] = [Subject::Retina];
 
+pub(super) fn specialist(subject: Option<Subject>, tuning: &Tuning) -> Box<dyn Specialist> {
+    match subject {
+        Some(Subject::Retina) => Box::new(Retina(tuning.retina)),
+        _ => Box::new(Plain),
+    }
+}
+
+pub(super) fn eyes_among(sheets: Vec<Box<dyn Sheet>>) -> Vec<Eye> {
+    sheets.into_iter().filter_map(|sheet| (sheet as Box<dyn Any>).downcast().ok()).map(|eye| *eye).collect()
+}
+
+pub(super) fn as_sheets(eyes: &[Eye]) -> Vec<&dyn Sheet> {
+    eyes.iter().map(|eye| eye as &dyn Sheet).collect()
+}
+
+/// That of a result of release 0.1.0, with the networks that it is sure to have used. `is_whole` holds for `auto`.
+pub(crate) fn unstated_provenance(subject: Option<Subject>, is_whole: bool) -> Provenance {
+    let networks = [("survey", "cf9b7bb4e894"), ("retina", "cc94af6ccc12"), ("landmarks", "8a1b0c51fd1a")];
+    let used = match subject {
+        Some(Subject::Retina) => 2 + usize::from(is_whole),
+        other => usize::from(other.is_some()),
+    };
+    Provenance::unstated(subject, &networks[..used])
+}
+
+fn specialists() -> impl Iterator<Item = Box<dyn Specialist>> {
+    WITH_SHEETS.into_iter().map(|subject| specialist(Some(subject), &Tuning::default()))
+}
+
+/// Every quantity, with what it is of.
+#[cfg(any(test, feature = "server"))]
+pub(crate) fn all_quantities() -> Vec<(&'static str, &'static Quantity)> {
+    let general = [("line", quantities::of_lines().collect()), ("tree", quantities::of_trees().collect())];
+    let tables = general.into_iter().chain(specialists().filter_map(|it| it.quantities()));
+    tables.flat_map(|(of, table): (_, Vec<_>)| table.into_iter().map(move |quantity| (of, quantity))).collect()
+}
+
+/// Every column that a sheet can fill in a table.
+pub(crate) fn sheet_columns() -> Vec<String> {
+    specialists().flat_map(|it| it.columns()).collect()
+}
+
+/// How a subject is tracked unless the request says otherwise.
 pub(super) struct Row {
     pub cost: CostKind,
     /// The network of the cost `learned`.
@@ -21,24 +69,39 @@ pub(super) struct Row {
 }
 
 impl Row {
-    pub fn of(subject: Subject, survey: &Survey, is_colour: bool) -> Self {
-        // A picture that is little larger is tracked as it is.
-        let reduced_to = |side: f64| if survey.extent > 1.3 * side { side / survey.extent } else { 1.0 };
-        let (cost, weights, polarity, scale) = match subject {
+    pub fn of(survey: &Survey, is_colour: bool, Tuning { survey: tuning, .. }: &Tuning) -> Self {
+        let reduced_to = |side: f64| if survey.extent > tuning.left_alone * side { side / survey.extent } else { 1.0 };
+        let (cost, weights, polarity, scale) = match survey.subject {
             Subject::Retina => (CostKind::Learned, Weights::Retina, survey.polarity, survey.retina_scale),
-            Subject::Octa => (CostKind::Learned, Weights::Lines, Polarity::Bright, reduced_to(OCTA_SIDE)),
-            Subject::XRay => (CostKind::Learned, Weights::Lines, Polarity::Dark, reduced_to(XRAY_SIDE)),
+            Subject::Octa => (CostKind::Learned, Weights::Lines, Polarity::Bright, reduced_to(tuning.octa_side)),
+            Subject::XRay => (CostKind::Learned, Weights::Lines, Polarity::Dark, reduced_to(tuning.xray_side)),
             Subject::Crack => {
-                (CostKind::Learned, Weights::Lines, Polarity::Dark, reduced_to(CRACK_SIDE).min(survey.line_scale))
+                let scale = reduced_to(tuning.crack_side).min(survey.line_scale);
+                (CostKind::Learned, Weights::Lines, Polarity::Dark, scale)
             }
             Subject::Lines | Subject::Auto => (CostKind::Ridge, Weights::Retina, survey.polarity, survey.line_scale),
         };
-        let channel = if subject == Subject::Retina && is_colour { Channel::Green } else { Channel::Grey };
+        let channel = if survey.subject == Subject::Retina && is_colour { Channel::Green } else { Channel::Grey };
         Self { cost, weights, channel, polarity, scale: tidy(scale) }
     }
 }
 
 /// Resampling blurs, so a picture that is nearly the right size is left alone.
-pub(super) fn tidy(scale: f64) -> f64 {
+fn tidy(scale: f64) -> f64 {
     if (0.92..1.08).contains(&scale) { 1.0 } else { (scale * 1e4).ceil() / 1e4 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_quantity_has_a_name_of_its_own_and_a_code_that_dicom_can_hold() {
+        let all = all_quantities();
+        for (index, (_, quantity)) in all.iter().enumerate() {
+            let Quantity { name, code, .. } = quantity;
+            assert!(all[..index].iter().all(|other| other.1.name != *name), "{name}");
+            assert!(code.0.len() <= 16 && code.2.len() <= 64, "{name}");
+        }
+    }
 }

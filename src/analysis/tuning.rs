@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::survey::SurveyTuning;
 use crate::Error;
 use crate::cost::CostTuning;
 use crate::retina::RetinaTuning;
@@ -10,6 +11,7 @@ use crate::tracking::TrackingTuning;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Tuning {
+    pub survey: SurveyTuning,
     pub cost: CostTuning,
     pub tracking: TrackingTuning,
     pub retina: RetinaTuning,

@@ -59,11 +59,10 @@ impl<'a> Workbench<'a> {
         Pricing { lines: &map.lines, turning, faint: &map.faint, contrast: *contrast, power: *power, preference: None }
     }
 
-    /// With `resume` it keeps its fronts for later requests.
-    pub fn tracker(&self, resume: bool) -> Tracker<'_> {
-        let Settings { frame, grid, channel, polarity, metric, .. } = *self.settings;
+    pub fn inspector(&self) -> Inspector<'_> {
+        let Settings { frame, channel, polarity, .. } = *self.settings;
         let (map, tuning) = (&*self.prepared.map, &self.scene.tuning.tracking);
-        let inspector = Inspector {
+        Inspector {
             gauge: Gauge {
                 picture: &self.scene.picture,
                 frame,
@@ -75,7 +74,14 @@ impl<'a> Workbench<'a> {
             },
             map,
             tuning,
-        };
+        }
+    }
+
+    /// With `resume` it keeps its fronts for later requests.
+    pub fn tracker(&self, resume: bool) -> Tracker<'_> {
+        let Settings { grid, metric, .. } = *self.settings;
+        let (map, tuning) = (&*self.prepared.map, &self.scene.tuning.tracking);
+        let inspector = self.inspector();
         let plain = || self.plain_scheme.get_or_init(|| Scheme::left_invariant(grid, metric));
         let router = Router {
             scheme: self.prepared.scheme.as_ref().unwrap_or_else(plain),

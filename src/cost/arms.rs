@@ -4,8 +4,8 @@ use std::f32::consts::{PI, TAU};
 
 use rayon::prelude::*;
 
-use super::LineMap;
 use super::line_map::FULL;
+use super::{CostTuning, LineMap};
 use crate::geometry::Pixels;
 use crate::geometry::{GridPoint, angle_between};
 use crate::{Control, Error};
@@ -17,12 +17,6 @@ const NEAREST: usize = 4;
 /// It ends this many out.
 const FARTHEST: usize = 12;
 const LENGTH: usize = FARTHEST - NEAREST + 1;
-/// The most that a line bends in passing through a crossing, in radians.
-const MOST_BEND: f32 = 0.8;
-
-/// The V that a pixel needs for its arms to be looked at, and the least strength of an arm.
-const ON_LINE: f32 = 0.4;
-const FAINTEST: f32 = 0.1;
 
 /// A pixel that three lines or more leave.
 pub(super) struct Meeting {
@@ -30,6 +24,8 @@ pub(super) struct Meeting {
     pub y: usize,
     /// Strongest first.
     pub arms: Vec<Arm>,
+    /// The strength of the fourth arm, if the first four pair off into two nearly straight lines, or else 0.
+    pub crossing: f32,
 }
 
 impl Meeting {
@@ -37,23 +33,27 @@ impl Meeting {
     pub fn all(
         lines: &LineMap,
         wanted: impl Fn(usize, usize) -> bool + Sync,
+        tuning: &CostTuning,
         control: &Control,
     ) -> Result<Vec<Self>, Error> {
         let star = Star::new(lines);
         let row = |y| {
-            let looked_at = (0..lines.grid.width).filter(|&x| lines.peak.at(x, y) > ON_LINE && wanted(x, y));
-            let meetings = looked_at.map(|x| Self { x, y, arms: star.arms(x, y) }).filter(|it| it.arms.len() >= 3);
+            let looked_at =
+                (0..lines.grid.width).filter(|&x| lines.peak.at(x, y) > tuning.arms_on_line && wanted(x, y));
+            let meetings = looked_at
+                .map(|x| Self::new(x, y, star.arms(x, y, tuning.faintest_arm), tuning))
+                .filter(|it| it.arms.len() >= 3);
             control.check().map(|()| meetings.collect())
         };
         let rows: Vec<Vec<Self>> = (0..lines.grid.height).into_par_iter().map(row).collect::<Result<_, _>>()?;
         Ok(rows.into_iter().flatten().collect())
     }
 
-    /// The strength of the fourth arm, if the first four pair off into two nearly straight lines, or else 0.
-    pub fn crossing(&self) -> f32 {
-        let Some(&[a, b, c, d]) = self.arms.first_chunk() else { return 0.0 };
-        let straight = |[a, b, c, d]: [Arm; 4]| a.bend(b).max(c.bend(d)) < MOST_BEND;
-        if [[a, b, c, d], [a, c, b, d], [a, d, b, c]].into_iter().any(straight) { d.strength } else { 0.0 }
+    fn new(x: usize, y: usize, arms: Vec<Arm>, tuning: &CostTuning) -> Self {
+        let straight = |[a, b, c, d]: [Arm; 4]| a.bend(b).max(c.bend(d)) < tuning.crossing_bend;
+        let pair_off =
+            |&&[a, b, c, d]: &&[Arm; 4]| [[a, b, c, d], [a, c, b, d], [a, d, b, c]].into_iter().any(straight);
+        Self { x, y, crossing: arms.first_chunk().filter(pair_off).map_or(0.0, |four| four[3].strength), arms }
     }
 }
 
@@ -100,7 +100,7 @@ impl<'a> Star<'a> {
     }
 
     /// The arms at a pixel, strongest first.
-    fn arms(&self, x: usize, y: usize) -> Vec<Arm> {
+    fn arms(&self, x: usize, y: usize, faintest: f32) -> Vec<Arm> {
         let grid = self.lines.grid;
         let (values, own) = (self.lines.stored(), (y * grid.width + x) * grid.layers());
         let is_clear = x.min(y) >= FARTHEST && x + FARTHEST < grid.width && y + FARTHEST < grid.height;
@@ -120,7 +120,7 @@ impl<'a> Star<'a> {
             let [far_left, left, here, right, far_right] =
                 [RAYS - 2, RAYS - 1, 0, 1, 2].map(|turn| strengths[(ray + turn) % RAYS]);
             let angle = (ray as f32 + 0.5 * (right - left) / (2.0 * here - left - right)) * TAU / RAYS as f32;
-            (here >= FAINTEST && here > left.max(far_left) && here >= right.max(far_right))
+            (here >= faintest && here > left.max(far_left) && here >= right.max(far_right))
                 .then_some(Arm { angle, strength: here })
         };
         let mut arms: Vec<Arm> = (0..RAYS).filter_map(arm).collect();

@@ -5,9 +5,6 @@ use super::{CostTuning, LineMap};
 use crate::geometry::{GridPoint, Plane};
 use crate::geometry::{NewPlane, Pixels};
 
-/// Below this probability a pixel's arms are not looked at.
-const SOME_OPINION: f32 = 0.05;
-
 /// Where vessels divide, and where one passes over another.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Junctions {
@@ -23,8 +20,8 @@ pub(super) struct Opinion {
 
 impl Opinion {
     /// Whether a pixel may be a junction of either sort.
-    pub fn allows(&self, x: usize, y: usize) -> bool {
-        self.bifurcation.at(x, y) + self.crossing.at(x, y) > SOME_OPINION
+    pub fn allows(&self, x: usize, y: usize, tuning: &CostTuning) -> bool {
+        self.bifurcation.at(x, y) + self.crossing.at(x, y) > tuning.some_opinion
     }
 }
 
@@ -49,7 +46,7 @@ impl Junctions {
             (tuning.unaided_third_arm, tuning.unaided_crossing_apart)
         };
         let judge = |meeting: &Meeting| {
-            let (&Meeting { x, y, ref arms }, four_arms) = (meeting, meeting.crossing() >= tuning.fourth_arm);
+            let (&Meeting { x, y, ref arms, .. }, four_arms) = (meeting, meeting.crossing >= tuning.fourth_arm);
             let (divides, crosses) = opinion.map_or((0.0, 0.0), |it| (it.bifurcation.at(x, y), it.crossing.at(x, y)));
             let strength: f32 = arms[..3 + usize::from(four_arms)].iter().map(|arm| arm.strength).sum();
             let likely = opinion.is_none() || divides + crosses >= tuning.least_opinion;

@@ -4,7 +4,7 @@
 
 use std::f32::consts::PI;
 
-use super::LineMap;
+use super::{CostTuning, LineMap};
 use crate::geometry::polyline::{Pose, tangent};
 use crate::geometry::{GridPoint, Pixels, Plane};
 
@@ -18,14 +18,13 @@ impl KindMap {
     /// Takes a `share` of the mean leaning along all lines out of every leaning.
     ///
     /// An eye has about as much artery as vein, so a mean far from 0 comes from the camera, not from the eye.
-    pub(super) fn balance(&mut self, lines: &LineMap, share: f32) {
-        /// The mean starts from this many crests that lean neither way, so that a crop of one vessel keeps its kind.
-        const PRIOR_CRESTS: f32 = 300.0;
+    pub(super) fn balance(&mut self, lines: &LineMap, tuning: &CostTuning) {
         let rows = (0..lines.grid.height).step_by(2);
         let crests = rows.flat_map(|y| (0..lines.grid.width).flat_map(move |x| lines.crests(x, y, 0.5)));
         let leanings = crests.map(|crest| self.at(crest.at, lines.grid.theta(crest.node.k)).clamp(-3.0, 3.0));
-        let (sum, count) = leanings.fold((0.0, PRIOR_CRESTS), |(sum, count), leaning| (sum + leaning, count + 1.0));
-        let shift = (share * sum / count * STEPS_PER_LOGIT).round() as i8;
+        let (sum, count) =
+            leanings.fold((0.0, tuning.kind_prior), |(sum, count), leaning| (sum + leaning, count + 1.0));
+        let shift = (tuning.kind_balance * sum / count * STEPS_PER_LOGIT).round() as i8;
         self.0.values_mut().as_flattened_mut().iter_mut().for_each(|leaning| *leaning = leaning.saturating_sub(shift));
     }
 

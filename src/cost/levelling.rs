@@ -3,18 +3,16 @@
 //! No curve of V alone can do both, since a faint crest and a strong vessel's flank have the same V. A dear faint
 //! vessel makes tracks cut across the background; cheap flanks let them turn at crossings.
 
-use super::LineMap;
 use super::line_map::FULL;
+use super::{CostTuning, LineMap};
 use crate::geometry::{Plane, ROUNDER, vectorised};
 
 /// How far a crest overshadows its flanks, in working pixels.
 const REACH: usize = 3;
-/// The same over direction, in radians.
-const TURN: f32 = 0.6;
 
 /// V'² = (V² / (m² + knee²))² + (rest · V)², where m is the most of V nearby in position and direction.
-pub(super) fn levelled(lines: &LineMap, inside: &Plane<bool>, knee: f32, rest: f32) -> LineMap {
-    let (layers, turn) = (lines.grid.layers(), (TURN / lines.grid.step()).round() as usize);
+pub(super) fn levelled(lines: &LineMap, inside: &Plane<bool>, [knee, rest]: [f32; 2], tuning: &CostTuning) -> LineMap {
+    let (layers, turn) = (lines.grid.layers(), (tuning.levelling_turn / lines.grid.step()).round() as usize);
     LineMap::from_rows(lines.grid, inside, |y, row| {
         vectorised(
             #[inline(always)]
@@ -74,18 +72,20 @@ mod tests {
 
     #[test]
     fn it_follows_its_formula_for_any_number_of_directions() {
+        let tuning = CostTuning::default();
         for orientations in [8, 32, 48] {
             let (grid, inside) = (Grid { width: 11, height: 9, orientations }, Plane::filled(11, 9, true));
             let lines = LineMap::from_rows(grid, &inside, |y, row| {
                 row.iter_mut().zip(500 * y..).for_each(|(value, index)| *value = (index.pow(2) % 251).pow(2) as u16);
             });
-            let (level, layers) = (levelled(&lines, &inside, 0.3, 0.5), grid.layers());
+            let (level, layers) = (levelled(&lines, &inside, [0.3, 0.5], &tuning), grid.layers());
             let nodes =
                 || (0..9usize).flat_map(|y| (0..11usize).flat_map(move |x| (0..layers).map(move |k| [x, y, k])));
             for [x, y, k] in nodes().step_by(7) {
                 let is_near = |&[u, v, j]: &[usize; 3]| {
                     let turn = j.abs_diff(k).min(layers - j.abs_diff(k));
-                    u.abs_diff(x).max(v.abs_diff(y)) <= REACH && (turn as f32 - 0.5) * grid.step() < TURN
+                    u.abs_diff(x).max(v.abs_diff(y)) <= REACH
+                        && (turn as f32 - 0.5) * grid.step() < tuning.levelling_turn
                 };
                 let most = nodes().filter(is_near).map(|[u, v, j]| lines.at(u, v, j)).fold(0.0, f32::max);
                 let value = lines.at(x, y, k);

@@ -58,7 +58,7 @@ pub(crate) struct CostMap {
     pub junctions: Junctions,
     /// What likely bifurcations change in V.
     pub turning: Turning,
-    /// On a retina, whatever the cost.
+    /// Where the subject has kinds, whatever the cost.
     pub kinds: Option<KindMap>,
     /// The widths that a network expects, in working pixels; 0 away from any centreline.
     pub widths: Option<Plane>,
@@ -66,12 +66,12 @@ pub(crate) struct CostMap {
 }
 
 impl CostMap {
-    /// `score` may be left out unless the source needs it.
+    /// `of_kinds` is the network that tells kinds apart, if there are any. `score` may be left out unless the source needs it.
     pub fn new(
         working: Arc<Working>,
         grid: Grid,
         source: &Source,
-        has_kinds: bool,
+        of_kinds: Option<Weights>,
         score: Option<&Score>,
         tuning: &CostTuning,
         control: &Control,
@@ -82,14 +82,14 @@ impl CostMap {
         let predict = |weights: Weights| predicted(weights, &working, grid, tuning, control);
         let (evidence, opinion, widths, kinds) = if let Source::Learned(weights) = source {
             let Prediction { lines, opinion, widths, kinds } = predict(*weights)?;
-            (lines, Some(opinion), Some(widths), has_kinds.then_some(kinds))
+            (lines, Some(opinion), Some(widths), of_kinds.and(Some(kinds)))
         } else {
             let scales = if let Source::Ridge(scales) = source {
                 pixels(scales)
             } else {
                 RIDGE_SCALES.map(|scale| scale as f32).into()
             };
-            let seen = has_kinds.then(|| predict(Weights::Retina).map(|it| (it.widths, it.kinds))).transpose()?;
+            let seen = of_kinds.map(|weights| predict(weights).map(|it| (it.widths, it.kinds))).transpose()?;
             let (widths, kinds) = seen.unzip();
             (ridge(&scales)?, None, widths, kinds)
         };
@@ -97,8 +97,9 @@ impl CostMap {
             Some(_) => [tuning.learned_threshold, tuning.learned_convincing, tuning.learned_knee, tuning.learned_rest],
             None => [tuning.ridge_threshold, tuning.ridge_convincing, tuning.ridge_knee, tuning.ridge_rest],
         };
-        let level = levelled(&evidence, &working.inside, knee, rest);
-        let meetings = Meeting::all(&level, |x, y| opinion.as_ref().is_none_or(|it| it.allows(x, y)), control)?;
+        let level = levelled(&evidence, &working.inside, [knee, rest], tuning);
+        let meetings =
+            Meeting::all(&level, |x, y| opinion.as_ref().is_none_or(|it| it.allows(x, y, tuning)), tuning, control)?;
         let junctions = Junctions::detect(&level, &meetings, opinion.as_ref(), tuning);
         let (saturates, is_learned) = (source.saturates(), opinion.is_some());
         let turning = match &opinion {

@@ -3,12 +3,9 @@
 use super::{CostTuning, LineMap};
 use crate::geometry::Plane;
 
-/// A crossing less likely than this changes nothing.
-const UNLIKELY: f32 = 0.05;
-
 pub(super) fn parted(mut lines: LineMap, crossing: &Plane, tuning: &CostTuning) -> LineMap {
     let layers = lines.grid.layers();
-    lines.change(crossing, UNLIKELY, |column, chance| {
+    lines.change(crossing, tuning.crossing_unlikely, |column, chance| {
         let before = column.to_vec();
         for (k, value) in column.iter_mut().enumerate() {
             let most = before[k].max(before[(k + 1) % layers]).max(before[(k + layers - 1) % layers]).max(1);

@@ -13,11 +13,6 @@ use crate::{Control, Error};
 /// The default scales, in working pixels. The first is that of thin vessels.
 pub(crate) const RIDGE_SCALES: [f64; 2] = [0.85, 2.0];
 
-/// The least level of noise assumed, as a share of the strongest response, in evening out the noise over the directions.
-const GRAIN_FLOOR: f32 = 0.002;
-/// How far a strong response overshadows others, in working pixels.
-const SHADOW_REACH: usize = 3;
-
 /// V = r² / (r² + knee²), with r the most over scales of σ^0.3 (σ (A₂²U − 1.5 |A₁²U|) − 0.3 |A₂U|)₊.
 pub(super) fn ridge(
     score: &Score,
@@ -27,7 +22,7 @@ pub(super) fn ridge(
     tuning: &CostTuning,
     control: &Control,
 ) -> Result<LineMap, Error> {
-    let rim = Rim::new(&working.inside, tuning.ridge_rim_depth);
+    let rim = Rim::new(&working.inside, tuning.ridge_rim_depth, tuning);
     let respond = |k: usize, layer: Plane| {
         let mut response = Plane::filled(grid.width, grid.height, 0.0f32);
         for &sigma in scales {
@@ -40,12 +35,12 @@ pub(super) fn ridge(
                 });
             }
         }
-        rim.shares(grid.theta(k), tuning.rim_share).for_each(|(pixel, share)| response.values_mut()[pixel] *= share);
+        rim.shares(grid.theta(k), tuning).for_each(|(pixel, share)| response.values_mut()[pixel] *= share);
         (Grain::of(&response), response)
     };
     let layers = score.map_blurred(tuning.ridge_angular_sigma, control, respond)?;
     let (grains, responses): (Vec<_>, Vec<_>) = layers.into_iter().unzip();
-    let gains = Grain::gains(&grains);
+    let gains = Grain::gains(&grains, tuning);
 
     let mut peak = Plane::filled(grid.width, grid.height, 0.0f32);
     peak.values_mut().par_chunks_mut(grid.width).enumerate().for_each(|(y, row)| {
@@ -58,7 +53,7 @@ pub(super) fn ridge(
         let strongest = peaks.iter().copied().fold(0.0, f32::max);
         quantile(&mut peaks, 0.5).max(tuning.ridge_noise_floor * strongest).max(1e-7)
     };
-    let (typical, nearby) = rayon::join(typical, || dilated(&peak, SHADOW_REACH));
+    let (typical, nearby) = rayon::join(typical, || dilated(&peak, tuning.ridge_shadow_reach as usize));
     Ok(LineMap::from_layers(grid, &working.inside, &responses, |k, y, row| {
         for (value, nearby) in row.iter_mut().zip(nearby.row_values(y)) {
             let (square, knee) =
@@ -87,8 +82,8 @@ impl Grain {
     }
 
     /// What each direction is multiplied by to even the noise out.
-    fn gains(all: &[Self]) -> Vec<f32> {
-        let floor = all.iter().map(|grain| GRAIN_FLOOR * grain.strongest).fold(1e-12, f32::max);
+    fn gains(all: &[Self], tuning: &CostTuning) -> Vec<f32> {
+        let floor = all.iter().map(|grain| tuning.ridge_grain_floor * grain.strongest).fold(1e-12, f32::max);
         let mean = all.iter().map(|grain| grain.usual).sum::<f32>() / all.len() as f32;
         all.iter().map(|grain| ((mean + floor) / (grain.usual + floor)).clamp(0.5, 2.0)).collect()
     }

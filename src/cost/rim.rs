@@ -2,24 +2,20 @@
 //!
 //! A camera leaves a ring of glare or shade there, and a line along it would join every vessel that reaches it.
 
+use super::CostTuning;
 use crate::geometry::Pixels;
 use crate::geometry::{GridPoint, Plane, distance_to, line_angle_between};
-
-/// Lines within this angle of the rim's direction are damped, in radians. Vessels that meet it more steeply are not.
-const ALONG: f32 = 0.5;
-/// So many pixels at the picture's own border count as rim, since a crop or a detector often leaves a dark line there.
-const BORDER: f32 = 2.0;
 
 /// The pixels near the edge of the field of view, each with the direction of that edge.
 pub(super) struct Rim(Vec<(usize, f32)>);
 
 impl Rim {
-    pub fn new(inside: &Plane<bool>, deepest: f32) -> Self {
+    pub fn new(inside: &Plane<bool>, deepest: f32, tuning: &CostTuning) -> Self {
         let (mut depth, (height, width)) = (distance_to(inside, false), inside.dim());
         for (y, row) in depth.values_mut().chunks_mut(width).enumerate() {
             for (x, depth) in row.iter_mut().enumerate() {
                 let from_border = x.min(y).min(width - 1 - x).min(height - 1 - y);
-                *depth = depth.min(deepest + from_border as f32 + 1.0 - BORDER);
+                *depth = depth.min(deepest + from_border as f32 + 1.0 - tuning.rim_border);
             }
         }
         let tangent = |pixel: usize| {
@@ -33,9 +29,10 @@ impl Rim {
         Self(pixels.map(tangent).collect())
     }
 
-    /// Each of its pixels, and the share that a line in direction `theta` keeps there, which is `least` or more.
-    pub fn shares(&self, theta: f32, least: f32) -> impl Iterator<Item = (usize, f32)> {
-        let share = move |tangent| (line_angle_between(tangent, theta) / ALONG).powi(4).clamp(least, 1.0);
+    /// Each of its pixels, and the share that a line in direction `theta` keeps there.
+    pub fn shares(&self, theta: f32, tuning: &CostTuning) -> impl Iterator<Item = (usize, f32)> {
+        let (along, least) = (tuning.rim_angle, tuning.rim_share);
+        let share = move |tangent| (line_angle_between(tangent, theta) / along).powi(4).clamp(least, 1.0);
         self.0.iter().map(move |&(pixel, tangent)| (pixel, share(tangent)))
     }
 }
@@ -47,8 +44,10 @@ mod tests {
 
     #[test]
     fn a_line_along_the_border_of_a_full_picture_is_damped_in_two_pixels_and_one_across_it_is_not() {
-        let rim = Rim::new(&Plane::filled(40, 40, true), 5.0);
-        let in_middle_row = |theta| rim.shares(theta, 0.25).filter(|(pixel, _)| pixel / 40 == 20).collect::<Vec<_>>();
+        let tuning = CostTuning { rim_share: 0.25, ..CostTuning::default() };
+        let rim = Rim::new(&Plane::filled(40, 40, true), 5.0, &tuning);
+        let in_middle_row =
+            |theta| rim.shares(theta, &tuning).filter(|(pixel, _)| pixel / 40 == 20).collect::<Vec<_>>();
         assert_eq!(in_middle_row(std::f32::consts::FRAC_PI_2), [800, 801, 838, 839].map(|pixel| (pixel, 0.25)));
         assert_eq!(in_middle_row(0.0), [800, 801, 838, 839].map(|pixel| (pixel, 1.0)));
     }

@@ -12,6 +12,8 @@ crate::tuning::tuning! {
         hessian_blur = 1.4,
         /// The same over direction.
         hessian_angular_blur = 0.3,
+        /// The data term rises from nothing to its whole over this much evidence above the threshold.
+        data_fade = 0.3,
         /// The network's V from which a line counts as a vessel.
         learned_threshold = 0.25,
         /// Its V from which a line is worth reporting unasked.
@@ -20,6 +22,8 @@ crate::tuning::tuning! {
         learned_knee = 0.22,
         /// The share of its V that levelling leaves as it is.
         learned_rest = 0.42,
+        /// The angle within which a crest overshadows its flanks.
+        levelling_turn = 0.6,
         /// The depth inside the field to which its lines are damped if they follow the rim.
         learned_rim_depth = 5.0,
         /// The share of the mean leaning toward one kind that is taken out.
@@ -87,5 +91,25 @@ crate::tuning::tuning! {
         turning_by_branch = 0.9,
         /// That power.
         turning_branch_power = 0.75,
+        /// Below this probability of a junction, a pixel's arms are not looked at.
+        some_opinion = 0.05,
+        /// The V that a pixel needs for them to be looked at.
+        arms_on_line = 0.4,
+        /// The least strength of an arm.
+        faintest_arm = 0.1,
+        /// The most that a line bends in passing through a crossing.
+        crossing_bend = 0.8,
+        /// The mean leaning starts from this many crests that lean neither way, so that a crop of one vessel keeps its kind.
+        kind_prior = 300.0,
+        /// A crossing less likely than this changes no V.
+        crossing_unlikely = 0.05,
+        /// Lines within this angle of the rim's direction are damped. Vessels that meet it more steeply are not.
+        rim_angle = 0.5,
+        /// So many pixels at the picture's border count as rim, since a crop or a detector often leaves a dark line there.
+        rim_border = 2.0,
+        /// As `ridge_noise_floor`, in evening out the noise over the directions.
+        ridge_grain_floor = 0.002,
+        /// How far a strong response overshadows others.
+        ridge_shadow_reach = 3.0,
     }
 }

@@ -58,7 +58,7 @@ impl Turning {
 
 /// A third arm is a branch as far as no fourth carries it on.
 fn branch(meeting: &Meeting) -> f32 {
-    meeting.arms[2].strength - meeting.crossing()
+    meeting.arms[2].strength - meeting.crossing
 }
 
 #[cfg(test)]
@@ -73,7 +73,7 @@ mod tests {
             row.iter_mut().step_by(16).for_each(|value| *value = if y == 20 { u16::MAX } else { 0 });
             row[20 * 16 + 8] = if y <= end { u16::MAX } else { 0 };
         });
-        let meetings = Meeting::all(&lines, |_, _| true, &crate::Control::default()).unwrap();
+        let meetings = Meeting::all(&lines, |_, _| true, &CostTuning::default(), &crate::Control::default()).unwrap();
         f32::from(Turning::unaided(&lines, &meetings, &CostTuning::default()).0.at(20, 20)) / FULL
     }
 

@@ -1,5 +1,6 @@
 //! An answer in the forms that other programs read.
 
+pub(crate) mod columns;
 pub(crate) mod dicom;
 mod legend;
 mod overlay;
@@ -44,9 +45,12 @@ pub(crate) fn render_labelled(
     match format {
         Format::Summary => Ok([summary::header()?, summary::rows(label, Ok(&answer.digest()))?].concat()),
         Format::Geojson => serde_json::to_vec(answer).map_err(Error::internal),
-        Format::Csv => table::table(answer).map_err(Error::internal),
+        Format::Csv => table::table(answer),
         Format::Swc => Ok(swc::swc(answer).into_bytes()),
-        Format::Png => overlay(answer, picture()?)?.preview_png(None).map_err(Error::internal),
+        Format::Png => {
+            let made_by = Some(answer.provenance().sentence());
+            overlay(answer, picture()?)?.png(None, made_by).map_err(Error::internal)
+        }
         Format::DicomSr => dicom::report(answer, picture()?, label.stamp.as_ref().unwrap_or(&dicom::Stamp::unique())),
     }
 }

@@ -8,7 +8,7 @@ use super::legend::{ADVANCE, lettering};
 use crate::Error;
 use crate::analysis::{Answer, Feature, Geometry, Role};
 use crate::picture::{Picture, Samples};
-use crate::retina::Eye;
+use crate::subject::{Figure, Ink, Key, Mark};
 use crate::vessels::{Kind, Status};
 
 type Colour = [u8; 3];
@@ -23,12 +23,12 @@ const VEIN: Colour = [60, 160, 255];
 const WHITE: Colour = [255, 255, 255];
 const BLACK: Colour = [0, 0, 0];
 const ZONE: Colour = [240, 228, 66];
-/// A vessel behind a calibre is drawn this many times as wide.
+/// A bold vessel is drawn this many times as wide.
 const BOLD: f32 = 2.4;
 
 /// The picture in 8-bit colour with arteries red and veins blue, or else a colour for each tree or seed.
 ///
-/// Weak tracks are dashed. An eye has its disc, its zones and its fovea, and the vessels behind its calibres are bold.
+/// Weak tracks are dashed. Each sheet adds its marks, and makes some vessels bold.
 pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Error> {
     let opaque = picture.to_rgb8().chunks_exact(3).flat_map(|rgb| [rgb[0], rgb[1], rgb[2], 255]).collect();
     let size = IntSize::from_wh(picture.width as u32, picture.height as u32);
@@ -36,26 +36,26 @@ pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Err
     let pixels = pixels.ok_or(Error::internal("the picture cannot be drawn on"))?;
     let mut canvas = Canvas { pixels, pen: (picture.width.max(picture.height) as f32 / 450.0).max(1.2) };
 
-    let eyes = answer.eyes.as_deref().unwrap_or_default();
-    let used: Vec<usize> = eyes.iter().flat_map(|eye| eye.calibre_segments.iter().copied()).collect();
+    let sheets = answer.sheets();
+    let used: Vec<usize> = sheets.iter().flat_map(|sheet| sheet.bold_segments()).copied().collect();
     let weight =
         |feature: &Feature| if feature.properties.segment.is_some_and(|it| used.contains(&it)) { BOLD } else { 1.0 };
-    eyes.iter().for_each(|eye| canvas.landmarks(eye));
+    sheets.iter().flat_map(|sheet| sheet.marks()).for_each(|mark| canvas.mark(mark));
     // Red is lost on a retina without an edge, and all edges go first so that none cuts a line.
     for feature in answer.features.iter().filter(|feature| feature.properties.kind == Some(Kind::Artery)) {
         canvas.line(feature, WHITE, weight(feature) + 0.9);
     }
     answer.features.iter().for_each(|feature| canvas.feature(feature, weight(feature)));
-    let has_kinds = answer.features.iter().any(|feature| feature.properties.kind.is_some());
-    let has_zones = has_kinds && eyes.iter().any(|eye| eye.disc.is_some());
-    let rows = [
-        (has_kinds, ("ARTERY", ARTERY, 1.0)),
-        (has_kinds, ("VEIN", VEIN, 1.0)),
-        (has_zones, ("CALIBRE", WHITE, BOLD)),
-        (has_zones, ("ZONES", ZONE, 0.6)),
-        (answer.is_corrected(), ("CORRECTED", BLACK, 1.0)),
-    ];
-    canvas.legend(&rows.into_iter().filter_map(|(is_shown, row)| is_shown.then_some(row)).collect::<Vec<_>>());
+    let mut rows = Vec::new();
+    if answer.features.iter().any(|feature| feature.properties.kind.is_some()) {
+        rows.extend([("ARTERY", ARTERY, 1.0), ("VEIN", VEIN, 1.0)]);
+        for Key(word, ink) in sheets.iter().flat_map(|sheet| sheet.keys()) {
+            let (colour, weight) = look(ink);
+            rows.extend(Some((word, colour, weight)).filter(|row| !rows.contains(row)));
+        }
+    }
+    rows.extend(answer.is_corrected().then_some(("CORRECTED", BLACK, 1.0)));
+    canvas.legend(&rows);
     let samples = canvas.pixels.data().chunks_exact(4).flat_map(|rgba| [rgba[0], rgba[1], rgba[2]]).collect();
     Ok(Picture::from_samples(picture.width, picture.height, 3, Samples::Eight(samples)))
 }
@@ -101,18 +101,17 @@ impl Canvas {
         self.stroke(path(feature.vertices().unwrap_or_default()), colour, weight, is_weak);
     }
 
-    /// The disc's edge, the outer edges of zones A, B and C, and a cross on the fovea.
-    fn landmarks(&mut self, eye: &Eye) {
-        if let Some(disc) = eye.disc {
-            for (radii, colour) in [(1.0, WHITE), (2.0, ZONE), (3.0, ZONE), (5.0, ZONE)] {
-                let ring = PathBuilder::from_circle(disc.x as f32, disc.y as f32, radii * disc.radius as f32);
-                self.stroke(ring, colour, 0.6, radii > 3.0);
+    fn mark(&mut self, Mark(figure, ink): Mark) {
+        let ((colour, weight), arm) = (look(ink), 6.0 * f64::from(self.pen));
+        match figure {
+            Figure::Circle([x, y], radius) => {
+                let ring = PathBuilder::from_circle(x as f32, y as f32, radius as f32);
+                self.stroke(ring, colour, weight, ink == Ink::OuterZone);
             }
-        }
-        if let Some(fovea) = eye.fovea {
-            let (x, y, arm) = (fovea.x, fovea.y, 6.0 * f64::from(self.pen));
-            self.stroke(path(&[[x - arm, y], [x + arm, y]]), WHITE, 0.8, false);
-            self.stroke(path(&[[x, y - arm], [x, y + arm]]), WHITE, 0.8, false);
+            Figure::Point([x, y]) => {
+                self.stroke(path(&[[x - arm, y], [x + arm, y]]), colour, 0.8, false);
+                self.stroke(path(&[[x, y - arm], [x, y + arm]]), colour, 0.8, false);
+            }
         }
     }
 
@@ -148,6 +147,15 @@ impl Canvas {
         if let Some(circle) = PathBuilder::from_circle(x as f32, y as f32, radius * self.pen) {
             self.pixels.fill_path(&circle, &paint(colour), FillRule::Winding, Transform::identity(), None);
         }
+    }
+}
+
+/// The colour and the weight of a stroke.
+fn look(ink: Ink) -> (Colour, f32) {
+    match ink {
+        Ink::Landmark => (WHITE, 0.6),
+        Ink::Zone | Ink::OuterZone => (ZONE, 0.6),
+        Ink::Bold => (WHITE, BOLD),
     }
 }
 

@@ -1,92 +1,46 @@
-//! CSV for a study: a row for each eye, or one for a picture that is no retina or could not be read.
+//! CSV for a study: a row for each sheet of a picture, such as an eye, or one if it has none or could not be read.
 
-use serde_json::{Value, json};
+use std::sync::LazyLock;
+
+use serde_json::json;
 
 use super::Label;
+use super::columns::{OF_SUMMARY, Row, as_text, in_order, written};
 use crate::Error;
-use crate::analysis::Digest;
+use crate::analysis::{Digest, Provenance, sheet_columns};
+use crate::subject::Sheet;
+use crate::vessels::quantities;
 
-/// The columns between `image` and `warnings`, each with its place in an eye.
-const COLUMNS: [(&str, &str); 24] = [
-    ("eye", "/index"),
-    ("side", "/side"),
-    ("quality", "/quality/grade"),
-    ("quality_reasons", "/quality/reasons"),
-    ("disc_x", "/disc/x"),
-    ("disc_y", "/disc/y"),
-    ("disc_radius", "/disc/radius"),
-    ("fovea_x", "/fovea/x"),
-    ("fovea_y", "/fovea/y"),
-    ("avr", "/measurements/avr"),
-    ("crae_px", "/measurements/crae_px"),
-    ("crve_px", "/measurements/crve_px"),
-    ("crae_um", "/measurements/crae_um"),
-    ("crve_um", "/measurements/crve_um"),
-    ("micrometres_from", "/micrometres_from"),
-    ("arteries_used", "/measurements/arteries_used"),
-    ("veins_used", "/measurements/veins_used"),
-    ("artery_tortuosity", "/measurements/artery_tortuosity"),
-    ("vein_tortuosity", "/measurements/vein_tortuosity"),
-    ("artery_tortuosity_density", "/measurements/artery_tortuosity_density"),
-    ("vein_tortuosity_density", "/measurements/vein_tortuosity_density"),
-    ("fractal_dimension", "/measurements/fractal_dimension"),
-    ("vessel_density", "/measurements/vessel_density"),
-    ("calibre_segments", "/calibre_segments"),
-];
+pub(crate) static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    in_order(OF_SUMMARY, sheet_columns().into_iter().chain(quantities::of_lines().map(|it| it.name.into())))
+});
 
 pub(crate) fn header() -> Result<Vec<u8>, Error> {
-    let names = ["image"].into_iter().chain(COLUMNS.map(|column| column.0)).chain([
-        "warnings",
-        "subject",
-        "corrected",
-        "name",
-        "error",
-    ]);
-    written(vec![names.map(String::from).collect()])
+    written([COLUMNS.clone()])
+}
+
+/// A row that is empty but for a provenance.
+pub(crate) fn provenance_cells(provenance: Option<&Provenance>) -> Vec<String> {
+    provenance.into_iter().fold(Row::default(), Row::with_provenance).in_columns(&COLUMNS)
 }
 
 /// The rows of one image, from its answer or from why it has none.
 pub(crate) fn rows(label: &Label, outcome: Result<&Digest, &str>) -> Result<Vec<u8>, Error> {
-    let about = outcome.map(|it| [it.subject.to_string(), it.corrected.to_string()]).unwrap_or_default();
-    let texts = [label.name.as_deref(), outcome.err()].map(|text| as_text(text.unwrap_or_default()));
-    let row = |index: usize, eye: Value| {
-        let warnings =
-            outcome.iter().flat_map(|answer| &answer.warnings).filter(|it| it.eye.is_none_or(|eye| eye == index));
-        let warnings = warnings.map(|warning| warning.code.as_str()).collect::<Vec<_>>().join(" ");
-        let numbers = COLUMNS.iter().map(|(_, place)| eye.pointer(place).map_or_else(String::new, cell));
-        [as_text(&label.image)]
-            .into_iter()
-            .chain(numbers)
-            .chain([warnings])
-            .chain(about.clone())
-            .chain(texts.clone())
-            .collect()
+    let texts = [("image", Some(&*label.image)), ("name", label.name.as_deref()), ("error", outcome.err())];
+    let shared = Row::default().with(texts.map(|(column, text)| (column, json!(text.map(as_text)))));
+    let Ok(digest) = outcome else { return written([shared.in_columns(&COLUMNS)]) };
+    let shared = shared
+        .with([("subject", json!(digest.subject)), ("corrected", json!(digest.corrected))])
+        .with_numbers(digest.measurements.as_ref())
+        .with_provenance(&digest.provenance);
+    let row = |index: usize| {
+        let warnings = digest.warnings.iter().filter(|it| it.eye.is_none_or(|part| part == index));
+        shared.clone().with([("warnings", warnings.map(|warning| json!(warning.code)).collect())])
     };
-    let eyes = outcome.iter().flat_map(|answer| &answer.eyes).enumerate().map(|(index, eye)| {
-        let mut eye = json!(eye);
-        eye["index"] = index.into();
-        row(index, eye)
-    });
-    let rows: Vec<Vec<String>> = eyes.collect();
-    written(if rows.is_empty() { vec![row(0, Value::Null)] } else { rows })
-}
-
-/// A user's text as a cell. An apostrophe keeps a spreadsheet from taking it for a formula.
-pub(crate) fn as_text(text: &str) -> String {
-    let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n', '\'']);
-    format!("{}{text}", if is_formula { "'" } else { "" })
-}
-
-fn cell(value: &Value) -> String {
-    match value {
-        Value::String(word) => word.clone(),
-        Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(" "),
-        number => number.to_string(),
-    }
-}
-
-fn written(rows: Vec<Vec<String>>) -> Result<Vec<u8>, Error> {
-    let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
-    rows.iter().try_for_each(|row| writer.write_record(row)).map_err(Error::internal)?;
-    writer.into_inner().map_err(Error::internal)
+    let of_sheet = |(index, sheet): (usize, &&dyn Sheet)| {
+        row(index).with([(sheet.of(), index.into())]).with(sheet.cells()).with_numbers(Some(sheet.measurements()))
+    };
+    let sheets = digest.sheets();
+    let rows = sheets.iter().enumerate().map(of_sheet).chain(sheets.is_empty().then(|| row(0)));
+    written(rows.map(|row| row.in_columns(&COLUMNS)))
 }

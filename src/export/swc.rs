@@ -12,6 +12,7 @@ const UNKNOWN_RADIUS: f64 = 0.5;
 /// vertex. Every parent comes before its children.
 pub(super) fn swc(answer: &Answer) -> String {
     let (mut header, mut text) = (String::from("# vesseltrack centrelines, in image pixels\n"), String::new());
+    header += &format!("# made by {}\n", answer.provenance().sentence());
     header.extend(answer.corrected.map(|corrected| format!("# corrected: {corrected}\n")));
     for tree in answer.trees.iter().flatten() {
         header.extend(tree.name.as_ref().map(|name| format!("# tree {} is named {name:?}\n", tree.tree)));
@@ -45,6 +46,8 @@ pub(super) fn swc(answer: &Answer) -> String {
             header +=
                 &format!("# ids {first} to {count}: type {code}, kind {}, kind_confidence {confidence}\n", kind.name());
         }
+        let numbers = it.measurements.iter().flat_map(|it| it.iter()).map(|(name, value)| format!("{name} {value}"));
+        header += &format!("# measurements of ids {first} to {count}: {}\n", numbers.collect::<Vec<_>>().join(", "));
         joints.extend(keyed("segment", it.segment).or(keyed("bifurcation", it.bifurcation)).map(|end| (end, count)));
     }
     header + "# id type x y z radius parent\n" + &text

@@ -25,8 +25,8 @@ use super::{
 };
 use crate::{
     Format,
-    service::{SENDING_TASK, Service, ServiceError, Trace},
-    store::{self, Delivery, JobStatus},
+    service::{Service, ServiceError, Trace},
+    store::{self, Delivery, JobStatus, JobTask},
 };
 
 /// Work that outlives its request.
@@ -67,7 +67,7 @@ impl From<store::Job> for Job {
             progress: job.progress,
             image: job.image_id,
             // A tracing on its way to a PACS has the shape of `auto`'s trees.
-            task: if job.task == SENDING_TASK { "trees".into() } else { job.task },
+            task: if job.task == JobTask::Sending { JobTask::Trees } else { job.task }.name().into(),
             format: job.format,
             attempts: job.attempts,
             created: timestamp(job.created_at),

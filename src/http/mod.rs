@@ -14,6 +14,7 @@ mod params;
 mod prefer;
 mod probes;
 mod problem;
+mod quantities;
 mod server;
 mod shedding;
 mod socket;
@@ -22,10 +23,7 @@ mod tracking;
 mod upload;
 mod values;
 
-use std::{
-    sync::Arc,
-    time::{Duration, SystemTime},
-};
+use std::{sync::Arc, time::Duration};
 
 use axum::{
     Router,
@@ -44,7 +42,10 @@ use utoipa_axum::{router::OpenApiRouter, routes};
 
 use self::problem::Problem;
 pub(crate) use self::{keys::Keys, openapi::document, probes::record_metrics, server::serve};
-use crate::service::{Service, ServiceError};
+use crate::{
+    service::{Service, ServiceError},
+    store::timestamp,
+};
 
 /// Who may call, and how.
 #[derive(Clone)]
@@ -81,8 +82,10 @@ fn tenant_routes() -> OpenApiRouter<App> {
             tracings::edit_tracing,
             tracings::delete_tracing
         ))
+        .routes(routes!(tracings::list_revisions))
         .routes(routes!(tracings::send_tracing))
         .routes(routes!(tracings::get_summary))
+        .routes(routes!(quantities::list_quantities))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job, jobs::cancel_job))
         .routes(routes!(jobs::get_result))
@@ -154,9 +157,4 @@ fn is_text(_: StatusCode, _: Version, headers: &HeaderMap, _: &Extensions) -> bo
     let kind = headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
     !kind.starts_with("text/event-stream")
         && ["text/", "json", "javascript", "xml"].iter().any(|part| kind.contains(part))
-}
-
-/// RFC 3339, from microseconds since 1970.
-fn timestamp(micros: i64) -> String {
-    humantime::format_rfc3339_millis(SystemTime::UNIX_EPOCH + Duration::from_micros(micros.max(0) as u64)).to_string()
 }

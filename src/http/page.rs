@@ -65,6 +65,7 @@ const FILES: &[(&str, &[u8])] = files![
     "js/work/live-wire.js",
     "js/work/outbox.js",
     "js/work/preview.js",
+    "js/work/quantities.js",
     "js/work/saving.js",
     "js/work/study.js",
     "js/work/tracer.js",

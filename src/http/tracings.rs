@@ -26,7 +26,7 @@ use super::{
 use crate::{
     Format,
     options::{EditsRequest, TracingRequest},
-    service::{Edition, Precondition, Trace},
+    service::{Edition, Precondition, RevisionList, Trace},
 };
 
 /// The header `If-Match`.
@@ -88,6 +88,8 @@ parameters! {
 }
 
 /// An image's tracing
+///
+/// A revision has the numbers that it had when it was made, under every later release.
 #[utoipa::path(get, path = "/v1/images/{id}/tracing", tag = "tracings", params(AnswerQuery, RevisionQuery),
     responses((status = 200, response = inline(Rendered))),
 )]
@@ -127,6 +129,20 @@ pub(super) async fn edit_tracing(
         format,
         app.service.edit_tracing((&tenant, &id), &body, conditions, format, &trace).await?,
     ))
+}
+
+/// How an image's tracing came about
+#[utoipa::path(get, path = "/v1/images/{id}/tracing/revisions", tag = "tracings",
+    responses((status = 200, description = "Every revision, from the first on", body = RevisionList)),
+)]
+pub(super) async fn list_revisions(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    Segments(id): Segments<String>,
+    _: Query<()>,
+) -> Result<Response> {
+    let list = Body::from_stream(app.service.history(&tenant, &id).await?);
+    Ok(([(header::CONTENT_TYPE, "application/json")], list).into_response())
 }
 
 /// Erase an image's tracing
@@ -193,6 +209,9 @@ pub(super) async fn get_summary(
         return Err(Problem::invalid(format!("format is \"{format}\"; this route gives only summary")));
     }
     pairs.refuse_others()?;
-    Ok(([(header::CONTENT_TYPE, Format::Summary.media_type())], app.service.summary(&tenant, &ids).await?)
+    Ok((
+        [(header::CONTENT_TYPE, Format::Summary.media_type())],
+        Body::from_stream(app.service.summary(&tenant, &ids).await?),
+    )
         .into_response())
 }

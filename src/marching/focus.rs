@@ -3,7 +3,6 @@
 //! Without this, one faint tip makes the front cover half the grid. With it, the front runs freely on cheap ground. It
 //! crosses a short gap only toward lines that it has not entered, and open ground only toward a goal.
 
-use super::guide::Way;
 use super::prospects::Prospects;
 use crate::geometry::{Grid, GridPoint, NewPlane, Node, Pixels, Plane, distance_to, spread};
 
@@ -25,6 +24,13 @@ pub(crate) struct Leash {
     pub faint: f32,
     /// The distance that the front may go on from cheap ground.
     pub length: f32,
+}
+
+/// The way from the nearest source of a front.
+pub(super) struct Way {
+    pub length: f32,
+    /// Each place on it, and by how much it is beyond the leash there, in the metric.
+    pub places: Vec<(GridPoint, f32)>,
 }
 
 pub(super) struct Focus {

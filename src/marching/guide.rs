@@ -5,7 +5,7 @@
 
 use std::f32::consts::TAU;
 
-use super::focus::Leash;
+use super::focus::{Leash, Way};
 use super::queue::Queue;
 use super::{Front, Scheme, Site, Terrain};
 use crate::geometry::{GridPoint, Node, Sectors};
@@ -16,13 +16,6 @@ const HEADINGS: usize = 16;
 const STEPS: [[isize; 2]; 8] = [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
 /// The search is given up after so many nodes, which is more than a retina has.
 const PATIENCE: usize = 400_000;
-
-/// The way from the nearest source of a front.
-pub(super) struct Way {
-    pub length: f32,
-    /// Each place on it, and by how much it is beyond the leash there, in the metric.
-    pub places: Vec<(GridPoint, f32)>,
-}
 
 /// A square of pixels. Its nodes, one for each heading, are numbered on from those of the square made before it.
 struct Square {
@@ -45,29 +38,26 @@ struct Search<'a> {
     queue: Queue,
 }
 
-impl Way {
-    /// By Dijkstra's search back from the goal.
-    pub fn find(front: &Front, scheme: &Scheme, terrain: &dyn Terrain, goal: Site) -> Option<Self> {
-        let size = [scheme.grid.width, scheme.grid.height].map(|side| side.div_ceil(SIDE));
-        let (lines, index) = (terrain.lines()?, vec![0; size[0] * size[1]]);
-        let mut search = Search { scheme, terrain, lines, size, index, squares: Vec::new(), queue: Queue::new() };
-        let mut starts: Vec<usize> = front.sources.iter().flat_map(|&source| search.nodes(source)).collect();
-        starts.sort_unstable();
-        for node in search.nodes(goal) {
-            search.lower(node, 0.0, node);
-        }
-        for _ in 0..PATIENCE {
-            let (distance, node) =
-                search.queue.pop(|_| true, |_| ()).map(|(distance, node)| (distance, node as usize))?;
-            if starts.binary_search(&node).is_ok() {
-                return Some(Self { length: distance, places: search.places(node, front.leash?) });
-            }
-            if distance <= search.squares[node / HEADINGS].distances[node % HEADINGS] {
-                search.expand(node, distance);
-            }
-        }
-        None
+/// The way to a goal, by Dijkstra's search back from it.
+pub(super) fn find(front: &Front, scheme: &Scheme, terrain: &dyn Terrain, goal: Site) -> Option<Way> {
+    let size = [scheme.grid.width, scheme.grid.height].map(|side| side.div_ceil(SIDE));
+    let (lines, index) = (terrain.lines()?, vec![0; size[0] * size[1]]);
+    let mut search = Search { scheme, terrain, lines, size, index, squares: Vec::new(), queue: Queue::new() };
+    let mut starts: Vec<usize> = front.sources.iter().flat_map(|&source| search.nodes(source)).collect();
+    starts.sort_unstable();
+    for node in search.nodes(goal) {
+        search.lower(node, 0.0, node);
     }
+    for _ in 0..PATIENCE {
+        let (distance, node) = search.queue.pop(|_| true, |_| ()).map(|(distance, node)| (distance, node as usize))?;
+        if starts.binary_search(&node).is_ok() {
+            return Some(Way { length: distance, places: search.places(node, front.leash?) });
+        }
+        if distance <= search.squares[node / HEADINGS].distances[node % HEADINGS] {
+            search.expand(node, distance);
+        }
+    }
+    None
 }
 
 impl Search<'_> {

@@ -13,6 +13,7 @@ mod guide;
 mod march;
 mod prospects;
 mod queue;
+mod race;
 #[cfg(test)]
 mod reference;
 mod scheme;
@@ -24,6 +25,6 @@ mod terrain;
 pub(crate) use backtrack::descend;
 pub(crate) use focus::Leash;
 pub(crate) use front::{Front, Site};
-pub(crate) use march::{Goal, race};
+pub(crate) use race::{Goal, race};
 pub(crate) use scheme::Scheme;
 pub(crate) use terrain::{Costs, Terrain};

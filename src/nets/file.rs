@@ -6,28 +6,24 @@
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::network::{Network, Step};
-use crate::Error;
-
-/// The networks that are built into the program. docs/model-card.md describes each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Weights {
-    Retina,
-    Landmarks,
-    Lines,
-    Survey,
+/// What a convolution is used for. Each but the last ends with a rectifier.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Step {
+    /// Halves the resolution, and keeps what it had for the way up.
+    Descend,
+    Convolve,
+    /// The two halves of a residual block.
+    Branch,
+    Merge,
+    /// Doubles the resolution, and adds what was kept.
+    Ascend,
+    /// Gives the logits of a 2x2 block of input pixels.
+    Answer,
 }
 
-impl Weights {
-    pub fn load(self) -> Result<Network, Error> {
-        let bytes: &'static [u8] = match self {
-            Self::Retina => include_bytes!("../../weights/retina.net"),
-            Self::Landmarks => include_bytes!("../../weights/landmarks.net"),
-            Self::Lines => include_bytes!("../../weights/lines.net"),
-            Self::Survey => include_bytes!("../../weights/survey.net"),
-        };
-        read(bytes).ok_or(Error::internal("a network's file is damaged"))
-    }
+impl Step {
+    /// In the order of their numbers in a file.
+    pub const ALL: [Self; 6] = [Self::Descend, Self::Convolve, Self::Branch, Self::Merge, Self::Ascend, Self::Answer];
 }
 
 /// A layer as its file has it.
@@ -48,7 +44,7 @@ impl Layer {
     }
 }
 
-pub(super) fn read(bytes: &'static [u8]) -> Option<Network> {
+pub(super) fn read(bytes: &'static [u8]) -> Option<Vec<(Step, Layer)>> {
     let (mut words, mut layers) = (bytes.strip_prefix(b"VTN1")?.as_chunks::<2>().0, Vec::new());
     while let Some((header, rest)) = words.split_first_chunk() {
         let [step, size, inputs, outputs] = header.map(|word| usize::from(u16::from_le_bytes(word)));
@@ -60,5 +56,5 @@ pub(super) fn read(bytes: &'static [u8]) -> Option<Network> {
         layers.push((*Step::ALL.get(step)?, Layer { size, inputs, outputs, words: own }));
         words = rest;
     }
-    Network::new(layers)
+    Some(layers)
 }

@@ -10,13 +10,14 @@ mod product;
 #[cfg(test)]
 mod tests;
 mod tiles;
+mod weights;
 
 use std::f32::consts::{LN_2, LOG2_E};
 
 use crate::geometry::ROUNDER;
-pub(crate) use file::Weights;
 pub(crate) use network::Network;
 pub(crate) use tiles::peak_bytes;
+pub(crate) use weights::Weights;
 
 /// The probability that a logit stands for. Unlike the library's exponential, this one can be vectorised.
 #[inline(always)]

@@ -7,30 +7,10 @@ use pulp::Arch;
 use super::aligned::Aligned;
 use super::convolution::Convolution;
 use super::features::{BAND, Features, Spares};
-use super::file::Layer;
+use super::file::{Layer, Step};
 use super::pointwise;
 use super::product::{Finish, Matrix};
 use crate::{Control, Error};
-
-/// What a convolution is used for. Each but the last ends with a rectifier.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Step {
-    /// Halves the resolution, and keeps what it had for the way up.
-    Descend,
-    Convolve,
-    /// The two halves of a residual block.
-    Branch,
-    Merge,
-    /// Doubles the resolution, and adds what was kept.
-    Ascend,
-    /// Gives the logits of a 2x2 block of input pixels.
-    Answer,
-}
-
-impl Step {
-    /// In the order of their numbers in a file.
-    pub const ALL: [Self; 6] = [Self::Descend, Self::Convolve, Self::Branch, Self::Merge, Self::Ascend, Self::Answer];
-}
 
 pub(crate) struct Network {
     body: Vec<(Step, Layer)>,

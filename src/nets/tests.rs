@@ -66,7 +66,11 @@ fn any_size_is_answered_unless_the_work_is_cancelled() {
 #[test]
 fn a_file_that_is_cut_short_is_refused() {
     let whole = include_bytes!("../../weights/retina.net");
-    assert!([0, 4, 11, 5000, whole.len() - 2].iter().all(|&length| file::read(&whole[..length]).is_none()));
+    assert!(
+        [0, 4, 11, 5000, whole.len() - 2]
+            .iter()
+            .all(|&length| file::read(&whole[..length]).and_then(Network::new).is_none())
+    );
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! What a request about a stored tracing may say: how it starts, and the edits to it.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
@@ -23,18 +23,29 @@ choice! {
 }
 
 /// One change to a tracing. Points are in pixels of the image.
-#[derive(Clone, Debug, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "op", rename_all = "kebab-case", deny_unknown_fields, expecting = "an object with a member op")]
 pub(crate) enum Edit {
     /// Gives a `segment`, or every segment of a `tree`, a kind.
-    SetKind { segment: Option<usize>, tree: Option<usize>, kind: GivenKind },
+    SetKind {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        segment: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        tree: Option<usize>,
+        kind: GivenKind,
+    },
     /// Removes a `segment`, whose branches become trees of their own, or a whole `tree`.
-    Remove { segment: Option<usize>, tree: Option<usize> },
+    Remove {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        segment: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        tree: Option<usize>,
+    },
     /// Tracks a vessel, and joins it to the one that its seed lies on.
     Add {
         seed: Point,
         tip: Point,
-        #[serde(default, deserialize_with = "or_default")]
+        #[serde(default, deserialize_with = "or_default", skip_serializing_if = "Vec::is_empty")]
         via: Vec<Point>,
     },
     /// Moves a segment, with its branches, to the nearest point of another. With `null` it becomes a root.
@@ -47,11 +58,17 @@ pub(crate) enum Edit {
     /// Places the optic disc of the nearest eye.
     SetDisc { x: f64, y: f64, radius: f64 },
     /// Gives the size of a pixel in millimetres. `y` is by default `x`.
-    SetSpacing { x: f64, y: Option<f64> },
+    SetSpacing {
+        x: f64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        y: Option<f64>,
+    },
     /// Names a tree in up to 200 characters. An empty name takes its name away.
     SetName { tree: usize, name: String },
     /// Goes back to the content of an earlier revision.
     Revert { revision: u32 },
+    /// Measures with today's method, and keeps the corrections. It is no correction itself.
+    Remeasure {},
 }
 
 /// Edits that are made in order, all or none.

@@ -35,6 +35,10 @@ pub(crate) struct Options {
     pub model: ModelOptions,
     /// Solve the plain scheme, with no shortcut that changes a distance. Slower.
     pub exact: Option<bool>,
+    /// If no vessels are likely in the picture, say so, and let `auto` trace no lines. By default only if no `subject`
+    /// is given. An answer has it only where it took effect.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub skip_unlikely: Option<bool>,
 }
 
 /// The working grid.
@@ -100,8 +104,19 @@ fn whole<S: serde::Serializer>(count: &Option<f64>, serializer: S) -> Result<S::
 }
 
 impl Options {
-    pub const MEMBERS: [&str; 10] =
-        ["subject", "region", "snap", "kind", "bifurcations", "crossings", "grid", "cost", "model", "exact"];
+    pub const MEMBERS: [&str; 11] = [
+        "subject",
+        "region",
+        "snap",
+        "kind",
+        "bifurcations",
+        "crossings",
+        "grid",
+        "cost",
+        "model",
+        "exact",
+        "skip_unlikely",
+    ];
 
     pub fn check(&self) -> Result<(), Error> {
         let (cost, model) = (&self.cost, &self.model);

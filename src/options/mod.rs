@@ -14,7 +14,7 @@ pub use choice::{FieldName, Format};
 #[cfg(feature = "server")]
 pub(crate) use edit::{Edit, EditsRequest, GivenKind, TracingRequest, in_edit};
 pub(crate) use members::{CostOptions, GridOptions, ModelOptions, Options};
-pub(crate) use point::Point;
+pub(crate) use point::{Point, check_inside};
 pub(crate) use request::{Body, Group, read_json};
 #[cfg(feature = "server")]
 pub(crate) use request::{FieldRequest, TracksRequest, TreesRequest};

@@ -4,6 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::choice::quoted;
+use crate::Error;
 use crate::geometry::ImagePoint;
 
 /// A position in pixels of the displayed image, y down, where the centre of the first pixel is (0.5, 0.5).
@@ -44,6 +45,23 @@ impl Point {
             _ => None,
         }
     }
+}
+
+/// Refuses a point that is outside an image of this size.
+pub(crate) fn check_inside(
+    ImagePoint { x, y }: ImagePoint,
+    [width, height]: [f64; 2],
+    member: impl Fn() -> String,
+) -> Result<(), Error> {
+    let inside = |x, y| (0.0..=width).contains(&x) && (0.0..=height).contains(&y);
+    if inside(x, y) {
+        return Ok(());
+    }
+    let hint = if inside(y, x) { "; it would fit with x and y swapped, and a point is [x, y]" } else { "" };
+    Err(Error::Invalid(format!(
+        "{} is [{x:?}, {y:?}], outside the image: x must be from 0 to {width} and y from 0 to {height}{hint}",
+        member()
+    )))
 }
 
 impl<'de> Deserialize<'de> for Point {

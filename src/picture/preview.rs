@@ -22,6 +22,11 @@ impl Picture {
 
     /// The picture as an 8-bit PNG, shrunk if its longer side is over `max` pixels.
     pub fn preview_png(&self, max: Option<u32>) -> Result<Vec<u8>, PictureError> {
+        self.png(max, None)
+    }
+
+    /// The same, with a line in ASCII on the `software` that made it.
+    pub(crate) fn png(&self, max: Option<u32>, software: Option<String>) -> Result<Vec<u8>, PictureError> {
         let (mut values, mut channels) = (self.eight_bits(), self.channels);
         if let Some(alpha) = &self.alpha {
             let pixels = values.chunks_exact(channels).zip(alpha);
@@ -34,7 +39,7 @@ impl Picture {
             size = (side(self.width), side(self.height));
             values = shrink(&values, channels, (self.width, self.height), size).into();
         }
-        encode(&values, channels, size).map_err(|cause| PictureError::Invalid(format!("no preview: {cause}")))
+        encode(&values, channels, size, software).map_err(|cause| PictureError::Invalid(format!("no preview: {cause}")))
     }
 
     fn eight_bits(&self) -> Cow<'_, [u8]> {
@@ -68,7 +73,12 @@ fn shrink(values: &[u8], channels: usize, from: (usize, usize), to: (usize, usiz
     shrunk
 }
 
-fn encode(values: &[u8], channels: usize, (width, height): (usize, usize)) -> Result<Vec<u8>, png::EncodingError> {
+fn encode(
+    values: &[u8],
+    channels: usize,
+    (width, height): (usize, usize),
+    software: Option<String>,
+) -> Result<Vec<u8>, png::EncodingError> {
     let mut file = Vec::with_capacity(values.len() / 2);
     let mut encoder = Encoder::new(&mut file, width as u32, height as u32);
     encoder.set_color([ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba][channels - 1]);
@@ -76,6 +86,7 @@ fn encode(values: &[u8], channels: usize, (width, height): (usize, usize)) -> Re
     // Someone is waiting to see this: stronger settings take ten times as long.
     encoder.set_compression(Compression::Fast);
     encoder.set_filter(Filter::Paeth);
+    software.into_iter().try_for_each(|text| encoder.add_text_chunk("Software".into(), text))?;
     let mut writer = encoder.write_header()?;
     writer.write_image_data(values)?;
     writer.finish()?;

@@ -5,11 +5,6 @@ use crate::cost::CostMap;
 use crate::nets::sigmoid;
 use crate::vessels::{Forest, Graph, Kind, Line, Verdict};
 
-/// A mean leaning starts from this many vertices that lean neither way, so that a short line is less sure.
-const PRIOR_VERTICES: f32 = 6.0;
-/// With less evidence of a vessel than this, summed over its vertices, a line has no kind.
-const LEAST_EVIDENCE: f32 = 0.5;
-
 /// The leanings along a line, summed by the evidence of a vessel, and the sum of that evidence.
 #[derive(Clone, Copy, Default)]
 struct Votes {
@@ -30,22 +25,22 @@ impl Votes {
         Self { leaning: self.leaning + share * other.leaning, weight: self.weight + share * other.weight }
     }
 
-    fn mean(self) -> f32 {
-        self.leaning / (self.weight + PRIOR_VERTICES)
+    fn mean(self, tuning: &RetinaTuning) -> f32 {
+        self.leaning / (self.weight + tuning.confidence_prior)
     }
 }
 
 fn verdict(sign: f32, own: Votes, around: Votes, tuning: &RetinaTuning) -> Verdict {
-    if around.weight < LEAST_EVIDENCE || sign == 0.0 {
+    if around.weight < tuning.least_evidence || sign == 0.0 {
         return Verdict { kind: Kind::Unknown, confidence: 0.0 };
     }
-    let logit =
-        sign * (tuning.confidence_own * own.mean() + tuning.confidence_around * around.mean()) + tuning.confidence_base;
+    let logit = sign * (tuning.confidence_own * own.mean(tuning) + tuning.confidence_around * around.mean(tuning))
+        + tuning.confidence_base;
     Verdict { kind: if sign > 0.0 { Kind::Vein } else { Kind::Artery }, confidence: sigmoid(logit) }
 }
 
 /// Gives a track the kind that most of it has, if the map knows kinds.
-pub(crate) fn judge_line(line: &mut Line, map: &CostMap, tuning: &RetinaTuning) {
+pub(super) fn judge_line(line: &mut Line, map: &CostMap, tuning: &RetinaTuning) {
     let votes = Votes::of(line, map);
     line.kind = map.kinds.as_ref().map(|_| verdict(votes.leaning.signum(), votes, votes, tuning));
 }

@@ -9,8 +9,6 @@ use crate::geometry::{Pixels, quantile};
 use crate::vessels::{Forest, Nearby, PIECE, Pieces, Vertex, crossings};
 use crate::{Control, Error};
 
-/// The farthest that pieces side by side affect each other.
-const BESIDE_MOST: f32 = 40.0;
 /// The changes for the worse that are tried in a row, in the hope of a better one after them.
 const PATIENCE: usize = 5;
 
@@ -65,7 +63,7 @@ pub(super) fn sort(
     for (one, piece) in pieces.all.iter().enumerate() {
         for (other, neighbour) in pieces.all[..one].iter().enumerate() {
             let gap = piece.centre.distance(neighbour.centre);
-            if gap < BESIDE_MOST && !pieces.are_kin(one, other, 20) {
+            if gap < tuning.beside_most && !pieces.are_kin(one, other, 20) {
                 let parallel = piece.heading.dot(neighbour.heading).powi(2) * size(one) * size(other);
                 bonds.push(Bond {
                     pieces: [one, other],

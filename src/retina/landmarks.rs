@@ -1,7 +1,7 @@
 //! Finds the optic disc and the fovea with a small network, which sees the whole eye at half the working size.
 
 use super::RetinaTuning;
-use super::findings::nearest;
+use super::sighting::nearest;
 use crate::geometry::{Circle, Frame, GridPoint, ImagePoint, NewPlane, Patch, Pixels, Plane, components};
 use crate::nets::{Network, Weights, bounded, sigmoid};
 use crate::picture::{Working, contrast, resized};
@@ -12,10 +12,6 @@ const SCALE: f32 = 0.5;
 /// The radii that a disc may have, in the network's pixels.
 const RADII: std::ops::Range<f32> = 6.0..60.0;
 const USUAL_RADII: std::ops::Range<f32> = 15.0..25.0;
-/// The fovea lies this many disc radii from the disc's centre.
-const FOVEA_RADII: std::ops::Range<f32> = 2.5..9.0;
-/// A peak's place is the mean within this many of the network's pixels.
-const PEAK_REACH: f32 = 6.0;
 
 /// On the working grid. What is not in view is left out.
 #[derive(Clone, Copy)]
@@ -79,7 +75,10 @@ fn look(
     let landmarks = |eye: usize| {
         let owns = |at: GridPoint| nearest(centres.iter().copied(), on_grid(at)) == eye;
         let disc = disc(&readings, &inside, owns, tuning);
-        let may_be_fovea = |at: GridPoint| owns(at) && disc.is_none_or(|disc| FOVEA_RADII.contains(&disc.radii_to(at)));
+        let may_be_fovea = |at: GridPoint| {
+            owns(at)
+                && disc.is_none_or(|disc| (tuning.fovea_nearest..tuning.fovea_farthest).contains(&disc.radii_to(at)))
+        };
         Landmarks {
             disc: disc.map(|disc| Circle { centre: on_grid(disc.centre), radius: disc.radius * frame.pixel_size() }),
             fovea: fovea(&readings, may_be_fovea, tuning).map(on_grid),
@@ -155,7 +154,7 @@ fn fovea(readings: &Plane<Reading>, may_be: impl Fn(GridPoint) -> bool, tuning: 
     let likely = likely.map(|((y, x), reading)| (GridPoint::of_pixel(x, y), reading.fovea)).filter(|it| may_be(it.0));
     let (peak, height) = likely.max_by(|a, b| a.1.total_cmp(&b.1))?;
     let weighed = readings
-        .around(peak, PEAK_REACH)
+        .around(peak, tuning.fovea_reach)
         .map(|(x, y)| (GridPoint::of_pixel(x, y), (readings.at(x, y).fovea - height / 2.0).max(0.0)));
     let (sum, total) =
         weighed.fold((GridPoint::default(), 0.0), |(sum, total), (at, weight)| (sum + at * weight, total + weight));

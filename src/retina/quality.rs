@@ -1,7 +1,8 @@
 //! Whether a picture of an eye is fit for measuring, and if not, why.
 
+use serde::{Deserialize, Serialize};
+
 use super::RetinaTuning;
-use super::eye::{Grade, Quality};
 use crate::geometry::polyline::tangent;
 use crate::geometry::{Circle, GridPoint, NewPlane, Pixels, Plane, quantile};
 use crate::options::Polarity;
@@ -11,13 +12,28 @@ use crate::vessels::Graph;
 
 /// The area of a round 45° field, in square units.
 const WHOLE_FIELD: f32 = 229_000.0;
-/// A brightness from which nothing more can be seen.
-const BURNT_OUT: f32 = 0.97;
-/// Sharpness compares a vessel's depth against what lies this near and this far to its sides, in units.
-const NEAR: f32 = 1.5;
-const FAR: f32 = 6.0;
 
 pub(super) const NO_DISC: &str = "disc-not-in-view";
+
+/// How far the picture is fit for measuring.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct Quality {
+    pub grade: Grade,
+    /// Any of `blurred`, `dark`, `glare`, `disc-not-in-view`, `small-field` and `few-vessels`.
+    pub reasons: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Grade {
+    Good,
+    /// The numbers may be somewhat off.
+    Usable,
+    /// The numbers are not to be trusted.
+    Poor,
+}
 
 /// The field of view of one eye.
 pub(super) struct Field(Plane<bool>);
@@ -47,7 +63,7 @@ pub(super) fn assess(
     disc.into_iter().for_each(|disc| beside_disc.stamp(disc.centre, 1.3 * disc.radius, false));
     let mut levels = working.brightness.within(&beside_disc);
     levels.iter_mut().filter(|_| is_inverted).for_each(|level| *level = 1.0 - *level);
-    let clear = levels.iter().filter(|&&level| level < BURNT_OUT).count() as f32 / levels.len().max(1) as f32;
+    let clear = levels.iter().filter(|&&level| level < tuning.burnt_out).count() as f32 / levels.len().max(1) as f32;
     // Where the vessels are bright, the background is dark by nature.
     let level = quantile(&mut levels, if is_inverted { 0.97 } else { 0.5 });
     // Low levels in 16 bits are only a smaller unit; in 8 bits they have lost their shades.
@@ -67,7 +83,11 @@ pub(super) fn assess(
                 };
                 run.iter().enumerate().map(at).sum::<f32>()
             };
-            sharpnesses.extend(Some(depth(FAR)).filter(|&far| far > 0.0).map(|far| depth(NEAR) / far));
+            sharpnesses.extend(
+                Some(depth(tuning.sharpness_far))
+                    .filter(|&far| far > 0.0)
+                    .map(|far| depth(tuning.sharpness_near) / far),
+            );
         }
     }
     // The thinnest vessels show the blur of the picture, whatever their own width.

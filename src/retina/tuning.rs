@@ -53,6 +53,12 @@ crate::tuning::tuning! {
         confidence_base = 0.0,
         /// The distance along the tree over which that fades.
         confidence_reach = 80.0,
+        /// A vessel counts toward a calibre if its width is known over this share of the way across zone B.
+        least_measured = 0.25,
+        /// The shortest vessel whose tortuosity counts, in units.
+        shortest_vessel = 60.0,
+        /// The side of the smallest box of the fractal dimension, in units.
+        smallest_box = 4.0,
         /// A picture is only usable if its thin vessels have less than this share of their depth within 1.5 units.
         usable_sharpness = 0.5,
         /// Below this it is poor.
@@ -73,5 +79,23 @@ crate::tuning::tuning! {
         usable_length = 0.016,
         /// Below this it is poor.
         poor_length = 0.009,
+        /// A mean leaning starts from this many vertices that lean neither way, so that a short line is less sure.
+        confidence_prior = 6.0,
+        /// With less evidence of a vessel than this, summed over its vertices, a line has no kind.
+        least_evidence = 0.5,
+        /// The farthest that pieces side by side affect each other.
+        beside_most = 40.0,
+        /// A brightness from which nothing more can be seen.
+        burnt_out = 0.97,
+        /// Sharpness compares a vessel's depth against what lies this near to its sides, in units.
+        sharpness_near = 1.5,
+        /// And against what lies this far.
+        sharpness_far = 6.0,
+        /// The fovea's place is the mean within this many of the network's pixels from its peak.
+        fovea_reach = 6.0,
+        /// It lies at least this many disc radii from the disc's centre.
+        fovea_nearest = 2.5,
+        /// And at most this many.
+        fovea_farthest = 9.0,
     }
 }

@@ -16,40 +16,45 @@ use super::{
     cores::Priority,
     error::{Result, ServiceError},
     memory::Held,
-    tracings::{BYTES_PER_STORED, stamp},
-    tracking::{drawing_bytes, label},
+    rendering::{check_format, drawing_bytes, label, stamp_of_revision},
+    tracings::BYTES_PER_STORED,
 };
 use crate::{
-    Answer, Control, Format, Plan,
-    analysis::{Pool, Tracing},
+    Control, Error, Format, Plan, Request,
+    analysis::{Draft, METHOD, Pool, Tools, Tracing},
     export,
     options::{EditsRequest, TracingRequest},
-    store::{Annex, Image, Revision, Which},
-    vessels::Line,
+    store::{Contents, Image, Revision, Story, Which},
 };
 
 /// How often edits without a precondition are made anew on top of others that came first.
 const MOST_TRIES: usize = 100;
 
-/// A revision that is ready to be stored, and what its client will get.
-struct Draft {
-    document: Vec<u8>,
-    annex: Annex,
-    answer: Answer,
+/// All of a stored tracing that some edits read.
+struct Basis {
+    latest: u32,
+    /// Of the latest revision and those that are gone back to, by number.
+    documents: HashMap<u32, Vec<u8>>,
+    pool: Pool,
+    edits: Arc<EditsRequest>,
 }
 
-impl Draft {
-    fn of(tracing: &Tracing, number: u32, mut pool: Pool, request_key: Option<String>) -> Result<Self> {
-        let known = pool.0.len();
-        let (document, answer) = rayon::join(|| tracing.store(&mut pool), || tracing.answer_as(number));
-        let digest = serde_json::to_string(&answer.digest()).map_err(crate::Error::internal)?;
-        let vertices = pool.0.split_off(known);
-        Ok(Self { document: document?, annex: Annex { vertices, digest, request_key }, answer })
+impl Basis {
+    fn load(&self, number: u32) -> std::result::Result<Option<Tracing>, Error> {
+        self.documents.get(&number).map(|document| Tracing::load(document, &self.pool)).transpose()
+    }
+
+    fn latest(&self) -> Result<Tracing> {
+        self.load(self.latest)?.ok_or(ServiceError::Fault)
+    }
+
+    fn draft(&self, tools: Option<&dyn Tools>) -> Result<Draft> {
+        let (edited, remark) = self.latest()?.edited(&self.edits, tools, |number| self.load(number))?;
+        Ok(edited.freeze(self.latest + 1, self.pool.clone(), remark)?)
     }
 
     fn bytes(&self) -> usize {
-        let vertices = self.answer.features.iter().filter_map(|feature| feature.vertices()).map(<[_]>::len);
-        64 * vertices.sum::<usize>()
+        self.pool.0.len() + self.documents.values().map(Vec::len).sum::<usize>()
     }
 }
 
@@ -76,11 +81,12 @@ impl Service {
             let ((turn, slot), timer) = (self.take_turn(&order, trace).await?, trace.clone());
             let find = move |plan: &Plan, scene: &_, maps: &[_], control: &_| {
                 let found = timer.timed("track", || plan.tracing(scene, maps, control))?;
-                Draft::of(&if is_empty { found.emptied() } else { found }, 1, Pool::default(), None)
+                Ok(if is_empty { found.emptied() } else { found }.freeze(1, Pool::default(), None)?)
             };
             let draft = self.with_maps(order, turn, 0, trace, find, Draft::bytes).await?;
             drop(slot);
-            match self.commit(&image, None, draft, format, trace).await? {
+            let story = Story { author: tenant.into(), edits: Some("[]".into()), request_key: None };
+            match self.commit(&image, (None, &story), draft, format, trace).await? {
                 Some(edition) => Ok(edition),
                 None => self.image(tenant, id).await.and(Err(taken())),
             }
@@ -98,21 +104,23 @@ impl Service {
         trace: &Trace,
     ) -> Result<Edition> {
         let (notices, image) = (self.store.notices(), self.image(tenant, id).await?);
-        super::jobs::check_format(&image.facts.format, format)?;
+        check_format(&image.facts, format)?;
         let edits = Arc::new(EditsRequest::parse(body)?);
         // The same key with other edits is another request.
         let key = key.map(|key| format!("{key} {}", hex::encode(ring::digest::digest(&ring::digest::SHA256, body))));
+        let listed = serde_json::to_string(&edits.edits).map_err(Error::internal)?;
+        let story = Story { author: tenant.into(), edits: Some(listed), request_key: key };
         let work = async {
             for _ in 0..MOST_TRIES {
                 let latest = self.revision(&image, Which::Latest).await?;
-                if let Some(key) = &key
+                if let Some(key) = &story.request_key
                     && let Some(made) = self.store.revision(&image, Which::Keyed(key)).await?
                 {
-                    return self.edition(&image, made, format, trace).await;
+                    return self.edition(&image, made, format, None, trace).await;
                 }
                 precondition.check(&latest)?;
-                let draft = self.draft(&image, &latest, edits.clone(), key.clone(), trace).await?;
-                if let Some(edition) = self.commit(&image, Some(&latest), draft, format, trace).await? {
+                let draft = self.draft(&image, &latest, &edits, trace).await?;
+                if let Some(edition) = self.commit(&image, (Some(&latest), &story), draft, format, trace).await? {
                     return Ok(edition);
                 }
             }
@@ -126,51 +134,38 @@ impl Service {
         self: &Arc<Self>,
         image: &Image,
         latest: &Revision,
-        edits: Arc<EditsRequest>,
-        key: Option<String>,
-        trace: &Trace,
-    ) -> Result<Held<Draft>> {
-        let (pool, mut earlier) = (self.pool(image, latest).await?, HashMap::new());
-        for number in edits.reverts().collect::<BTreeSet<_>>() {
-            let found = self.store.revision(image, Which::Number(number)).await?;
-            earlier.extend(
-                found
-                    .filter(|it| it.tracing == latest.tracing && number <= latest.number)
-                    .map(|it| (number, it.document)),
-            );
-        }
-        let tracks = self.additions(image, latest, &pool, &edits, trace).await?;
-        let (latest, timer, bytes) = (latest.clone(), trace.clone(), BYTES_PER_STORED * pool.0.len());
-        let edit = move |_: &Control| {
-            timer.timed("edit", || {
-                let earlier = |number| earlier.get(&number).map(|document| Tracing::load(document, &pool)).transpose();
-                let edited = Tracing::load(&latest.document, &pool)?.edited(&edits, &tracks, earlier)?;
-                Draft::of(&edited, latest.number + 1, pool, key)
-            })
-        };
-        let _slot = self.gates.clicks.enter(&image.tenant).await?;
-        self.compute(Priority::Click, bytes, None, edit, Draft::bytes).await
-    }
-
-    /// The tracks of the edits that need one. Only these need the picture and its cost map.
-    async fn additions(
-        self: &Arc<Self>,
-        image: &Image,
-        latest: &Revision,
-        pool: &Pool,
         edits: &Arc<EditsRequest>,
         trace: &Trace,
-    ) -> Result<Arc<HashMap<usize, Line>>> {
-        if edits.additions().next().is_none() {
-            return Ok(Arc::default());
+    ) -> Result<Held<Draft>> {
+        let mut read = vec![latest.clone()];
+        for number in edits.reverts().filter(|&number| number < latest.number).collect::<BTreeSet<_>>() {
+            let found = self.store.revision(image, Which::Number(number)).await?;
+            read.extend(found.filter(|it| it.tracing == latest.tracing));
         }
-        let request = Tracing::load(&latest.document, pool)?.request_for(edits)?;
-        let order = self.order(image, &request, Format::Geojson, trace).await?;
-        let ((turn, _slot), edits, timer) = (self.take_turn(&order, trace).await?, edits.clone(), trace.clone());
-        let track = move |plan: &Plan, scene: &_, maps: &[_], control: &_| {
-            Ok(timer.timed("track", || plan.additions(&edits, scene, maps, control))?)
+        let bytes = BYTES_PER_STORED * latest.bytes + read[1..].iter().map(|it| it.bytes).sum::<usize>();
+        let slot = self.gates.clicks.enter(&image.tenant).await?;
+        let (room, timer) = (self.reserve(Priority::Click, bytes).await, trace.clone());
+        let (pool, documents) = (self.pool(image, latest).await?, HashMap::new());
+        let mut basis = Basis { latest: latest.number, documents, pool, edits: edits.clone() };
+        for revision in &read {
+            basis.documents.insert(revision.number, self.contents(image, revision).await?.document);
+        }
+        if edits.additions().next().is_none() && read.iter().all(|revision| revision.method == METHOD) {
+            let edit = move |_: &Control| timer.timed("edit", || basis.draft(None));
+            return self.compute_in(room, Priority::Click, None, edit, Draft::bytes).await;
+        }
+
+        // Only a new vessel or another method needs the picture and its cost map.
+        let ask = move |_: &Control| Ok((basis.latest()?.request_for(&basis.edits)?, basis));
+        let asked = self.compute_in(room, Priority::Click, None, ask, |it: &(Request, Basis)| it.1.bytes()).await?;
+        drop(slot);
+        let order = self.order(image, &asked.value.0, Format::Geojson, trace).await?;
+        let (turn, _slot) = self.take_turn(&order, trace).await?;
+        let edit = move |plan: &Plan, scene: &_, maps: &[_], control: &_| {
+            let asked = asked;
+            timer.timed("track", || plan.with_tools(scene, maps, control, |tools| asked.value.1.draft(Some(tools))))?
         };
-        Ok(self.with_maps(order, turn, 0, trace, track, |_| 0).await?.value)
+        self.with_maps(order, turn, bytes, trace, edit, Draft::bytes).await
     }
 
     /// Stores a draft after `base`, unless another revision came first.
@@ -179,23 +174,27 @@ impl Service {
     async fn commit(
         self: &Arc<Self>,
         image: &Image,
-        base: Option<&Revision>,
+        (base, story): (Option<&Revision>, &Story),
         draft: Held<Draft>,
         format: Format,
         trace: &Trace,
     ) -> Result<Option<Edition>> {
         let Held { value: draft, memory: _memory } = draft;
-        let revision = Revision::after(base, draft.document.clone());
-        let (scene, label) = (self.scene_for(image, format, trace).await?, label(image, Some(stamp(&revision))));
+        let revision = Revision::after(base, METHOD);
+        let (scene, label) = (
+            self.scene_for(image, format, trace).await?,
+            label(&image.id, &image.facts, Some(stamp_of_revision(&revision))),
+        );
         let (own, timer) = (draft.clone(), trace.clone());
         let write = move |_: &Control| {
             let picture = scene.as_ref().map(|scene| scene.value.picture());
             Ok(timer.timed("render", || export::render_labelled(&own.answer, format, picture, &label))?)
         };
-        let bytes = draft.bytes() + drawing_bytes(image, format);
+        let bytes = draft.bytes() + drawing_bytes(&image.facts, format);
         let body = Bytes::from_owner(self.compute(Priority::Click, bytes, None, write, Vec::len).await?);
         let started = Instant::now();
-        let is_stored = self.store.add_revision(image, base, &revision, &draft.annex).await?;
+        let contents = Contents { document: draft.document.clone(), digest: draft.digest.clone() };
+        let is_stored = self.store.add_revision(image, base, (&revision, story), &contents, &draft.vertices).await?;
         trace.record("store", started.elapsed(), None);
         Ok(is_stored.then(|| Edition { body, tag: revision.tag() }))
     }

@@ -15,16 +15,15 @@ use super::{
     cores::Priority,
     error::{Result, ServiceError},
     memory::Held,
+    rendering::drawing_bytes,
 };
 use crate::{
-    DecodeOptions, Picture, Scene, Spacing,
-    store::{self, Image, ImageFacts, Notice, Notices, StoreError, Uids},
+    DecodeOptions, Format, Picture, Scene, Spacing,
+    store::{self, Ids, Image, ImageFacts, Notice, Notices, StoreError, Uids},
 };
 
 /// What finding the field of view and the channel takes beside the picture itself.
 const SCENE_BYTES_PER_PIXEL: usize = 8;
-/// The 8-bit picture, its shrunk copy and the PNG.
-pub(super) const DRAWING_BYTES_PER_PIXEL: usize = 12;
 
 /// A file, and how to read it.
 #[derive(Clone, Default)]
@@ -37,9 +36,16 @@ pub(crate) struct Upload {
 }
 
 impl Upload {
-    pub(super) async fn id(&self) -> Result<String> {
+    pub(super) async fn ids(&self) -> Result<Ids> {
         let upload = self.clone();
-        tokio::task::spawn_blocking(move || upload.hash()).await.map_err(|_| ServiceError::Fault)
+        let ids = move || {
+            let (image, is_plain) = (upload.hash(), upload.frame == 0 && upload.spacing.is_none());
+            Ids {
+                file: if is_plain { image.clone() } else { Self { frame: 0, spacing: None, ..upload }.hash() },
+                image,
+            }
+        };
+        tokio::task::spawn_blocking(ids).await.map_err(|_| ServiceError::Fault)
     }
 
     /// Clients keep ids, so this must never change.
@@ -53,6 +59,19 @@ impl Upload {
     }
 }
 
+pub(super) fn facts_of(upload: &Upload, scene: &Scene) -> ImageFacts {
+    let picture = scene.picture();
+    ImageFacts {
+        name: upload.name.clone(),
+        format: picture.format().map_or("unknown", |format| format.as_str()).to_owned(),
+        frame: upload.frame,
+        width: picture.width(),
+        height: picture.height(),
+        spacing: picture.spacing(),
+        uids: picture.dicom().map(Uids::from).unwrap_or_default(),
+    }
+}
+
 impl Service {
     /// Stores an image that decodes, and says whether it is new to the tenant. It waits its turn and is never refused
     /// for load, since the bodies in memory bound how many can wait.
@@ -62,8 +81,8 @@ impl Service {
         upload: Upload,
         trace: &Trace,
     ) -> Result<(Image, bool)> {
-        let id = upload.id().await?;
-        if let Some(known) = self.store.note_upload(tenant, &id).await? {
+        let ids = upload.ids().await?;
+        if let Some(known) = self.store.note_upload(tenant, &ids.image).await? {
             return Ok((known, false));
         }
 
@@ -74,17 +93,8 @@ impl Service {
         trace.record("decode", started.elapsed(), Some(false));
 
         let started = Instant::now();
-        let picture = scene.value.picture();
-        let facts = ImageFacts {
-            name: upload.name,
-            format: picture.format().map_or("unknown", |format| format.as_str()).to_owned(),
-            frame: upload.frame,
-            width: picture.width(),
-            height: picture.height(),
-            spacing: picture.spacing(),
-            uids: picture.dicom().map(Uids::from).unwrap_or_default(),
-        };
-        let (image, is_new) = self.store.add_image(tenant, &id, &facts, upload.file).await?;
+        let facts = facts_of(&upload, &scene.value);
+        let (image, is_new) = self.store.add_image(tenant, &ids, &facts, upload.file).await?;
         trace.record("store", started.elapsed(), None);
         self.cache.insert((image.blob.clone(), Part::Scene), scene);
         Ok((image, is_new))
@@ -118,7 +128,7 @@ impl Service {
         let draw = async move {
             let scene = service.scene(&source, &inner_trace).await?;
             let _slot = service.gates.decoding.enter(&source.tenant).await?;
-            let bytes = source.facts.width * source.facts.height * DRAWING_BYTES_PER_PIXEL;
+            let bytes = drawing_bytes(&source.facts, Format::Png);
             let work = move |_: &_| Ok(scene.value.picture().preview_png(max)?);
             service.compute(Priority::Preparation, bytes, None, work, Vec::len).await
         };

@@ -9,11 +9,11 @@ use super::{
     cores::Priority,
     error::{Result, ServiceError},
     memory::Held,
-    tracking::{drawing_bytes, label},
+    rendering::{check_format, drawing_bytes, label, stamp_of_job},
 };
 use crate::{
     Answer, Format, Request, Scene, Task, export,
-    store::{self, Image, Job, JobStatus, Lane, NewJob, Notice, StoreError, Submitted},
+    store::{self, Image, Job, JobStatus, JobTask, Lane, NewJob, Notice, StoreError, Submitted},
 };
 
 /// How often a watcher reads a job's progress.
@@ -44,7 +44,7 @@ impl Service {
             tenant: image.tenant,
             image_id: image.id,
             lane,
-            task: if matches!(task, Task::Tracks) { "tracks" } else { "trees" },
+            task: if matches!(task, Task::Tracks) { JobTask::Tracks } else { JobTask::Trees },
             request: body,
             format: format.to_string(),
             // The prefix keeps clients' keys apart from those of the backlog.
@@ -60,16 +60,6 @@ impl Service {
                 idempotency_key.unwrap_or_default()
             ))),
         }
-    }
-
-    pub(super) fn check_points(&self, request: &Request) -> Result<()> {
-        let (points, limit) = (request.point_count(), self.config.max_points);
-        if points > limit {
-            return Err(ServiceError::TooLarge(format!(
-                "the request has {points} points; the limit is {limit}, set by --max-points"
-            )));
-        }
-        Ok(())
     }
 
     pub(crate) async fn job(&self, tenant: &str, id: &str) -> Result<Job> {
@@ -141,8 +131,8 @@ impl Service {
         let image = self.image(&job.tenant, &job.image_id).await?;
         let scene = self.scene_for(&image, format, trace).await?;
         let _slot = self.gates.decoding.enter(&job.tenant).await?;
-        let bytes = 4 * geojson.len() + drawing_bytes(&image, format);
-        let label = label(&image, Some(super::pacs::stamp(job)));
+        let bytes = 4 * geojson.len() + drawing_bytes(&image.facts, format);
+        let label = label(&image.id, &image.facts, Some(stamp_of_job(job)));
         let render = move |_: &_| {
             let answer: Answer = serde_json::from_slice(&geojson)
                 .map_err(|error| StoreError::Unusable(format!("the stored result is damaged: {error}")))?;
@@ -158,17 +148,7 @@ impl Service {
         format: Format,
         trace: &Trace,
     ) -> Result<Option<Held<Scene>>> {
-        check_format(&image.facts.format, format)?;
+        check_format(&image.facts, format)?;
         Ok(if format.needs_picture() { Some(self.scene(image, trace).await?) } else { None })
     }
-}
-
-/// Refuses a format before the work is done that it could not show.
-pub(super) fn check_format(file_format: &str, format: Format) -> Result<()> {
-    if format == Format::DicomSr && file_format != "dicom" {
-        return Err(ServiceError::Invalid(format!(
-            "format is \"dicom-sr\", which needs a DICOM image, and this one is {file_format}; allowed are geojson, csv, swc, png and summary"
-        )));
-    }
-    Ok(())
 }

@@ -4,16 +4,20 @@
 //! The [`memory`] ledger holds it until its bytes are free. [`cores`] runs it, and lets clicks go first.
 
 mod cache;
+mod computing;
 mod cores;
 mod editing;
 mod error;
 mod gate;
+mod history;
 mod images;
 mod intake;
 mod jobs;
 mod memory;
 mod pacs;
+mod rendering;
 mod runner;
+mod summary;
 mod trace;
 mod tracings;
 mod tracking;
@@ -33,9 +37,10 @@ pub(crate) use self::pacs::{SENT_CLASSES, SENT_SYNTAXES};
 use self::{cache::Cache, cores::Cores, gate::Gate, intake::Intake, memory::Memory, tracking::Turn};
 pub(crate) use self::{
     error::ServiceError,
+    history::RevisionList,
     images::Upload,
     jobs::Submission,
-    pacs::{Credentials, DicomWeb, Pacs, Routing, SENDING_TASK, StorageProvider, wire},
+    pacs::{Credentials, DicomWeb, Pacs, Routing, StorageProvider, wire},
     trace::{Stage, Trace},
     tracings::{Edition, Precondition},
 };

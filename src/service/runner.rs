@@ -8,10 +8,15 @@ use std::{
 use bytes::Bytes;
 use tokio::time::{sleep, timeout};
 
-use super::{Service, Trace, error::Result, gate::Gate, tracking::Turn};
+use super::{
+    Service, Trace,
+    error::{Result, ServiceError},
+    gate::Gate,
+    tracking::Turn,
+};
 use crate::{
     Format, Request, Task,
-    store::{Claim, Failure, Lane, Notice, Notices},
+    store::{Claim, Failure, JobTask, Lane, Notice, Notices},
 };
 
 /// How often to look for work, or try again, when no notice comes.
@@ -67,10 +72,13 @@ impl Service {
     }
 
     async fn compute_job(self: &Arc<Self>, claim: &Claim, turn: Turn, trace: &Trace) -> Result<Bytes> {
-        if claim.job.task == super::pacs::SENDING_TASK {
-            return self.tracing_to_send(claim, trace).await;
-        }
-        let task = if claim.job.task == "tracks" { Task::Tracks } else { Task::Trees };
+        let task = match claim.job.task {
+            JobTask::Tracks => Task::Tracks,
+            JobTask::Trees => Task::Trees,
+            JobTask::Sending => return self.tracing_to_send(claim, trace).await,
+            // The store gives out none.
+            JobTask::Unknown(_) => return Err(ServiceError::Fault),
+        };
         let image = self.image(&claim.job.tenant, &claim.job.image_id).await?;
         let order = self.order(&image, &Request::parse(task, &claim.request)?, Format::Geojson, trace).await?;
         self.carry_out(order, turn, Format::Geojson, trace).await

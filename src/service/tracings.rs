@@ -1,10 +1,6 @@
-//! Stored tracings: reading and erasing them, and the table of them all.
+//! Stored tracings: reading and erasing them.
 
-use std::{
-    collections::HashMap,
-    sync::Arc,
-    time::{Duration, SystemTime},
-};
+use std::sync::Arc;
 
 use bytes::Bytes;
 
@@ -12,16 +8,16 @@ use super::{
     Service, Trace,
     cores::Priority,
     error::{Result, ServiceError},
-    tracking::{drawing_bytes, label},
+    rendering::{drawing_bytes, label, stamp_of_revision},
 };
 use crate::{
     Control, Format,
-    analysis::{Digest, Pool, Tracing},
-    export::{self, Label, dicom::Stamp, summary},
-    store::{self, Image, Revision, StoreError, Which},
+    analysis::{Pool, Stored},
+    export,
+    store::{Contents, Image, Revision, Which},
 };
 
-/// The memory that a tracing, its answer and its GeoJSON take, for each byte of its vertices.
+/// The memory that a tracing, its answer and its GeoJSON take, for each byte that is stored.
 pub(super) const BYTES_PER_STORED: usize = 16;
 
 /// A revision in some format.
@@ -47,7 +43,7 @@ impl Precondition {
 }
 
 impl Service {
-    /// A revision, by default the latest, with its numbers worked out from its graph.
+    /// A revision, by default the latest, as it was stored.
     pub(crate) async fn tracing(
         self: &Arc<Self>,
         tenant: &str,
@@ -58,7 +54,7 @@ impl Service {
     ) -> Result<Edition> {
         let image = self.image(tenant, id).await?;
         let revision = self.revision(&image, number.map_or(Which::Latest, Which::Number)).await?;
-        self.edition(&image, revision, format, trace).await
+        self.edition(&image, revision, format, None, trace).await
     }
 
     /// Erases a tracing with all its revisions.
@@ -71,32 +67,6 @@ impl Service {
                 return Ok(());
             }
         }
-    }
-
-    /// The numbers of the latest revision of those of some images that have a tracing, by id.
-    pub(crate) async fn digests(&self, tenant: &str, ids: &[&str]) -> Result<HashMap<String, Digest>> {
-        let found = self.store.digests(tenant, ids).await?;
-        found.into_iter().map(|(id, (_, _, digest))| Ok((id, read_digest(&digest)?))).collect()
-    }
-
-    /// The table of some images' tracings in the order given, or of all from the oldest image on.
-    pub(crate) async fn summary(&self, tenant: &str, ids: &[String]) -> Result<Vec<u8>> {
-        let mut listed = if ids.is_empty() { self.store.all_digests(tenant).await? } else { Vec::new() };
-        let wanted: Vec<&str> = ids.iter().map(String::as_str).filter(|id| store::is_id(id)).collect();
-        let found = self.store.digests(tenant, &wanted).await?;
-        for id in ids {
-            match found.get(id) {
-                Some(one) => listed.push(one.clone()),
-                None => return Err(no_tracing(&self.image(tenant, id).await?)),
-            }
-        }
-        let write = move || {
-            listed.into_iter().try_fold(summary::header()?, |mut table, (image, name, digest)| {
-                table.extend(summary::rows(&Label { image, name, stamp: None }, Ok(&read_digest(&digest)?))?);
-                Ok(table)
-            })
-        };
-        tokio::task::spawn_blocking(write).await.map_err(|_| ServiceError::Fault)?
     }
 
     pub(super) async fn revision(&self, image: &Image, which: Which<'_>) -> Result<Revision> {
@@ -116,42 +86,36 @@ impl Service {
         self.store.vertices(image, revision).await?.map(Pool).ok_or_else(|| no_tracing(image))
     }
 
+    pub(super) async fn contents(&self, image: &Image, revision: &Revision) -> Result<Contents> {
+        self.store.contents(revision).await?.ok_or_else(|| no_tracing(image))
+    }
+
+    /// `replaces` is the job whose report it takes the place of, on its way to a PACS.
     pub(super) async fn edition(
         self: &Arc<Self>,
         image: &Image,
         revision: Revision,
         format: Format,
+        replaces: Option<String>,
         trace: &Trace,
     ) -> Result<Edition> {
-        let (scene, pool) = (self.scene_for(image, format, trace).await?, self.pool(image, &revision).await?);
-        let (tag, label, timer) = (revision.tag(), label(image, Some(stamp(&revision))), trace.clone());
-        let bytes = BYTES_PER_STORED * pool.0.len() + drawing_bytes(image, format);
+        let scene = self.scene_for(image, format, trace).await?;
+        let _slot = self.gates.decoding.enter(&image.tenant).await?;
+        let bytes = BYTES_PER_STORED * revision.bytes + drawing_bytes(&image.facts, format);
+        let room = self.reserve(Priority::Preparation, bytes).await;
+        let (contents, pool) = (self.contents(image, &revision).await?, self.pool(image, &revision).await?);
+        let (label, timer) = (label(&image.id, &image.facts, Some(stamp_of_revision(&revision))), trace.clone());
         let write = move |_: &Control| {
-            let answer = Tracing::load(&revision.document, &pool)?.answer_as(revision.number);
+            let mut answer = Stored { document: &contents.document, digest: &contents.digest }.answer(&pool)?;
+            answer.replaces = replaces;
             let picture = scene.as_ref().map(|scene| scene.value.picture());
             Ok(timer.timed("render", || export::render_labelled(&answer, format, picture, &label))?)
         };
-        let _slot = self.gates.decoding.enter(&image.tenant).await?;
-        Ok(Edition {
-            body: Bytes::from_owner(self.compute(Priority::Preparation, bytes, None, write, Vec::len).await?),
-            tag,
-        })
+        let body = self.compute_in(room, Priority::Preparation, None, write, Vec::len).await?;
+        Ok(Edition { body: Bytes::from_owner(body), tag: revision.tag() })
     }
 }
 
-/// A revision's report is the same instance whenever it is asked for.
-pub(super) fn stamp(revision: &Revision) -> Stamp {
-    Stamp {
-        name: revision.tag(),
-        time: SystemTime::UNIX_EPOCH + Duration::from_micros(revision.created_at.max(0) as u64),
-    }
-}
-
-fn read_digest(text: &str) -> Result<Digest> {
-    Ok(serde_json::from_str(text)
-        .map_err(|_| StoreError::Unusable("the stored numbers of a tracing are damaged".into()))?)
-}
-
-fn no_tracing(image: &Image) -> ServiceError {
+pub(super) fn no_tracing(image: &Image) -> ServiceError {
     ServiceError::NotFound(format!("the image has no tracing; POST /v1/images/{}/tracing starts one", image.id))
 }

@@ -9,23 +9,37 @@ use std::{
 use bytes::Bytes;
 
 use super::{
-    Service, Trace, cache::Part, cores::Priority, error::Result, gate::Slot, images::DRAWING_BYTES_PER_PIXEL,
+    Service, Trace,
+    cache::Part,
+    cores::Priority,
+    error::{Result, ServiceError},
+    gate::Slot,
     memory::Held,
+    rendering::{check_format, drawing_bytes, label},
 };
 use crate::{
     Control, Format, Output, Plan, Prepared, Recipe, Request, Scene,
     analysis::{Lifted, View},
-    export::{self, Label, dicom::Stamp},
-    store::{Image, Lane},
+    export,
+    store::{Image, ImageFacts, Lane},
 };
 
 /// The memory that surveying a picture takes.
 const SURVEY_BYTES: usize = 40_000_000;
 
+/// The image that an order is about, which may be stored or not.
+pub(super) struct Source {
+    pub(super) tenant: String,
+    pub(super) id: String,
+    pub(super) facts: ImageFacts,
+    /// Its key in the cache, if anything of it may be kept.
+    pub(super) key: Option<String>,
+}
+
 /// A request that has been checked against its image.
 #[derive(Clone)]
 pub(super) struct Order {
-    image: Image,
+    source: Arc<Source>,
     scene: Held<Scene>,
     pub(super) plan: Plan,
 }
@@ -75,7 +89,7 @@ impl Service {
             return Ok((Turn::Click, None));
         }
         let (started, queued) = (Instant::now(), Box::pin(self.store.waiting(Lane::Long)).await?);
-        let slot = self.gates.long.enter_beside(&order.image.tenant, queued).await?;
+        let slot = self.gates.long.enter_beside(&order.source.tenant, queued).await?;
         trace.record("queue", started.elapsed(), None);
         Ok((Turn::Job, Some(slot)))
     }
@@ -103,19 +117,31 @@ impl Service {
         trace: &Trace,
     ) -> Result<Order> {
         self.check_points(request)?;
-        super::jobs::check_format(&image.facts.format, format)?;
-        let scene = self.scene(image, trace).await?;
-        let plan = if request.options.region.is_none() {
+        check_format(&image.facts, format)?;
+        let Image { tenant, id, facts, blob, .. } = image.clone();
+        self.order_on(Source { tenant, id, facts, key: Some(blob) }, self.scene(image, trace).await?, request, format)
+            .await
+    }
+
+    pub(super) async fn order_on(
+        &self,
+        source: Source,
+        scene: Held<Scene>,
+        request: &Request,
+        format: Format,
+    ) -> Result<Order> {
+        check_format(&source.facts, format)?;
+        let plan = if scene.value.has_surveyed_for(request) {
             scene.value.plan(request)?
         } else {
-            // A region is surveyed anew, which is work for the cores.
-            let _slot = self.gates.decoding.enter(&image.tenant).await?;
+            // A region or another subject is surveyed anew, which is work for the cores.
+            let _slot = self.gates.decoding.enter(&source.tenant).await?;
             let (scene, request) = (scene.clone(), request.clone());
             let work = move |_: &Control| Ok(scene.value.plan(&request)?);
             Plan::clone(&self.compute(Priority::Preparation, SURVEY_BYTES, None, work, |_| 0).await?.value)
         };
         plan.check_memory(self.config.memory.saturating_sub(scene.memory.bytes()))?;
-        Ok(Order { image: image.clone(), scene, plan })
+        Ok(Order { source: source.into(), scene, plan })
     }
 
     pub(super) async fn carry_out(
@@ -125,7 +151,8 @@ impl Service {
         format: Format,
         trace: &Trace,
     ) -> Result<Bytes> {
-        let (timer, label, bytes) = (trace.clone(), label(&order.image, None), drawing_bytes(&order.image, format));
+        let Source { id, facts, .. } = &*order.source;
+        let (timer, label, bytes) = (trace.clone(), label(id, facts, None), drawing_bytes(facts, format));
         let work = move |plan: &Plan, scene: &Scene, maps: &[Arc<Prepared>], control: &Control| {
             let body = match timer.timed("track", || plan.run(scene, maps, control))? {
                 Output::Answer(answer) => {
@@ -150,12 +177,12 @@ impl Service {
     ) -> Result<Held<T>> {
         let score = self.lift(&order, order.plan.lifted_view(), turn, trace).await?;
         let prepared = self.prepare_all(&order, turn, trace).await?;
-        let Order { image, scene, plan } = order;
+        let Order { source, scene, plan } = order;
 
         // A click takes its slot only now, so that one on a cold image holds up none on a warm one.
         let started = Instant::now();
         let (priority, slot) = match turn {
-            Turn::Click => (Priority::Click, Some(self.gates.clicks.enter(&image.tenant).await?)),
+            Turn::Click => (Priority::Click, Some(self.gates.clicks.enter(&source.tenant).await?)),
             Turn::AcceptedClick => (Priority::Click, Some(self.gates.clicks.enter_admitted().await?)),
             Turn::Job => (Priority::Job, None),
         };
@@ -190,7 +217,6 @@ impl Service {
         turn: Turn,
         trace: &Trace,
     ) -> Result<Held<Prepared>> {
-        let key = (order.image.blob.clone(), Part::Prepared(recipe.clone()));
         let make = || {
             let (service, order, follower, own) = (self.clone(), order.clone(), trace.clone(), recipe.clone());
             async move {
@@ -204,7 +230,7 @@ impl Service {
             }
         };
         let started = Instant::now();
-        let (prepared, was_cached) = self.cache.get_or_make(key, make).await?;
+        let (prepared, was_cached) = self.kept(order, Part::Prepared(recipe.clone()), make).await?;
         if recipe.lifted_view().is_some() && !trace.has("score") {
             // What was made from the score was there, or another request made it.
             trace.record("score", Duration::ZERO, Some(was_cached));
@@ -222,7 +248,6 @@ impl Service {
         trace: &Trace,
     ) -> Result<Option<Held<Lifted>>> {
         let Some(view) = view else { return Ok(None) };
-        let (key, scene) = ((order.image.blob.clone(), Part::Score(view.clone())), &order.scene.value);
         let make = || {
             let (service, order, follower, own) = (self.clone(), order.clone(), trace.clone(), view.clone());
             async move {
@@ -232,8 +257,8 @@ impl Service {
             }
         };
         let started = Instant::now();
-        let (lifted, was_cached) = self.cache.get_or_make(key, make).await?;
-        scene.remember(&view, &lifted.value);
+        let (lifted, was_cached) = self.kept(order, Part::Score(view.clone()), make).await?;
+        order.scene.value.remember(&view, &lifted.value);
         if !trace.has("score") {
             trace.record("score", started.elapsed(), Some(was_cached));
         }
@@ -253,38 +278,31 @@ impl Service {
         let (priority, _slot) = match turn {
             Turn::Job => (Priority::Job, None),
             Turn::AcceptedClick => (Priority::Preparation, Some(self.gates.preparation.enter_admitted().await?)),
-            Turn::Click => (Priority::Preparation, Some(self.gates.preparation.enter(&order.image.tenant).await?)),
+            Turn::Click => (Priority::Preparation, Some(self.gates.preparation.enter(&order.source.tenant).await?)),
         };
         self.compute(priority, bytes, Some(follower), work, weight).await
     }
 
-    /// Runs `work` on the cores once `bytes` of the budget are free, and goes on counting the result's `weight`.
-    pub(super) async fn compute<T: Send + Sync + 'static>(
+    /// From the cache, with whether it was there, unless nothing of the order's picture may be kept.
+    async fn kept<T: Send + Sync + 'static, F: Future<Output = Result<Held<T>>> + Send + 'static>(
         &self,
-        priority: Priority,
-        bytes: usize,
-        follower: Option<&Trace>,
-        work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
-        weight: fn(&T) -> usize,
-    ) -> Result<Held<T>> {
-        // Jobs leave a part of the budget free, so that a click does not wait for one to end.
-        let budget = self.config.memory;
-        let ceiling = if priority == Priority::Job { budget - budget / 8 } else { budget };
-        let reservation = self.cache.make_room(bytes, ceiling).await;
-        let control = self.cores.control(priority);
-        if let Some(trace) = follower {
-            trace.follow(&control);
+        order: &Order,
+        part: Part,
+        make: impl FnOnce() -> F,
+    ) -> Result<(Held<T>, bool)> {
+        match &order.source.key {
+            Some(key) => self.cache.get_or_make((key.clone(), part), make).await,
+            None => Ok((Box::pin(make()).await?, false)),
         }
-        let held = move |control: &Control| work(control).map(|value| reservation.hold(weight(&value), value));
-        self.cores.run(priority, control, held).await
     }
-}
 
-/// The memory that rendering takes beside the answer.
-pub(super) fn drawing_bytes(image: &Image, format: Format) -> usize {
-    if format == Format::Png { image.facts.width * image.facts.height * DRAWING_BYTES_PER_PIXEL } else { 0 }
-}
-
-pub(super) fn label(image: &Image, stamp: Option<Stamp>) -> Label {
-    Label { image: image.id.clone(), name: image.facts.name.clone(), stamp }
+    pub(super) fn check_points(&self, request: &Request) -> Result<()> {
+        let (points, limit) = (request.point_count(), self.config.max_points);
+        if points > limit {
+            return Err(ServiceError::TooLarge(format!(
+                "the request has {points} points; the limit is {limit}, set by --max-points"
+            )));
+        }
+        Ok(())
+    }
 }

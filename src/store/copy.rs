@@ -21,12 +21,20 @@ struct Table {
 }
 
 /// In an order that satisfies the foreign keys.
-const TABLES: [Table; 5] = [
+const TABLES: [Table; 6] = [
     Table {
         name: "images",
         texts: "tenant id blob name format spacing study_uid series_uid instance_uid",
         key: 2,
         integers: "bytes frame width height created_at uploaded_at",
+        bytes: "",
+        blob: Some("blob"),
+    },
+    Table {
+        name: "image_files",
+        texts: "tenant image_id file blob",
+        key: 2,
+        integers: "",
         bytes: "",
         blob: Some("blob"),
     },
@@ -49,9 +57,9 @@ const TABLES: [Table; 5] = [
     },
     Table {
         name: "revisions",
-        texts: "tag tenant image_id tracing request_key digest",
+        texts: "tag tenant image_id tracing request_key digest author edits",
         key: 1,
-        integers: "revision created_at",
+        integers: "revision created_at method",
         bytes: "vertices document",
         blob: None,
     },
@@ -95,14 +103,16 @@ impl Store {
         let key_values = source[..table.key].to_vec();
         if let Some(present) = target.database.read(&find, key_values.clone()).await?.pop() {
             // The target may have moved on since an earlier copy: only a blob that both name must be the same.
-            if let Some(blob) =
-                table.blob_of(row)?.filter(|blob| table.blob_of(&present).is_ok_and(|b| b.as_ref() == Some(blob)))
+            if let Some(blob) = self
+                .blob_owned_by(table, row)
+                .await?
+                .filter(|blob| table.blob_of(&present).is_ok_and(|b| b.as_ref() == Some(blob)))
             {
                 self.copy_blob(target, &blob).await?;
             }
             return Ok(false);
         }
-        if let Some(blob) = table.blob_of(row)? {
+        if let Some(blob) = self.blob_owned_by(table, row).await? {
             self.copy_blob(target, &blob).await?;
         }
         let columns =
@@ -115,6 +125,15 @@ impl Store {
             return Err(StoreError::Unusable(format!("a row of {} clashes with another in the target", table.name)));
         }
         transaction.commit().await.map(|()| true)
+    }
+
+    /// An image that shares the file of another has a key with no blob.
+    async fn blob_owned_by(&self, table: &Table, row: &AnyRow) -> Result<Option<String>> {
+        if table.name != "images" {
+            return table.blob_of(row);
+        }
+        let file = self.file_blob(&row.try_get::<String, _>("tenant")?, &row.try_get::<String, _>("id")?).await?;
+        Ok(table.blob_of(row)?.filter(|own| file.is_none_or(|file| file == *own)))
     }
 
     async fn copy_blob(&self, target: &Store, key: &str) -> Result<()> {

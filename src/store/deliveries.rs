@@ -2,36 +2,15 @@
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use sqlx::Row;
-use utoipa::ToSchema;
 
 use super::{
     Job, Store,
-    database::{Session, Value, values},
+    database::{Value, values},
+    delivery_state::DeliveryStatus,
     error::Result,
-    jobs,
+    jobs::{self, KNOWN_TASK},
 };
-
-/// Where a delivery stands. The last two are final.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum DeliveryStatus {
-    Pending,
-    Delivered,
-    Failed,
-}
-
-/// The sending of a job's results to the tenant's PACS.
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
-pub(crate) struct Delivery {
-    pub(crate) status: DeliveryStatus,
-    /// How often sending has been started.
-    pub(crate) attempts: i64,
-    /// Why the latest attempt failed.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) error: Option<String>,
-}
 
 /// A delivery in the hands of this process.
 #[derive(Clone, Debug)]
@@ -58,12 +37,14 @@ impl Store {
     ) -> Result<Option<DeliveryClaim>> {
         let lease = super::new_id();
         let mut transaction = self.database.begin().await?;
-        let sql = "UPDATE deliveries SET attempts = attempts + 1, lease = $2, due_at = {now} + $3 \
-                   WHERE job_id = (SELECT job_id FROM deliveries WHERE status = 'pending' AND due_at <= {now} \
-                   AND attempts <= $4 AND EXISTS (SELECT 1 FROM jobs WHERE id = job_id AND tenant = $1) \
-                   ORDER BY attempts, due_at LIMIT 1 {skip_locked}) RETURNING job_id";
+        let sql = format!(
+            "UPDATE deliveries SET attempts = attempts + 1, lease = $2, due_at = {{now}} + $3 \
+                   WHERE job_id = (SELECT job_id FROM deliveries WHERE status = 'pending' AND due_at <= {{now}} \
+                   AND attempts <= $4 AND EXISTS (SELECT 1 FROM jobs WHERE id = job_id AND tenant = $1 AND {KNOWN_TASK}) \
+                   ORDER BY attempts, due_at LIMIT 1 {{skip_locked}}) RETURNING job_id"
+        );
         let most_attempts = if with_retries { i64::MAX } else { 0 };
-        let Some(row) = transaction.run(sql, values![tenant, &lease, lease_time, most_attempts]).await?.pop() else {
+        let Some(row) = transaction.run(&sql, values![tenant, &lease, lease_time, most_attempts]).await?.pop() else {
             return transaction.rollback().await.map(|()| None);
         };
         let job = jobs::within(&mut transaction, &row.try_get::<String, _>("job_id")?).await?;
@@ -114,10 +95,4 @@ impl Store {
         let rows = self.database.read(sql, values![]).await?;
         Ok(rows.first().map(|row| row.try_get("pending")).transpose()?.unwrap_or(0))
     }
-}
-
-/// Ends the delivery of a job that will have no result.
-pub(super) async fn give_up(transaction: &mut Session, job_id: &str) -> Result<()> {
-    let sql = "UPDATE deliveries SET status = 'failed', error = 'the job has no result' WHERE job_id = $1";
-    transaction.run(sql, values![job_id]).await.map(drop)
 }

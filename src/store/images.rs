@@ -9,7 +9,7 @@ use super::{
     Notice, Page, Paging, Store,
     database::{Value, values},
     error::{Result, StoreError},
-    loose,
+    files, loose,
 };
 use crate::Spacing;
 
@@ -19,6 +19,13 @@ pub(crate) struct Uids {
     pub(crate) study: Option<String>,
     pub(crate) series: Option<String>,
     pub(crate) instance: Option<String>,
+}
+
+/// What an image and its file are called. Both come from the content.
+pub(crate) struct Ids {
+    pub(crate) image: String,
+    /// That of the file's first frame with no spacing given.
+    pub(crate) file: String,
 }
 
 /// What is known of an image before it is stored.
@@ -37,7 +44,8 @@ pub(crate) struct ImageFacts {
 pub(crate) struct Image {
     pub(crate) tenant: String,
     pub(crate) id: String,
-    /// Unlike the id, this is never shared with another tenant or with an upload after a deletion.
+    /// Unlike the id, this key is never shared with another tenant or with an upload after a deletion. A file's first
+    /// image has its blob under it.
     pub(crate) blob: String,
     pub(crate) bytes: usize,
     pub(crate) facts: ImageFacts,
@@ -76,35 +84,55 @@ impl Store {
     pub(crate) async fn add_image(
         &self,
         tenant: &str,
-        id: &str,
+        ids: &Ids,
         facts: &ImageFacts,
         file: Bytes,
     ) -> Result<(Image, bool)> {
-        let bytes = file.len() as i64;
-        let blob = self.write_loose("images", file).await?;
-        let spacing = facts.spacing.and_then(|spacing| serde_json::to_string(&spacing).ok());
-        let insert = async {
-            let mut transaction = self.database.begin().await?;
-            let sql = "INSERT INTO images (tenant, id, blob, bytes, name, format, frame, width, height, spacing, \
-                       study_uid, series_uid, instance_uid, created_at, uploaded_at) \
-                       VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, {now}) \
-                       ON CONFLICT (tenant, id) DO UPDATE SET uploaded_at = {now} RETURNING *";
-            let mut bound = values![tenant, id, &blob, bytes, &facts.name, &facts.format];
-            bound.extend(values![i64::from(facts.frame), facts.width as i64, facts.height as i64, &spacing]);
-            bound.extend(values![&facts.uids.study, &facts.uids.series, &facts.uids.instance, super::creation_time()]);
-            let image = first(&transaction.run(sql, bound).await?)?.ok_or(StoreError::Missing)?;
-            let is_new = image.blob == blob;
-            if is_new {
-                loose::adopt(&mut transaction, &blob).await?;
-            }
-            transaction.commit().await?;
-            Ok((image, is_new))
-        };
-        let outcome = insert.await;
-        if !matches!(outcome, Ok((_, true))) {
+        if self.has_file(tenant, &ids.file).await?
+            && let Some(outcome) = self.record_image(tenant, ids, facts, file.len(), None).await?
+        {
+            return Ok(outcome);
+        }
+        let (bytes, blob) = (file.len(), self.write_loose("images", file).await?);
+        let outcome = self.record_image(tenant, ids, facts, bytes, Some(&blob)).await;
+        if !matches!(&outcome, Ok(Some((image, _))) if image.blob == blob) {
             self.discard(&blob).await;
         }
-        outcome
+        outcome?.ok_or(StoreError::Missing)
+    }
+
+    /// `None` if the tenant lacks the file, and it has not just been `written`.
+    async fn record_image(
+        &self,
+        tenant: &str,
+        Ids { image: id, file }: &Ids,
+        facts: &ImageFacts,
+        bytes: usize,
+        written: Option<&String>,
+    ) -> Result<Option<(Image, bool)>> {
+        let mut transaction = self.begin_on_files(tenant).await?;
+        let (key, blob) = match (files::find(&mut transaction, tenant, file).await?, written) {
+            (Some(shared), _) => (loose::new_key("images"), shared),
+            (None, Some(written)) => (written.clone(), written.clone()),
+            (None, None) => return transaction.rollback().await.map(|()| None),
+        };
+        let spacing = facts.spacing.and_then(|spacing| serde_json::to_string(&spacing).ok());
+        let sql = "INSERT INTO images (tenant, id, blob, bytes, name, format, frame, width, height, spacing, \
+                   study_uid, series_uid, instance_uid, created_at, uploaded_at) \
+                   VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, {now}) \
+                   ON CONFLICT (tenant, id) DO UPDATE SET uploaded_at = {now} RETURNING *";
+        let mut bound = values![tenant, id, &key, bytes as i64, &facts.name, &facts.format];
+        bound.extend(values![i64::from(facts.frame), facts.width as i64, facts.height as i64, &spacing]);
+        bound.extend(values![&facts.uids.study, &facts.uids.series, &facts.uids.instance, super::creation_time()]);
+        let image = first(&transaction.run(sql, bound).await?)?.ok_or(StoreError::Missing)?;
+        let is_new = image.blob == key;
+        if is_new {
+            files::link(&mut transaction, (tenant, id), file, &blob).await?;
+        }
+        if image.blob == blob && Some(&blob) == written {
+            loose::adopt(&mut transaction, &blob).await?;
+        }
+        transaction.commit().await.map(|()| Some((image, is_new)))
     }
 
     pub(crate) async fn image(&self, tenant: &str, id: &str) -> Result<Option<Image>> {
@@ -138,10 +166,11 @@ impl Store {
 
     /// The file as it was uploaded.
     pub(crate) async fn image_file(&self, image: &Image) -> Result<Bytes> {
-        self.blobs.get(&image.blob).await
+        self.blobs.get(self.file_blob(&image.tenant, &image.id).await?.as_ref().unwrap_or(&image.blob)).await
     }
 
-    /// Erases an image with its tracing, jobs, results and deliveries, and says whether there was one.
+    /// Erases an image with its tracing, jobs, results and deliveries, and its file unless another image has that too. Says
+    /// whether there was one.
     pub(crate) async fn delete_image(&self, tenant: &str, id: &str) -> Result<bool> {
         self.delete_image_unless_used(tenant, id, None).await
     }
@@ -157,7 +186,7 @@ impl Store {
     }
 
     async fn delete_image_unless_used(&self, tenant: &str, id: &str, within: Option<Retention>) -> Result<bool> {
-        let mut transaction = self.database.begin().await?;
+        let mut transaction = self.begin_on_files(tenant).await?;
         // The lock keeps new jobs and revisions out until the image is gone.
         let lock = format!("{SELECT} WHERE tenant = $1 AND id = $2 {{for_update}}");
         let mut found = first(&transaction.run(&lock, values![tenant, id]).await?)?;
@@ -167,7 +196,7 @@ impl Store {
         }
         let Some(image) = found else { return transaction.rollback().await.map(|()| false) };
 
-        let mut blobs = vec![image.blob.clone()];
+        let mut blobs = files::unlink(&mut transaction, tenant, id, &image.blob).await?;
         let mut notices = vec![Notice::Erased(image.blob)];
         let sql = "DELETE FROM jobs WHERE tenant = $1 AND image_id = $2 RETURNING id, result";
         for job in transaction.run(sql, values![tenant, id]).await? {

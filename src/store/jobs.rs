@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::{
     Delivery, Notice, Page, Paging, Store,
     database::{Session, values},
-    deliveries,
+    delivery_state,
     error::{Result, StoreError},
 };
 
@@ -29,6 +29,38 @@ impl JobStatus {
     }
 }
 
+/// What a job is to do.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum JobTask {
+    Tracks,
+    Trees,
+    /// Gives a revision of a tracing, for the PACS. Its request is the revision's tag.
+    Sending,
+    /// One that a newer release queued. It waits for a replica that knows it.
+    Unknown(String),
+}
+
+/// Holds for a job that this release can run.
+pub(super) const KNOWN_TASK: &str = "task IN ('tracks', 'trees', 'tracing')";
+
+impl JobTask {
+    pub(crate) fn name(&self) -> &str {
+        match self {
+            Self::Tracks => "tracks",
+            Self::Trees => "trees",
+            Self::Sending => "tracing",
+            Self::Unknown(name) => name,
+        }
+    }
+
+    fn named(name: String) -> Self {
+        [Self::Tracks, Self::Trees, Self::Sending]
+            .into_iter()
+            .find(|it| it.name() == name)
+            .unwrap_or(Self::Unknown(name))
+    }
+}
+
 /// Why a job failed, as the status and detail that a synchronous request would have got.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Failure {
@@ -41,7 +73,7 @@ pub(crate) struct Job {
     pub(crate) id: String,
     pub(crate) tenant: String,
     pub(crate) image_id: String,
-    pub(crate) task: String,
+    pub(crate) task: JobTask,
     pub(crate) format: String,
     pub(crate) status: JobStatus,
     /// From 0 to 1.
@@ -90,7 +122,7 @@ impl Store {
         if transaction.run(sql, values![tenant, id]).await?.is_empty() {
             transaction.rollback().await?;
         } else {
-            deliveries::give_up(&mut transaction, id).await?;
+            delivery_state::give_up(&mut transaction, id).await?;
             transaction.commit().await?;
             self.announce(Notice::Ended(id.to_owned())).await;
         }
@@ -126,7 +158,7 @@ fn parse(row: &AnyRow) -> Result<Job> {
         id: row.try_get("id")?,
         tenant: row.try_get("tenant")?,
         image_id: row.try_get("image_id")?,
-        task: row.try_get("task")?,
+        task: JobTask::named(row.try_get("task")?),
         format: row.try_get("format")?,
         status: variant(&row.try_get::<String, _>("status")?)?,
         progress: row.try_get::<i64, _>("progress")? as f64 / 1000.0,

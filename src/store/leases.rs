@@ -7,7 +7,14 @@ use std::time::Duration;
 use bytes::Bytes;
 use sqlx::Row;
 
-use super::{Failure, Job, Lane, Notice, Store, database::values, deliveries, error::Result, jobs, loose};
+use super::{
+    Failure, Job, Lane, Notice, Store,
+    database::values,
+    delivery_state,
+    error::Result,
+    jobs::{self, KNOWN_TASK},
+    loose,
+};
 
 /// A job fails once this many processes have died under it.
 const MAX_ATTEMPTS: i64 = 3;
@@ -40,12 +47,14 @@ impl Store {
             let lease = super::new_id();
             let most_attempts = if last_tries { MAX_ATTEMPTS } else { MAX_ATTEMPTS - 1 };
             let mut transaction = self.database.begin().await?;
-            let sql = "UPDATE jobs SET status = 'running', attempts = attempts + 1, started_at = {now}, \
-                       lease = $1, lease_until = {now} + $2 WHERE id = (SELECT id FROM jobs \
-                       WHERE status = 'accepted' AND lane = $3 AND tenant = $4 AND attempts < $5 \
-                       ORDER BY created_at LIMIT 1 {skip_locked}) RETURNING id, request";
+            let sql = format!(
+                "UPDATE jobs SET status = 'running', attempts = attempts + 1, started_at = {{now}}, \
+                       lease = $1, lease_until = {{now}} + $2 WHERE id = (SELECT id FROM jobs \
+                       WHERE status = 'accepted' AND lane = $3 AND tenant = $4 AND attempts < $5 AND {KNOWN_TASK} \
+                       ORDER BY created_at LIMIT 1 {{skip_locked}}) RETURNING id, request"
+            );
             let Some(row) =
-                transaction.run(sql, values![&lease, lease_time, &lane, &tenant, most_attempts]).await?.pop()
+                transaction.run(&sql, values![&lease, lease_time, &lane, &tenant, most_attempts]).await?.pop()
             else {
                 transaction.rollback().await?;
                 continue;
@@ -132,7 +141,7 @@ impl Store {
         if transaction.run(sql, values![id, lease, i64::from(failure.status), &detail]).await?.is_empty() {
             return transaction.rollback().await.map(|()| false);
         }
-        deliveries::give_up(&mut transaction, id).await?;
+        delivery_state::give_up(&mut transaction, id).await?;
         transaction.commit().await?;
         self.announce(Notice::Ended(id.to_owned())).await;
         Ok(true)

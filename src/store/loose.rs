@@ -21,8 +21,7 @@ const WRITING_TIME: Duration = Duration::from_secs(3600);
 impl Store {
     /// Writes a blob under a new key. It is erased again unless [`adopt`] follows.
     pub(super) async fn write_loose(&self, kind: &str, bytes: Bytes) -> Result<String> {
-        let id = super::new_id();
-        let key = format!("{kind}/{}/{id}", &id[..2]);
+        let key = new_key(kind);
         let sql = "INSERT INTO loose_blobs (blob, due_at) VALUES ($1, {now} + $2)";
         self.database.write(sql, values![&key, WRITING_TIME]).await?;
         match self.blobs.put(&key, bytes).await {
@@ -71,6 +70,12 @@ impl Store {
         self.blobs.delete(key).await?;
         self.database.write("DELETE FROM loose_blobs WHERE blob = $1", values![key]).await.map(drop)
     }
+}
+
+/// A key that has never been used.
+pub(super) fn new_key(kind: &str) -> String {
+    let id = super::new_id();
+    format!("{kind}/{}/{id}", &id[..2])
 }
 
 /// Strikes a blob off the list, in the transaction that writes its record.

@@ -7,7 +7,10 @@ mod blobs;
 mod copy;
 mod database;
 mod deliveries;
+mod delivery_state;
+mod digests;
 mod error;
+mod files;
 mod folder;
 mod images;
 mod jobs;
@@ -42,15 +45,17 @@ use self::{
 };
 pub(crate) use self::{
     blobs::{install_tls_provider, tls_provider},
-    deliveries::{Delivery, DeliveryClaim, DeliveryOutcome},
+    deliveries::{DeliveryClaim, DeliveryOutcome},
+    delivery_state::Delivery,
+    digests::Listed,
     error::StoreError,
-    images::{Image, ImageFacts, Retention, Uids},
-    jobs::{Failure, Job, JobStatus},
+    images::{Ids, Image, ImageFacts, Retention, Uids},
+    jobs::{Failure, Job, JobStatus, JobTask},
     leases::Claim,
     notices::{Notice, Notices},
     paging::{Cursor, Page, Paging},
     queue::{Lane, NewJob, Submitted, Waiting},
-    revisions::{Annex, Revision, Which},
+    revisions::{Contents, Revision, Story, Which},
 };
 
 /// Where records and blobs are kept. What has no URL is in the data folder.
@@ -140,4 +145,9 @@ fn creation_time() -> i64 {
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as i64;
     LATEST.fetch_max(now, Ordering::Relaxed);
     LATEST.fetch_add(1, Ordering::Relaxed)
+}
+
+/// RFC 3339, from microseconds since 1970.
+pub(crate) fn timestamp(micros: i64) -> String {
+    humantime::format_rfc3339_millis(SystemTime::UNIX_EPOCH + Duration::from_micros(micros.max(0) as u64)).to_string()
 }

@@ -6,7 +6,7 @@ use bytes::Bytes;
 use sqlx::{Row, any::AnyRow};
 
 use super::{
-    Job, Notice, Store,
+    Job, JobTask, Notice, Store,
     database::{Session, values},
     error::Result,
     jobs,
@@ -61,7 +61,7 @@ pub(crate) struct NewJob {
     pub(crate) tenant: String,
     pub(crate) image_id: String,
     pub(crate) lane: Lane,
-    pub(crate) task: &'static str,
+    pub(crate) task: JobTask,
     pub(crate) request: Bytes,
     pub(crate) format: String,
     pub(crate) idempotency_key: Option<String>,
@@ -98,7 +98,7 @@ impl Store {
         let id = super::new_id();
         let sql = "INSERT INTO jobs (id, tenant, image_id, lane, task, request, format, idempotency_key, status, created_at) \
                    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 'accepted', $9)";
-        let mut bound = values![&id, &job.tenant, &job.image_id, job.lane.name(), job.task, &job.request[..]];
+        let mut bound = values![&id, &job.tenant, &job.image_id, job.lane.name(), job.task.name(), &job.request[..]];
         bound.extend(values![&job.format, &job.idempotency_key, super::creation_time()]);
         transaction.run(sql, bound).await?;
         let sql = "INSERT INTO queues (tenant, lane) VALUES ($1, $2) ON CONFLICT DO NOTHING";
@@ -127,8 +127,8 @@ async fn obstacle(
         let sql = "SELECT id, request FROM jobs WHERE tenant = $1 AND idempotency_key = $2 {for_update}";
         if let Some(row) = transaction.run(sql, values![&job.tenant, key]).await?.pop() {
             let earlier = jobs::within(transaction, &row.try_get::<String, _>("id")?).await?;
-            let is_same = (&*earlier.image_id, &*earlier.task, &earlier.format)
-                == (&*job.image_id, job.task, &job.format)
+            let is_same = (&*earlier.image_id, &earlier.task, &earlier.format)
+                == (&*job.image_id, &job.task, &job.format)
                 && is_same_body(&row.try_get::<Vec<u8>, _>("request")?, &job.request);
             return Ok(Some(if is_same { Submitted::Repeated(earlier) } else { Submitted::KeyReused }));
         }

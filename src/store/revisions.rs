@@ -1,7 +1,5 @@
 //! The revisions of tracings. Rows are added and never changed, and a tracing's rows go all together.
 
-use std::collections::HashMap;
-
 use sqlx::{Row, any::AnyRow};
 
 use super::{
@@ -17,17 +15,20 @@ pub(crate) struct Revision {
     pub(crate) tracing: String,
     pub(crate) number: u32,
     pub(crate) created_at: i64,
-    pub(crate) document: Vec<u8>,
+    pub(crate) method: u32,
+    /// Of its document and all its tracing's vertices, once it is stored.
+    pub(crate) bytes: usize,
 }
 
 impl Revision {
     /// The one that follows `base`, or the first of a new tracing.
-    pub(crate) fn after(base: Option<&Self>, document: Vec<u8>) -> Self {
+    pub(crate) fn after(base: Option<&Self>, method: u32) -> Self {
         Self {
             tracing: base.map_or_else(super::new_id, |base| base.tracing.clone()),
             number: base.map_or(1, |base| base.number + 1),
             created_at: super::creation_time(),
-            document,
+            method,
+            bytes: 0,
         }
     }
 
@@ -45,22 +46,24 @@ pub(crate) enum Which<'a> {
     Keyed(&'a str),
 }
 
-/// What is stored with a revision, beside its document.
+/// What a revision holds.
 #[derive(Clone, Default)]
-pub(crate) struct Annex {
-    /// The vertices that the revisions before it lack.
-    pub(crate) vertices: Vec<u8>,
+pub(crate) struct Contents {
+    pub(crate) document: Vec<u8>,
     pub(crate) digest: String,
+}
+
+/// How a revision came about.
+#[derive(Clone, Default)]
+pub(crate) struct Story {
+    pub(crate) author: String,
+    /// JSON. Release 0.1.0 kept none.
+    pub(crate) edits: Option<String>,
     pub(crate) request_key: Option<String>,
 }
 
-/// An image's id and name, and the digest of its latest revision.
-pub(crate) type Listed = (String, Option<String>, String);
-
 const OF_IMAGE: &str = "FROM revisions WHERE tenant = $1 AND image_id = $2";
-/// The digest of the latest revision, in a query on `images`.
-const DIGEST: &str = "(SELECT digest FROM revisions WHERE revisions.tenant = images.tenant AND image_id = images.id \
-                      ORDER BY revision DESC LIMIT 1)";
+const HEAD: &str = "tracing, revision, created_at, coalesce(method, 1) AS method";
 
 impl Store {
     pub(crate) async fn revision(&self, image: &Image, which: Which<'_>) -> Result<Option<Revision>> {
@@ -69,10 +72,42 @@ impl Store {
             Which::Number(number) => ("AND revision = $3", Some(Value::from(i64::from(number)))),
             Which::Keyed(key) => ("AND request_key = $3", Some(Value::from(key))),
         };
-        let sql =
-            format!("SELECT tracing, revision, created_at, document {OF_IMAGE} {only} ORDER BY revision DESC LIMIT 1");
+        let sql = format!(
+            "SELECT {HEAD}, length(document) + (SELECT sum(length(vertices)) {OF_IMAGE}) AS bytes {OF_IMAGE} {only} \
+             ORDER BY revision DESC LIMIT 1"
+        );
         let bound = values![&image.tenant, &image.id].into_iter().chain(value).collect();
         self.database.read(&sql, bound).await?.first().map(parse).transpose()
+    }
+
+    /// `None` if the tracing has been deleted.
+    pub(crate) async fn contents(&self, revision: &Revision) -> Result<Option<Contents>> {
+        let rows = self
+            .database
+            .read("SELECT document, digest FROM revisions WHERE tag = $1", values![&revision.tag()])
+            .await?;
+        let read = |row: &AnyRow| Ok(Contents { document: row.try_get("document")?, digest: row.try_get("digest")? });
+        rows.first().map(read).transpose()
+    }
+
+    /// So many of the revisions up to `latest`, from the one after the number `after` on.
+    pub(crate) async fn history(
+        &self,
+        image: &Image,
+        latest: &Revision,
+        after: u32,
+        count: u32,
+    ) -> Result<Vec<(Revision, Story)>> {
+        let sql = format!(
+            "SELECT {HEAD}, CAST(0 AS BIGINT) AS bytes, coalesce(author, tenant) AS author, edits {OF_IMAGE} \
+             AND tracing = $3 AND revision > $4 AND revision <= $5 ORDER BY revision"
+        );
+        let last = latest.number.min(after.saturating_add(count));
+        let bound = values![&image.tenant, &image.id, &latest.tracing, i64::from(after), i64::from(last)];
+        let read = |row: &AnyRow| {
+            Ok((parse(row)?, Story { author: row.try_get("author")?, edits: row.try_get("edits")?, request_key: None }))
+        };
+        self.database.read(&sql, bound).await?.iter().map(read).collect()
     }
 
     /// The vertices of a revision and of all before it. `None` if the tracing has been deleted.
@@ -87,29 +122,27 @@ impl Store {
         Ok((!parts.is_empty()).then(|| parts.concat()))
     }
 
-    /// Stores a revision durably, unless the image is gone or `base` is not its latest revision.
+    /// Stores a revision durably, with the `vertices` that those before it lack, unless the image is gone or `base` is
+    /// not its latest revision.
     pub(crate) async fn add_revision(
         &self,
         image: &Image,
         base: Option<&Revision>,
-        revision: &Revision,
-        annex: &Annex,
+        (revision, story): (&Revision, &Story),
+        contents: &Contents,
+        vertices: &[u8],
     ) -> Result<bool> {
         let mut transaction = self.database.begin().await?;
         if lock(&mut transaction, image).await? != Some(base.map(Revision::tag)) {
             return transaction.rollback().await.map(|()| false);
         }
         let sql = "INSERT INTO revisions (tag, tenant, image_id, tracing, revision, request_key, digest, created_at, \
-                   vertices, document) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)";
+                   vertices, document, method, author, edits) \
+                   VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)";
         let mut bound =
             values![&revision.tag(), &image.tenant, &image.id, &revision.tracing, i64::from(revision.number)];
-        bound.extend(values![
-            &annex.request_key,
-            &annex.digest,
-            revision.created_at,
-            &annex.vertices[..],
-            &revision.document[..]
-        ]);
+        bound.extend(values![&story.request_key, &contents.digest, revision.created_at, vertices]);
+        bound.extend(values![&contents.document[..], i64::from(revision.method), &story.author, &story.edits]);
         transaction.run(sql, bound).await?;
         transaction.commit().await.map(|()| true)
     }
@@ -124,40 +157,6 @@ impl Store {
         transaction.commit().await?;
         let _ = self.database.scrub().await;
         Ok(true)
-    }
-
-    /// The digests of those of some images that have a tracing, by id.
-    pub(crate) async fn digests(&self, tenant: &str, ids: &[&str]) -> Result<HashMap<String, Listed>> {
-        let mut found = HashMap::new();
-        for ids in ids.chunks(500) {
-            let marks: Vec<String> = (2..ids.len() + 2).map(|index| format!("${index}")).collect();
-            let bound = values![tenant].into_iter().chain(ids.iter().map(|&id| Value::from(id))).collect();
-            let listed = self.listed(&format!("AND id IN ({})", marks.join(", ")), bound).await?;
-            found.extend(listed.into_iter().map(|(_, listed)| (listed.0.clone(), listed)));
-        }
-        Ok(found)
-    }
-
-    /// The digests of all the tenant's tracings, from the oldest image to the newest.
-    pub(crate) async fn all_digests(&self, tenant: &str) -> Result<Vec<Listed>> {
-        let (mut all, mut after) = (Vec::new(), (0, String::new()));
-        loop {
-            let only = "AND (created_at, id) > ($2, $3) ORDER BY created_at, id LIMIT 1000";
-            let page = self.listed(only, values![tenant, after.0, &after.1]).await?;
-            let Some((created_at, (id, ..))) = page.last() else { return Ok(all) };
-            after = (*created_at, id.clone());
-            all.extend(page.into_iter().map(|(_, listed)| listed));
-        }
-    }
-
-    async fn listed(&self, only: &str, bound: Vec<Value>) -> Result<Vec<(i64, Listed)>> {
-        let sql = format!(
-            "SELECT id, name, created_at, {DIGEST} AS digest FROM images WHERE tenant = $1 AND {DIGEST} IS NOT NULL {only}"
-        );
-        let read = |row: &AnyRow| {
-            Ok((row.try_get("created_at")?, (row.try_get("id")?, row.try_get("name")?, row.try_get("digest")?)))
-        };
-        self.database.read(&sql, bound).await?.iter().map(read).collect()
     }
 }
 
@@ -177,6 +176,7 @@ fn parse(row: &AnyRow) -> Result<Revision> {
         tracing: row.try_get("tracing")?,
         number: row.try_get::<i64, _>("revision")? as u32,
         created_at: row.try_get("created_at")?,
-        document: row.try_get("document")?,
+        method: row.try_get::<i64, _>("method")? as u32,
+        bytes: row.try_get::<i64, _>("bytes")? as usize,
     })
 }

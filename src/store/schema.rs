@@ -7,8 +7,11 @@ use sqlx::{
 
 use super::error::{Result, StoreError};
 
-const MIGRATIONS: [(&str, &str); 2] =
-    [("first", include_str!("migrations/0001_first.sql")), ("tracings", include_str!("migrations/0002_tracings.sql"))];
+const MIGRATIONS: [(&str, &str); 3] = [
+    ("first", include_str!("migrations/0001_first.sql")),
+    ("tracings", include_str!("migrations/0002_tracings.sql")),
+    ("history", include_str!("migrations/0003_history.sql")),
+];
 
 pub(super) async fn migrate_sqlite(connection: &mut SqliteConnection) -> Result<()> {
     migrator("BLOB").run_direct(None, connection, false).await.map_err(explained)

@@ -20,9 +20,6 @@ const AVERAGED: usize = 2;
 /// The measurements to each side of a running median, which outlasts a crossing.
 const MEDIAN: usize = 5;
 
-/// The width that the thinnest line seems to have, in working pixels.
-const BLUR: f32 = 1.5;
-
 type Profile = [f32; 2 * SIDE + 1];
 
 /// A cut across a vessel, in image pixels.
@@ -92,7 +89,8 @@ impl Gauge<'_> {
                 width: unblurred((one + other) * step),
                 middle: 0.5 * (one - other) * step,
             };
-            both_walls(&mean, expected.map(|width| width.hypot(BLUR) / 2.0 / STEP), self.tuning).map(section)
+            both_walls(&mean, expected.map(|width| width.hypot(self.tuning.thinnest_width) / 2.0 / STEP), self.tuning)
+                .map(section)
         };
         let measured: Vec<Option<Section>> = (0..profiles.len()).map(measure).collect();
         let near = |index: usize, reach: usize| {

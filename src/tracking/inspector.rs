@@ -10,11 +10,6 @@ use crate::geometry::polyline::{self, Pose, tangent};
 use crate::geometry::{GridPoint, Kernel, filter_rows};
 use crate::vessels::{Line, Status};
 
-/// The smoothing of the shifts along the line, in vertices.
-const SMOOTHING: f32 = 2.0;
-/// The vertices to each side over which V is averaged, so that a grain of noise is no vessel and a speck is no gap.
-const SUPPORT_REACH: usize = 4;
-
 #[derive(Clone, Copy)]
 pub(crate) struct Inspector<'a> {
     pub gauge: Gauge<'a>,
@@ -36,12 +31,12 @@ impl Inspector<'_> {
     /// Centres a curve of two vertices or more, and leaves its ends where they are.
     pub(super) fn centre_curve(&self, curve: &mut [Pose]) {
         let (original, mut smooth) = (curve.to_vec(), vec![0.0; curve.len()]);
-        filter_rows(&self.shifts(curve), curve.len(), &Kernel::gaussian(SMOOTHING), &mut smooth);
+        filter_rows(&self.shifts(curve), curve.len(), &Kernel::gaussian(self.tuning.centring_smoothing), &mut smooth);
         for (index, (pose, shift)) in curve.iter_mut().zip(smooth).enumerate() {
             let free = (index.min(original.len() - 1 - index) as f32 / self.tuning.centring_easing).min(1.0);
             pose.at = pose.at + tangent(&original, index, 4).across() * (free * shift);
         }
-        polyline::smooth(curve, SMOOTHING);
+        polyline::smooth(curve, self.tuning.centring_smoothing);
     }
 
     /// The middle of the vessel that runs through a pose.
@@ -54,7 +49,7 @@ impl Inspector<'_> {
     /// A curve with its widths and its support.
     pub fn line(&self, poses: Vec<Pose>) -> Line {
         let (strengths, least) = (self.map.evidence.along(&poses), self.map.threshold);
-        let on_vessel = on_vessel(&strengths, least);
+        let on_vessel = on_vessel(&strengths, least, self.tuning.support_reach as usize);
         let support = on_vessel.iter().filter(|&&on| on).count() as f32 / poses.len().max(1) as f32;
         let has_gap =
             strengths.windows(Status::WEAK_GAP).any(|row| row.iter().sum::<f32>() < least * Status::WEAK_GAP as f32);
@@ -64,8 +59,7 @@ impl Inspector<'_> {
     }
 }
 
-fn on_vessel(strengths: &[f32], least: f32) -> Vec<bool> {
-    let around =
-        |index: usize| &strengths[index.saturating_sub(SUPPORT_REACH)..strengths.len().min(index + SUPPORT_REACH + 1)];
+fn on_vessel(strengths: &[f32], least: f32, reach: usize) -> Vec<bool> {
+    let around = |index: usize| &strengths[index.saturating_sub(reach)..strengths.len().min(index + reach + 1)];
     (0..strengths.len()).map(around).map(|near| near.iter().sum::<f32>() >= least * near.len() as f32).collect()
 }

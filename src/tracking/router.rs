@@ -11,9 +11,6 @@ use crate::marching::{Costs, Front, Goal, Leash, Scheme, Site, Terrain, descend,
 use crate::options::{KindRule, Options};
 use crate::{Control, Error};
 
-/// The smoothing of a path, in working pixels.
-const SMOOTHING: f32 = 2.0;
-
 impl Terrain for Pricing<'_> {
     fn brick(&self, corner: Node) -> Costs {
         self.cube(corner)
@@ -117,7 +114,7 @@ impl<'a> Router<'a> {
         let descent = descend(&mut runner.front, self.scheme, arrival, |_| false)?;
         let start = descent.source?;
         let source = runner.sources.iter().copied().find(|&source| sources[source].site.holds(start))?;
-        let mut poses = tidy(descent.poses, sources[source].at, goal.at);
+        let mut poses = tidy(descent.poses, sources[source].at, goal.at, self.tuning);
         // In symmetric gear a path and the same driven in reverse are equally short.
         let free = sources[source].site.k.is_none() && goal.site.k.is_none();
         let ahead = |pair: &[Pose]| (pair[1].at - pair[0].at).dot(GridPoint::heading(pair[0].theta));
@@ -129,18 +126,17 @@ impl<'a> Router<'a> {
 }
 
 /// A descent as a smooth, evenly spaced curve from `start` to `end`, which are near its ends but between the nodes.
-pub(super) fn tidy(mut descent: Vec<Pose>, start: GridPoint, end: GridPoint) -> Vec<Pose> {
-    /// The vertices over which each end's shift is spread, so that it leaves no hook.
-    const EASING: usize = 5;
+pub(super) fn tidy(mut descent: Vec<Pose>, start: GridPoint, end: GridPoint, tuning: &TrackingTuning) -> Vec<Pose> {
     descent.reverse();
     let mut poses = polyline::resample(&descent, 1.0);
     let Some(last) = poses.len().checked_sub(1) else { return poses };
-    let (to_start, to_end, easing) = (start - poses[0].at, end - poses[last].at, EASING.min(last));
+    let (to_start, to_end, easing) =
+        (start - poses[0].at, end - poses[last].at, (tuning.path_easing as usize).max(1).min(last));
     for index in 0..easing {
         let share = 1.0 - index as f32 / easing as f32;
         poses[index].at = poses[index].at + to_start * share;
         poses[last - index].at = poses[last - index].at + to_end * share;
     }
-    polyline::smooth(&mut poses, SMOOTHING);
+    polyline::smooth(&mut poses, tuning.path_smoothing);
     poses
 }

@@ -3,6 +3,8 @@
 crate::tuning::tuning! {
     /// What snapping, marching, centring and growing are done with.
     struct TrackingTuning {
+        /// The radius within which a click moves onto a vessel, unless the request gives one.
+        snap_radius = 4.0,
         /// The faintest crest that draws a click, as a share of the threshold for a vessel.
         snap_faintest = 0.1,
         /// A crest draws no harder for being stronger than this many times that threshold.
@@ -70,5 +72,33 @@ crate::tuning::tuning! {
         uncross_alike = 1.7,
         /// The least cosine of the turn from an end into its continuation.
         uncross_straight = 0.5,
+        /// The smoothing of a path.
+        path_smoothing = 2.0,
+        /// The vertices over which the shift of each of its ends is spread, so that it leaves no hook.
+        path_easing = 5.0,
+        /// The width that the thinnest line seems to have.
+        thinnest_width = 1.5,
+        /// The smoothing of centring's shifts along the line, and of the line after it.
+        centring_smoothing = 2.0,
+        /// The vertices to each side over which V is averaged, so that a grain of noise is no vessel and a speck no gap.
+        support_reach = 4.0,
+        /// The share of `shared_stretch` that suffices where its front started.
+        shared_at_source = 0.25,
+        /// The vertices to each side over which the width that a vessel claims is steadied.
+        calibre_reach = 12.0,
+        /// Without a network, a line has ended where it is this much fainter than it just was.
+        faded = 0.25,
+        /// The vertices between the two places of a line that are compared, for that and for doubling back.
+        trimming_apart = 14.0,
+        /// In a tree with no hub, two forks within this many vertices are one meeting.
+        meeting_length = 12.0,
+        /// The least cosine of the bend in a line that passes through a meeting.
+        meeting_straight = 0.94,
+        /// The vertices over which the width of such a tree's ends is taken, of which the widest is its root.
+        root_stretch = 20.0,
+        /// In undoing a wrong turn at a crossing, the vertices over which a stretch's direction and width are taken.
+        uncross_stretch = 14.0,
+        /// How far ahead of an end the other vessel is looked for.
+        uncross_probe = 6.0,
     }
 }

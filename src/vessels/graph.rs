@@ -1,10 +1,7 @@
 //! Trees as numbered segments: what `auto` finds, and what is measured and exported.
 
-use super::{Line, Status, rounded};
-use crate::geometry::{Frame, GridPoint, angle_between};
-
-/// The vertices along each branch over which its direction is taken for the branching angle.
-const BRANCH_REACH: usize = 12;
+use super::{Line, Status};
+use crate::geometry::{Frame, GridPoint};
 
 /// A line from a root or a bifurcation to the next bifurcation or a tip. After edits it may end where one other starts.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,20 +49,5 @@ impl Graph {
             segment.parent.into_iter().for_each(|parent| children[parent].push(index));
         }
         children
-    }
-
-    /// For each segment that ends in a bifurcation, the angle between its first two branches, in degrees.
-    pub fn branching_angles(&self) -> Vec<Option<f64>> {
-        let children = self.children();
-        let heading = |branch: usize| {
-            let onward = std::iter::successors(Some(branch), |&segment| children[segment].first().copied());
-            let far = onward.flat_map(|segment| &self.segments[segment].line.poses[1..]).take(BRANCH_REACH).last()?;
-            Some((far.at - self.segments[branch].line.poses[0].at).angle())
-        };
-        let angle = |branches: &Vec<usize>| {
-            let &[one, other] = branches.first_chunk()?;
-            Some(rounded(angle_between(heading(one)?, heading(other)?).abs().to_degrees(), 1))
-        };
-        children.iter().map(angle).collect()
     }
 }

@@ -9,8 +9,8 @@ mod graph;
 #[cfg(feature = "server")]
 mod joining;
 mod line;
-mod measure;
 mod pieces;
+pub(crate) mod quantities;
 mod tortuosity;
 mod totals;
 
@@ -23,7 +23,6 @@ pub(crate) use forest::{Forest, Nearby, Stretch, Vertex};
 pub(crate) use graph::Bridge;
 pub(crate) use graph::{Graph, Segment};
 pub(crate) use line::{Kind, Line, Status, Verdict};
-pub(crate) use measure::{Measurements, rounded, sparse};
 pub(crate) use pieces::{PIECE, Pieces};
 pub(crate) use tortuosity::Tortuosity;
-pub(crate) use totals::TreeTotals;
+pub(crate) use totals::{TreeTotals, total_of};

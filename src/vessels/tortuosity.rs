@@ -1,6 +1,6 @@
 //! How much a whole vessel winds.
 
-use super::Graph;
+use super::{Graph, Kind, Line};
 use crate::geometry::polyline::{self, Pose, length, tangent};
 
 /// The vertices to each side over which the sign of the curvature is taken.
@@ -44,9 +44,24 @@ impl Tortuosity {
 }
 
 impl Graph {
+    /// The kind, tortuosity and length of each whole vessel that is long enough and whose first line is `wanted`, from
+    /// the straightest on.
+    pub fn windings(&self, wanted: impl Fn(&Line) -> bool, shortest: f32) -> Vec<(Kind, Tortuosity, f32)> {
+        let line = |index: usize| &self.segments[index].line;
+        let winding = |vessel: &Vec<usize>| {
+            let kind = Some(line(vessel[0])).filter(|line| wanted(line))?.kind?.kind;
+            let curve: Vec<Pose> = vessel.iter().flat_map(|&index| &line(index).poses).copied().collect();
+            let length = Some(length(&curve)).filter(|&length| length >= shortest)?;
+            Some((kind, Tortuosity::of(&curve)?, length))
+        };
+        let mut windings: Vec<_> = self.whole_vessels().iter().filter_map(winding).collect();
+        windings.sort_by(|a, b| a.1.arc_over_chord.total_cmp(&b.1.arc_over_chord));
+        windings
+    }
+
     /// The indices of the segments of each whole vessel. At a bifurcation it goes on into the branch of its kind that
     /// has the most length downstream, and each other branch starts a vessel.
-    pub fn whole_vessels(&self) -> Vec<Vec<usize>> {
+    fn whole_vessels(&self) -> Vec<Vec<usize>> {
         let (children, count) = (self.children(), self.segments.len());
         let mut downstream: Vec<f32> = self.segments.iter().map(|segment| segment.line.length()).collect();
         for (index, segment) in self.segments.iter().enumerate().rev() {

@@ -4,7 +4,9 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Graph, Kind, Measurements, Segment, rounded};
+use super::quantities::{ROWS, branching, weight};
+use super::{Graph, Kind, Segment};
+use crate::quantity::{Measurements, Quantity};
 
 /// The totals of one tree. Its means are weighted by the length of its segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,44 +26,38 @@ pub(crate) struct TreeTotals {
 }
 
 impl Graph {
-    /// `measurements` are those of each segment.
-    pub fn totals(&self, measurements: impl Iterator<Item = Measurements>) -> Vec<TreeTotals> {
-        let with_angle = |(measured, branching_angle_deg)| Measurements { branching_angle_deg, ..measured };
-        let measured: Vec<_> =
-            self.segments.iter().zip(measurements.zip(self.branching_angles()).map(with_angle)).collect();
-        measured.chunk_by(|a, b| a.0.tree == b.0.tree).map(totals).collect()
+    /// `lines` has the measurements of each segment.
+    pub fn totals(&self, lines: &[&Measurements]) -> Vec<TreeTotals> {
+        let (forks, mut first) = (self.bifurcations(), 0);
+        let tree = |segments: &[Segment]| {
+            let own = first..first + segments.len();
+            first = own.end;
+            let forks = forks[own.clone()].iter().flatten();
+            let angles: Vec<f64> = forks.filter_map(|fork| fork.get(branching::ANGLE.name)).collect();
+            let mean_angle = (&branching::MEAN_ANGLE, Some(angles.iter().sum::<f64>() / angles.len() as f64));
+            let parents: HashSet<usize> = segments.iter().filter_map(|it| it.parent).collect();
+            TreeTotals {
+                name: None,
+                tree: segments[0].tree,
+                kind: segments[0].line.kind.map(|verdict| verdict.kind),
+                segments: segments.len(),
+                bifurcations: angles.len(),
+                tips: segments.len() - parents.len(),
+                measurements: Measurements::of(joined(&lines[own]).chain([mean_angle])),
+            }
+        };
+        self.segments.chunk_by(|a, b| a.tree == b.tree).map(tree).collect()
     }
 }
 
-/// Of one tree's segments.
-fn totals(segments: &[(&Segment, Measurements)]) -> TreeTotals {
-    type Member = fn(&Measurements) -> Option<f64>;
-    let measured = || segments.iter().map(|segment| &segment.1);
-    let sum = |member: Member| measured().filter_map(member).reduce(|a, b| a + b);
-    let mean = |member: Member, decimals| {
-        let weighed = measured().filter_map(|it| Some((member(it)?, it.length_px.unwrap_or(1.0))));
-        let (sum, weight) =
-            weighed.fold((0.0, 0.0), |(sum, total), (value, weight)| (sum + value * weight, total + weight));
-        (weight > 0.0).then(|| rounded(sum / weight, decimals))
-    };
-    let bifurcations = measured().filter(|it| it.branching_angle_deg.is_some()).count();
-    let parents: HashSet<usize> = segments.iter().filter_map(|it| it.0.parent).collect();
-    TreeTotals {
-        name: None,
-        tree: segments[0].0.tree,
-        kind: segments[0].0.line.kind.map(|verdict| verdict.kind),
-        segments: segments.len(),
-        bifurcations,
-        tips: segments.len() - parents.len(),
-        measurements: Measurements {
-            length_px: sum(|it| it.length_px).map(|sum| rounded(sum, 2)),
-            arc_chord_ratio: mean(|it| it.arc_chord_ratio, 4),
-            mean_abs_curvature: mean(|it| it.mean_abs_curvature, 6),
-            mean_width_px: mean(|it| it.mean_width_px, 2),
-            length_mm: sum(|it| it.length_mm).map(|sum| rounded(sum, 5)),
-            mean_width_mm: mean(|it| it.mean_width_mm, 5),
-            branching_angle_deg: None,
-            mean_branching_angle_deg: sum(|it| it.branching_angle_deg).map(|sum| rounded(sum / bifurcations as f64, 1)),
-        },
-    }
+/// The measurements of several lines as one.
+pub(crate) fn total_of(lines: &[&Measurements]) -> Measurements {
+    Measurements::of(joined(lines))
+}
+
+fn joined(lines: &[&Measurements]) -> impl Iterator<Item = (&'static Quantity, Option<f64>)> {
+    ROWS.iter().map(|row| {
+        let values: Vec<_> = lines.iter().filter_map(|it| Some((it.get(row.quantity.name)?, weight(it)))).collect();
+        (&row.quantity, (!values.is_empty()).then(|| (row.total)(&values)))
+    })
 }

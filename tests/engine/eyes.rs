@@ -37,7 +37,6 @@ fn the_sample_is_a_good_left_eye_with_a_healthy_eyes_numbers() {
         assert!(range.contains(&measured(&PLAIN, name)), "{name} in {found}");
     }
     assert!((measured(&PLAIN, "avr") - measured(&PLAIN, "crae_px") / measured(&PLAIN, "crve_px")).abs() < 0.002);
-    assert_eq!(measured(&PLAIN, "arteries_used"), measured(&PLAIN, "veins_used"));
 }
 
 #[test]
@@ -49,6 +48,10 @@ fn trees_start_at_the_edge_of_the_disc_and_the_calibres_vessels_lie_in_zone_b() 
     let used = eye(&PLAIN)["calibre_segments"].as_array().unwrap();
     let behind: Vec<_> = lines(&PLAIN).filter(|line| used.contains(&line["properties"]["segment"])).collect();
     assert!(behind.len() == used.len() && used.len() >= 8);
+    for (kind, count) in [("artery", "arteries_used"), ("vein", "veins_used")] {
+        let starts = behind.iter().map(|line| &line["properties"]).filter(|it| !used.contains(&it["parent"]));
+        assert_eq!(starts.filter(|it| it["kind"] == kind).count() as f64, measured(&PLAIN, count), "{kind}");
+    }
     assert!(behind.iter().all(|line| vertices(line).iter().any(|at| (1.99..3.01).contains(&radii(at)))));
 }
 

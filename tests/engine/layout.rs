@@ -5,10 +5,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those after it.
-const ORDER: [&str; 23] = [
-    "cli", "http", "dimse", "service", "store", "export", "analysis", "retina", "tracking", "vessels", "marching",
-    "metric", "cost", "nets", "lift", "picture", "options", "geometry", "control", "error", "text", "tuning",
-    "warning",
+const ORDER: [&str; 25] = [
+    "cli", "http", "dimse", "service", "store", "export", "analysis", "retina", "subject", "tracking", "vessels",
+    "quantity", "marching", "metric", "cost", "nets", "lift", "picture", "options", "geometry", "control", "error",
+    "text", "tuning", "warning",
 ];
 const FIRST_OF_ENGINE: usize = 5;
 
@@ -71,20 +71,82 @@ fn a_folder_uses_only_those_below_it_and_the_engine_no_server() {
     }
 }
 
+/// The file or folder within `parent` that a name belongs to, by itself or by what `parent` exports.
+fn home(parent: &[String], name: &str) -> Option<String> {
+    let folder = source().join(parent.join("/"));
+    if !name.is_empty() && (folder.join(name).is_dir() || folder.join(name).with_extension("rs").is_file()) {
+        return Some(name.into());
+    }
+    let root = fs::read_to_string(folder.join("mod.rs")).ok()?;
+    let mut children = names_after(&root, "mod ").into_iter();
+    children.find(|child| !name.is_empty() && names_after(&root, &format!("{child}::")).iter().any(|it| it == name))
+}
+
 #[test]
-fn no_two_folders_within_one_import_each_other() {
+fn the_modules_of_a_folder_import_each_other_in_no_circle() {
     let mut uses = BTreeSet::new();
-    for (module, code) in files() {
+    // A picture names its format, and formats hold one another.
+    for (module, code) in files().into_iter().filter(|(module, _)| module[0] != "picture") {
         for depth in 1..module.len() {
-            let prefixes = [format!("crate::{}::", module[..depth].join("::")), "super::".repeat(module.len() - depth)];
+            let (parent, ups) = (&module[..depth], module.len() - depth);
+            // A longer row of `super::` is about a folder further up.
+            let code = code.replace(&"super::".repeat(ups + 1), "");
+            let prefixes = [format!("crate::{}::", parent.join("::")), "super::".repeat(ups)];
             let names = prefixes.iter().flat_map(|prefix| names_after(&code, prefix));
-            let folders =
-                names.filter(|name| !name.is_empty() && source().join(module[..depth].join("/")).join(name).is_dir());
-            uses.extend(folders.map(|name| (module[..depth].to_vec(), module[depth].clone(), name)));
+            let others = names.filter_map(|name| home(parent, &name)).filter(|other| *other != module[depth]);
+            uses.extend(others.map(|other| [&module[depth], &other].map(|it| format!("{}/{it}", parent.join("/")))));
         }
     }
-    assert!(!uses.is_empty());
-    for (parent, one, other) in uses.iter().filter(|(_, one, other)| one != other) {
-        assert!(!uses.contains(&(parent.clone(), other.clone(), one.clone())), "{one} and {other} in {parent:?}");
+    assert!(uses.contains(&["marching/race".into(), "marching/front".into()]));
+    // What is left once all ends are pruned lies on a circle.
+    let is_end = |uses: &BTreeSet<[String; 2]>, [from, to]: &[String; 2]| {
+        uses.iter().all(|it| it[0] != *to) || uses.iter().all(|it| it[1] != *from)
+    };
+    while let Some(end) = uses.iter().find(|it| is_end(&uses, it)).cloned() {
+        uses.remove(&end);
     }
+    assert_eq!(uses, BTreeSet::new());
+}
+
+#[test]
+fn no_two_folders_of_picture_import_each_other() {
+    let uses = |one: &str, other: &str| {
+        let own = files().into_iter().filter(|(module, _)| module[0] == "picture" && module.contains(&one.into()));
+        own.map(|file| file.1)
+            .any(|code| ["super::", "decode::"].iter().any(|it| names_after(&code, it).contains(&other.into())))
+    };
+    assert!(uses("dicom", "jpeg") && !uses("jpeg", "dicom") && !uses("jpeg", "tiff"));
+}
+
+#[test]
+fn only_the_list_of_subjects_and_the_evaluation_know_of_the_retina() {
+    let knowing = files().into_iter().filter(|(_, code)| code.contains("retina::")).map(|(module, _)| module.join("/"));
+    let outside: BTreeSet<_> = knowing.filter(|module| !module.starts_with("retina")).collect();
+    assert_eq!(outside, ["analysis/subjects", "analysis/tuning", "cli/evaluate/eyes"].map(String::from).into());
+}
+
+/// The files that may have fractions as constants, and why those are not for tuning.
+const FIXED: [(&str, &str); 13] = [
+    ("analysis/survey/glance", "as the network was trained"),
+    ("analysis/survey", "the size of a unit, and bounds on work"),
+    ("cost/kinds", "a stored scale"),
+    ("cost/learned/input", "as the network was trained"),
+    ("cost/learned/reading", "as the network was trained"),
+    ("cost/line_map", "a stored scale"),
+    ("cost/ridge", "the default of an option"),
+    ("cost/vesselness", "the paper's"),
+    ("retina/calibres", "definitions"),
+    ("retina/landmarks", "as the network was trained"),
+    ("retina/quality", "the area of a field"),
+    ("tracking/gauge", "the step between the samples of an array"),
+    ("tracking/kinds", "signs"),
+];
+
+#[test]
+fn what_decides_accuracy_is_in_a_tuning() {
+    let is_fraction = |line: &str| line.contains("const ") && ["f32", "f64"].iter().any(|kind| line.contains(kind));
+    let deciding = ["analysis", "retina", "subject", "tracking", "cost"];
+    let files =
+        files().into_iter().filter(|(module, code)| deciding.contains(&&*module[0]) && code.lines().any(is_fraction));
+    assert_eq!(files.map(|(module, _)| module.join("/")).collect::<BTreeSet<_>>(), FIXED.map(|it| it.0.into()).into());
 }

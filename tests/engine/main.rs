@@ -10,6 +10,7 @@ mod invariance;
 mod kinds;
 mod layout;
 mod measurements;
+mod numbers;
 mod pictures;
 mod requests;
 mod retina;

@@ -117,10 +117,19 @@ fn text_and_noise_get_no_lines_and_a_warning_unless_lines_are_asked_for() {
     for picture in [&text, &grain] {
         let answer = auto(picture.clone());
         assert_eq!((lines(&answer).count(), codes(&answer)), (0, vec!["no-vessels-likely"]));
+        assert_eq!(ask(&scene_of(picture.clone()), Task::Trees, &answer["parameters"]), answer);
     }
     let corner = imageops::crop_imm(&text, 0, 0, 200, 150).to_image();
     let asked = ask(&scene_of(corner), Task::Trees, &json!({"subject": "lines"}));
     assert!(lines(&asked).count() > 0 && codes(&asked).is_empty());
+}
+
+#[test]
+fn a_given_subject_decides_the_field() {
+    let beside = |x: u32, y: u32| [if x > SIDE + 20 && y.abs_diff(280) < 2 { 40 } else { 120 + (x / 8) as u8 }; 3];
+    let scene = scene_of(framed([SIDE + 300, SIDE], [0, 0], beside));
+    let click = |subject| track(&scene, json!([SIDE + 60, 280]), json!([SIDE + 260, 280]), json!({"subject": subject}));
+    assert_eq!(["auto", "lines"].map(|subject| click(subject)["properties"]["status"] == "ok"), [false, true]);
 }
 
 #[test]

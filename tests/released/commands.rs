@@ -4,7 +4,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::{assert_holds, kept, kept_json};
+use crate::{RELEASES, assert_holds, assert_keeps_table, kept, kept_json};
 
 fn run(arguments: &[&str]) -> String {
     let mut program = Command::new(env!("CARGO_BIN_EXE_vesseltrack"));
@@ -32,13 +32,15 @@ fn flags(help: &str) -> Value {
 #[test]
 fn each_command_keeps_its_flags_with_their_variables_and_defaults() {
     let all = ["track", "evaluate", "serve", "health", "copy", "openapi"];
-    let mut counted = 0;
-    for command in &all[..if cfg!(feature = "server") { all.len() } else { 2 }] {
-        let then = flags(&std::fs::read_to_string(kept(&format!("help/{command}.txt"))).unwrap());
-        assert_holds(&flags(&run(&[command, "--help"])), &then, command);
-        counted += then.as_object().unwrap().len();
-    }
-    assert_eq!(counted, if cfg!(feature = "server") { 50 } else { 16 });
+    let count = |release| {
+        let commands = all[..if cfg!(feature = "server") { all.len() } else { 2 }].iter().map(|command| {
+            let then = flags(&std::fs::read_to_string(kept(&format!("{release}/help/{command}.txt"))).unwrap());
+            assert_holds(&flags(&run(&[command, "--help"])), &then, command);
+            then.as_object().unwrap().len()
+        });
+        commands.sum::<usize>()
+    };
+    assert_eq!(RELEASES.map(count), if cfg!(feature = "server") { [50, 0] } else { [16, 0] });
     assert_eq!(run(&["--version"]).split(' ').next(), Some("vesseltrack"));
 }
 
@@ -78,4 +80,26 @@ fn new_columns_come_after_the_released_ones() {
     let columns = |table: &str| table.lines().next().unwrap().split(',').map(str::to_owned).collect::<Vec<_>>();
     assert!(columns(&now).starts_with(&columns(then)), "{now}");
     assert_eq!(now.lines().count(), then.lines().count());
+}
+
+#[test]
+fn a_released_summary_is_taken_up_and_shows_that_it_mixes_methods() {
+    let (file, then) = (tempfile::NamedTempFile::new().unwrap(), include_str!("56b2d70/summary.csv"));
+    std::fs::write(&file, then).unwrap();
+    let mut program = Command::new(env!("CARGO_BIN_EXE_vesseltrack"));
+    let output = program
+        .current_dir(kept(""))
+        .args(["track", "line.pgm", "../../assets/synthetic-crack.png", "--summary"])
+        .arg(file.path())
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success() && String::from_utf8_lossy(&output.stderr).contains("rows of method 1"),
+        "{output:?}"
+    );
+    let now = std::fs::read_to_string(&file).unwrap();
+    assert_keeps_table(now.trim_end().rsplit_once('\n').unwrap().0.trim_end(), then);
+    let rows = csv::Reader::from_reader(now.as_bytes()).into_deserialize::<std::collections::HashMap<String, String>>();
+    let versions: Vec<String> = rows.map(|row| row.unwrap()["version"].clone()).collect();
+    assert_eq!(versions, ["0.1.0", "0.1.0", "", env!("CARGO_PKG_VERSION")]);
 }

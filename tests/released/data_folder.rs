@@ -9,10 +9,10 @@ use std::{
 
 use serde_json::Value;
 
-use crate::{assert_holds, kept, kept_json, server::*};
+use crate::{assert_holds, assert_keeps_table, kept, kept_json, server::*};
 
-fn open(flags: &[&str]) -> Server {
-    let (source, folder) = (kept("data-folder"), tempfile::tempdir().unwrap());
+pub fn open(name: &str, flags: &[&str]) -> Server {
+    let (source, folder) = (kept(name), tempfile::tempdir().unwrap());
     for file in files_under(&source) {
         let copy = folder.path().join("data").join(file.strip_prefix(&source).unwrap());
         std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
@@ -27,7 +27,7 @@ fn path(name: &str) -> String {
 
 #[test]
 fn images_jobs_and_results_read_as_they_did() {
-    let (server, answers) = (open(&[]), kept_json("answers.json"));
+    let (server, answers) = (open("data-folder", &[]), kept_json("answers.json"));
     assert_eq!(answers["by_path"].as_object().unwrap().len(), 5);
     for (path, then) in answers["by_path"].as_object().unwrap() {
         assert_holds(&server.get(path).expect(200).json(), then, path);
@@ -42,15 +42,12 @@ fn images_jobs_and_results_read_as_they_did() {
     assert_eq!(again.header("location"), path("finished"));
 
     let table = server.get(&format!("{}/result?format=csv", path("finished"))).expect(200).text();
-    assert_eq!(table.lines().count(), 2);
-    for (now, then) in table.lines().zip(answers["table"].as_str().unwrap().lines()) {
-        assert!(format!("{now},").starts_with(&format!("{then},")), "{now} for {then}");
-    }
+    assert_keeps_table(&table, answers["table"].as_str().unwrap());
 }
 
 #[test]
 fn the_queued_job_is_run() {
-    let server = open(&[]);
+    let server = open("data-folder", &[]);
     server.await_status(&path("queued"), "successful");
     let answer = server.get(&format!("{}/result", path("queued"))).expect(200).json();
     let is_on_the_line = |vertex: &Value| (vertex[1].as_f64().unwrap() - 24.0).abs() < 2.0;
@@ -72,7 +69,7 @@ fn store_once(pacs: &TcpListener) -> Vec<u8> {
 #[test]
 fn the_pending_delivery_is_made_with_the_uids_of_its_first_attempt() {
     let pacs = TcpListener::bind("127.0.0.1:0").unwrap();
-    let server = open(&["--pacs-url", &format!("http://{}", pacs.local_addr().unwrap())]);
+    let server = open("data-folder", &["--pacs-url", &format!("http://{}", pacs.local_addr().unwrap())]);
     let sent = std::thread::spawn(move || store_once(&pacs));
     eventually("it is delivered", || server.get(&path("undelivered")).json()["delivery"]["status"] == "delivered");
     let sent = String::from_utf8_lossy(&sent.join().unwrap()).into_owned();

@@ -100,6 +100,17 @@ fn each_task_gives_its_kind_of_output_unless_it_is_cancelled() -> Result<(), Err
 }
 
 #[test]
+fn arrays_go_in_and_come_out() -> Result<(), Box<dyn std::error::Error>> {
+    use vesseltrack::ndarray::{Array2, Array3, ArrayD};
+    let grey: Result<Picture, PictureError> = Picture::from_array(Array2::from_elem((48, 64), 0.5_f32).view());
+    assert_eq!(Picture::from_array(Array3::from_elem((48, 64, 3), 0.5_f32).view())?.width(), 64);
+    let request = Request::parse(Task::Field(FieldName::Cost), br#"{"grid": {"scale": 1}}"#)?;
+    let cost: Result<ArrayD<f32>, Error> = Scene::new(grey?).field(&request, &Control::default());
+    assert_eq!(cost?.shape(), [48, 64, 32]);
+    Ok(())
+}
+
+#[test]
 fn names_keep_their_words() -> Result<(), Error> {
     use {FieldName::*, FileFormat::*};
     for (field, word) in
@@ -112,6 +123,7 @@ fn names_keep_their_words() -> Result<(), Error> {
         (Format::Csv, "csv", "csv", "text/csv; charset=utf-8"),
         (Format::Swc, "swc", "swc", "text/plain; charset=utf-8"),
         (Format::Png, "png", "png", "image/png"),
+        (Format::Summary, "summary", "csv", "text/csv; charset=utf-8"),
         (Format::DicomSr, "dicom-sr", "dcm", "application/dicom"),
     ] {
         assert_eq!((word.parse::<Format>()?, &*format.to_string()), (format, word));

@@ -1,6 +1,7 @@
-//! What version 0.1.0 promised, and that it still holds. Anything may be added; nothing here may be taken away.
+//! What each release promised, and that it still holds. Anything may be added; nothing here may be taken away.
 //!
-//! The files beside these tests were written by that version's program. Never change them.
+//! The files beside these tests were written by the program of commit a015edc, and those in `56b2d70/` by that
+//! commit's, through `tests/system/record_release.py`. Never change them.
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a helper fails its test by panicking")]
 
 mod commands;
@@ -17,10 +18,15 @@ mod reply;
 #[path = "../service/server.rs"]
 #[allow(dead_code, reason = "shared with the service's tests, which use all of it")]
 mod server;
+#[cfg(feature = "server")]
+mod tracings;
 
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
+
+/// The folder of each release.
+const RELEASES: [&str; 2] = [".", "56b2d70"];
 
 fn kept(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(name)
@@ -46,5 +52,14 @@ fn assert_holds(now: &Value, then: &Value, place: &str) {
             }
         }
         _ => assert_eq!(now, then, "{place}"),
+    }
+}
+
+/// Checks that `now` has the rows of `then`, which may have gained cells at their ends.
+#[track_caller]
+fn assert_keeps_table(now: &str, then: &str) {
+    assert_eq!(now.lines().count(), then.lines().count());
+    for (now, then) in now.lines().zip(then.lines()) {
+        assert!(format!("{now},").starts_with(&format!("{then},")), "{now} for {then}");
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::{kept_json, server::program};
+use crate::{RELEASES, kept_json, server::program};
 
 /// Clients match on these words in answers, so they get no new ones.
 const CLOSED_LISTS: [&str; 4] = ["Role", "Status", "JobStatus", "DeliveryStatus"];
@@ -100,8 +100,8 @@ impl Documents<'_> {
     }
 }
 
-fn losses(now: &Value) -> Vec<String> {
-    let then = &kept_json("openapi.json");
+fn losses(release: &str, now: &Value) -> Vec<String> {
+    let then = &kept_json(&format!("{release}/openapi.json"));
     let mut lost = Documents { then, now }.losses(&then["paths"], &now["paths"], Way::Request, "");
     // Generated clients name their types after the schemas.
     for (name, old) in then["components"]["schemas"].as_object().unwrap() {
@@ -115,7 +115,9 @@ fn losses(now: &Value) -> Vec<String> {
 #[test]
 fn nothing_released_has_left_the_document() {
     let now = serde_json::from_slice(&program().arg("openapi").output().unwrap().stdout).unwrap();
-    assert_eq!(losses(&now), [""; 0]);
+    for release in RELEASES {
+        assert_eq!(losses(release, &now), [""; 0], "{release}");
+    }
 }
 
 #[test]
@@ -124,7 +126,7 @@ fn the_comparison_sees_each_kind_of_loss_and_allows_additions() {
         let mut document = kept_json("openapi.json");
         let (parent, name) = place.rsplit_once('/').unwrap();
         document.pointer_mut(parent).unwrap()[name] = value;
-        losses(&document)
+        losses(RELEASES[0], &document)
     };
     for (place, value) in [
         ("/paths/~1v1~1jobs/get", Value::Null),

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a helper fails its test by panicking")]
 
 mod access;
+mod citing;
 mod errors;
 mod images;
 mod jobs;

@@ -51,6 +51,13 @@ impl Reply {
         serde_json::from_slice(&self.body).unwrap()
     }
 
+    /// The cells of a table under one heading.
+    pub fn column(&self, name: &str) -> Vec<String> {
+        let mut table = csv::Reader::from_reader(&self.body[..]);
+        let index = table.headers().unwrap().iter().position(|header| header == name).unwrap();
+        table.records().map(|row| row.unwrap()[index].into()).collect()
+    }
+
     pub fn png_size(&self) -> (u32, u32) {
         let picture = image::load_from_memory_with_format(&self.body, image::ImageFormat::Png).unwrap();
         (picture.width(), picture.height())

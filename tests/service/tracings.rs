@@ -12,12 +12,6 @@ fn naming(name: &str) -> Value {
     json!([{"op": "set-name", "tree": 0, "name": name}])
 }
 
-fn column(reply: &Reply, name: &str) -> Vec<String> {
-    let mut table = csv::Reader::from_reader(&reply.body[..]);
-    let index = table.headers().unwrap().iter().position(|header| header == name).unwrap();
-    table.records().map(|row| row.unwrap()[index].into()).collect()
-}
-
 #[test]
 fn a_corrected_eye_has_new_numbers_in_every_format_and_revert_gives_the_old_ones_back() {
     let mut server = Server::start(&[]);
@@ -50,11 +44,9 @@ fn a_corrected_eye_has_new_numbers_in_every_format_and_revert_gives_the_old_ones
     assert_eq!(server.get("/v1/images").json()["items"][0]["tracing"]["eyes"][0], *eye);
     let [csv, swc, png, summary] = in_formats(&server);
     assert!(
-        column(&csv, "corrected")[0] == "true"
-            && swc.text().contains("# corrected: true")
-            && png.body != before[2].body
+        csv.column("corrected")[0] == "true" && swc.text().contains("# corrected: true") && png.body != before[2].body
     );
-    assert_eq!([column(&summary, "corrected"), column(&summary, "name")], [["true"], ["'=eye.jpg"]]);
+    assert_eq!([summary.column("corrected"), summary.column("name")], [["true"], ["'=eye.jpg"]]);
     assert_eq!(server.get("/v1/summary").expect(200).text(), summary.text());
 
     let third = edit(&server, &path, &[], json!([{"op": "revert", "revision": 1}])).expect(200);
@@ -116,7 +108,7 @@ fn names_stay_text_and_leave_no_trace_once_the_image_is_erased() {
     server.post(&path, "").expect(201);
     for (name, cell) in [("=1+1", "'=1+1"), ("12", "12"), ("<script>, \"é\"", "<script>, \"é\"")] {
         assert_eq!(edit(&server, &path, &[], naming(name)).expect(200).json()["trees"][0]["name"], name);
-        assert_eq!(column(&server.get(&format!("{path}?format=csv")), "name")[0], cell);
+        assert_eq!(server.get(&format!("{path}?format=csv")).column("name")[0], cell);
     }
     let tag = server.get(&path).header("etag").trim_matches('"').to_owned();
     let holds_tag =
@@ -133,8 +125,8 @@ fn a_summary_has_the_tenants_own_tracings_in_the_order_asked_for() {
     let images = [0, 1, 2].map(|variant| server.upload(picture(variant)));
     let [first, second, bare] = images.each_ref().map(|image| id_in(image));
     images[..2].iter().for_each(|image| drop(server.post(&format!("{image}/tracing"), "").expect(201)));
-    assert_eq!(column(&server.get("/v1/summary"), "image"), [first, second]);
-    assert_eq!(column(&server.get(&format!("/v1/summary?image={second}&image={first}")), "image"), [second, first]);
+    assert_eq!(server.get("/v1/summary").column("image"), [first, second]);
+    assert_eq!(server.get(&format!("/v1/summary?image={second}&image={first}")).column("image"), [second, first]);
     server.get(&format!("/v1/summary?image={bare}")).expect_problem(404, &["no tracing", bare]);
     server.post(&format!("{}/tracing/deliveries", images[0]), "").expect_problem(409, &["--pacs-url"]);
 
@@ -142,5 +134,5 @@ fn a_summary_has_the_tenants_own_tracings_in_the_order_asked_for() {
     server.get(&format!("/v1/summary?image={first}")).expect_problem(404, &["no image"]);
     server.upload(picture(0));
     server.get(&format!("{}/tracing", images[0])).expect(404);
-    assert!(column(&server.get("/v1/summary").expect(200), "image").is_empty());
+    assert!(server.get("/v1/summary").expect(200).column("image").is_empty());
 }

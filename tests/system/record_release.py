@@ -1,6 +1,6 @@
 """Records what a release promises, for `tests/released`: python record_release.py PROGRAM FOLDER
 
-The release's own program writes its interface, a data folder, the same records in PostgreSQL, and all that it says of them.
+The release's own program writes its interface, a data folder, the same in PostgreSQL, and all that it says of them.
 """
 
 import gzip

@@ -21,10 +21,12 @@ import { startEye } from "./work/eye.js";
 import { startImages } from "./work/images.js";
 import { startLiveWire } from "./work/live-wire.js";
 import { startOutboxes } from "./work/outbox.js";
+import { startQuantities } from "./work/quantities.js";
 import { startSaving } from "./work/saving.js";
 import { startTracer } from "./work/tracer.js";
 import { startVessels } from "./work/vessels.js";
 
+startQuantities();
 startVessels();
 startTracer();
 startLiveWire();

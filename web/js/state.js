@@ -38,6 +38,7 @@ export const blank = () => ({
 const initial = () => ({
   ...blank(),
   images: /** @type {StoredImage[]} */ ([]),
+  quantities: /** @type {Quantity[]} */ ([]),
   /** The cursor of the next page of images. */
   older: /** @type {string | null} */ (null),
   /** What is being opened, as a sentence. */

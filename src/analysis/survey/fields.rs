@@ -1,19 +1,9 @@
 //! From where the network saw a subject to fields of view with exact edges, and the eyes among them.
 
+use super::SurveyTuning;
 use super::widening::widened;
 use crate::geometry::{GridPoint, NewPlane, Patch, Pixels, Plane, components, distance_to};
 use crate::picture::{FieldOfView, blur_inside};
-
-/// A part with less than this share of the largest one's area is no field of its own.
-const LEAST_PART: f32 = 0.12;
-/// An even surround gives the edge if its field and the network's share this much of their union.
-const AGREEMENT: f32 = 0.88;
-/// The network places an edge within this many of its pixels.
-const DOUBT: f32 = 2.5;
-/// The least difference in colour across an edge, as a share of the level inside, from which it can be placed better.
-const CLEAR_EDGE: f32 = 0.12;
-/// Two fields are apart if they narrow between them to less than this share of their width.
-const WAIST: f32 = 0.7;
 
 /// `seen` is the network's field, in pixels of which `coarseness` make one of its own. `in_surround` is what
 /// an even surround leaves.
@@ -22,16 +12,18 @@ pub(super) fn sharpened(
     coarseness: f32,
     in_surround: Option<FieldOfView>,
     planes: &[Plane],
+    tuning: &SurveyTuning,
 ) -> FieldOfView {
     let agreeing = |rough: &Plane<bool>| {
         let found = in_surround.as_ref()?;
         let count = |combine: fn(bool, bool) -> bool| found.inside.zip(rough, combine).count() as f32;
-        (count(|a, b| a && b) >= AGREEMENT * count(|a, b| a || b)).then(|| found.clone())
+        (count(|a, b| a && b) >= tuning.agreement * count(|a, b| a || b)).then(|| found.clone())
     };
-    let (rough, doubt) = (solid(seen), DOUBT * coarseness);
+    let (rough, doubt) = (solid(seen, tuning), tuning.edge_doubt * coarseness);
     agreeing(&rough).unwrap_or_else(|| {
-        let rough = if rough.count() < rough.len() { solid(&widened(&rough, doubt, planes)) } else { rough };
-        let placed = || FieldOfView { inside: without_flat_border(by_colour(&rough, doubt, planes), planes) };
+        let rough =
+            if rough.count() < rough.len() { solid(&widened(&rough, doubt, planes, tuning), tuning) } else { rough };
+        let placed = || FieldOfView { inside: without_flat_border(by_colour(&rough, doubt, planes, tuning), planes) };
         agreeing(&rough).unwrap_or_else(placed)
     })
 }
@@ -53,10 +45,10 @@ fn without_flat_border(mut inside: Plane<bool>, planes: &[Plane]) -> Plane<bool>
 }
 
 /// The large parts of a set, with their holes filled.
-pub(super) fn solid(mask: &Plane<bool>) -> Plane<bool> {
+pub(super) fn solid(mask: &Plane<bool>, tuning: &SurveyTuning) -> Plane<bool> {
     let (parts, (height, width)) = (components(mask), mask.dim());
     let (largest, mut kept) = (parts.first().map_or(0.0, |part| part.area as f32), Plane::filled(width, height, false));
-    parts.iter().filter(|part| part.area as f32 >= LEAST_PART * largest).for_each(|part| part.paint(&mut kept));
+    parts.iter().filter(|part| part.area as f32 >= tuning.least_part * largest).for_each(|part| part.paint(&mut kept));
     // What four round fields enclose is no hole, and is larger than one.
     let is_hole = |part: &&Patch| !part.is_at_edge(width, height) && (part.area as f32) < 0.04 * largest;
     components(&kept.mapv(|set| !set)).iter().filter(is_hole).for_each(|part| part.paint(&mut kept));
@@ -66,7 +58,7 @@ pub(super) fn solid(mask: &Plane<bool>) -> Plane<bool> {
 /// Gives each pixel within `doubt` of the edge to the side whose colour nearby it is more like.
 ///
 /// Where the two are alike it is left out, so that no part of a frame can be traced.
-fn by_colour(rough: &Plane<bool>, doubt: f32, planes: &[Plane]) -> Plane<bool> {
+fn by_colour(rough: &Plane<bool>, doubt: f32, planes: &[Plane], tuning: &SurveyTuning) -> Plane<bool> {
     if rough.count() == rough.len() {
         return rough.clone();
     }
@@ -88,12 +80,12 @@ fn by_colour(rough: &Plane<bool>, doubt: f32, planes: &[Plane]) -> Plane<bool> {
     });
     let inside = Plane::from_fn(rough.width(), rough.height(), |x, y| {
         let [along, span, level] = sums.at(x, y);
-        let is_like_inside = span > CLEAR_EDGE.powi(2) * level && (0.6 * span..2.0 * span).contains(&along);
+        let is_like_inside = span > tuning.clear_edge.powi(2) * level && (0.6 * span..2.0 * span).contains(&along);
         core.at(x, y) || (!surround.at(x, y) && is_like_inside)
     });
     // Opening takes away the specks of a surround that has the field's colour here and there.
     let body = distance_to(&inside, false).mapv(|depth| depth > 2.0);
-    solid(&distance_to(&body, true).mapv(|gap| gap <= 2.0))
+    solid(&distance_to(&body, true).mapv(|gap| gap <= 2.0), tuning)
 }
 
 /// One eye's field of view.
@@ -108,7 +100,7 @@ pub(super) struct Part {
 }
 
 /// The fields in a set, which may touch, in reading order.
-pub(super) fn parts(inside: &Plane<bool>) -> Vec<Part> {
+pub(super) fn parts(inside: &Plane<bool>, tuning: &SurveyTuning) -> Vec<Part> {
     // At a quarter of the size the middles are found soon enough and well enough.
     const STEP: usize = 4;
     let (width, height) = (inside.width().div_ceil(STEP) + 2, inside.height().div_ceil(STEP) + 2);
@@ -120,7 +112,7 @@ pub(super) fn parts(inside: &Plane<bool>) -> Vec<Part> {
     for part in components(&framed) {
         let deepest = part.pixels().map(|(x, y)| depth.at(x, y)).fold(0.0, f32::max);
         let mut cores = Plane::filled(width, height, false);
-        part.pixels().for_each(|(x, y)| cores[[y, x]] = depth.at(x, y) > WAIST * deepest);
+        part.pixels().for_each(|(x, y)| cores[[y, x]] = depth.at(x, y) > tuning.waist * deepest);
         let is_deep = |core: &Patch| core.pixels().any(|(x, y)| depth.at(x, y) > 0.85 * deepest);
         for core in components(&cores).into_iter().filter(is_deep) {
             let sum = core.pixels().fold(GridPoint::default(), |sum, (x, y)| sum + GridPoint::of_pixel(x, y));
@@ -158,6 +150,10 @@ pub(super) fn parts(inside: &Plane<bool>) -> Vec<Part> {
 mod tests {
     use super::*;
 
+    fn parts(inside: &Plane<bool>) -> Vec<Part> {
+        super::parts(inside, &SurveyTuning::default())
+    }
+
     fn discs(centres: &[[f32; 2]], radius: f32) -> Plane<bool> {
         Plane::from_fn(400, 300, |x, y| centres.iter().any(|at| (x as f32 - at[0]).hypot(y as f32 - at[1]) < radius))
     }
@@ -183,7 +179,7 @@ mod tests {
         let truth = discs(&[[200.0, 150.0]], 100.0);
         let planes = [[0.7, 0.1], [0.3, 0.2], [0.1, 0.6]]
             .map(|[inner, outer]| truth.mapv(|set| if set { inner } else { outer }));
-        let found = sharpened(&discs(&[[202.0, 149.0]], 101.0), 3.0, None, &planes).inside;
+        let found = sharpened(&discs(&[[202.0, 149.0]], 101.0), 3.0, None, &planes, &SurveyTuning::default()).inside;
         assert!(found.zip(&truth, |a, b| a != b).count() < 60);
     }
 }

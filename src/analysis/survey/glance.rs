@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ndarray::s;
 
+use super::SurveyTuning;
 use crate::geometry::{NewPlane, Pixels, Plane, blur, quantile};
 use crate::nets::{Network, bounded, sigmoid};
 use crate::options::Subject;
@@ -20,9 +21,6 @@ const SIZE: usize = 6;
 const NOTHING: usize = 7;
 /// The output for a retina's size runs from 0 to 1 over the logarithms of these diameters.
 const DIAMETERS: [f32; 2] = [32.0, 512.0];
-
-/// A pixel with less than this probability of the main subject is outside the field.
-const LEAST_CHANCE: f32 = 0.04;
 
 /// The network's probabilities over a window of some planes.
 pub(super) struct Glance {
@@ -56,13 +54,14 @@ impl Glance {
         })
     }
 
-    /// Where there is a subject, on planes of this size.
-    pub fn field(&self, width: usize, height: usize) -> Plane<bool> {
+    /// Where there is a subject, by default the main one, on planes of this size.
+    pub fn field(&self, subject: Option<Subject>, [width, height]: [usize; 2], tuning: &SurveyTuning) -> Plane<bool> {
         let (mut field, [across, down]) = (Plane::filled(width, height, false), self.window.clone());
         let shares = self.shares();
-        let main = (0..SUBJECTS.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0);
+        let main = || (0..SUBJECTS.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b]));
+        let main = SUBJECTS.iter().position(|&it| Some(it) == subject).or_else(main).unwrap_or(0);
         // What is surely not the main subject, such as a cross-section beside a retina, counts as nothing.
-        let nothing = self.readings.map(|it| it[NOTHING].max(1.0 - 0.5 * it[main] / LEAST_CHANCE));
+        let nothing = self.readings.map(|it| it[NOTHING].max(1.0 - 0.5 * it[main] / tuning.least_chance));
         let nothing = resized(&nothing, [across.len(), down.len()]);
         field.slice_mut(s![down, across]).assign(&nothing.mapv(|nothing| nothing < 0.5));
         field

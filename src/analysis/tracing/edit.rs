@@ -1,43 +1,51 @@
 //! Makes a request's edits to a tracing.
 
-use std::collections::HashMap;
+use rayon::prelude::*;
 
-use super::{Answer, Tracing};
-use crate::analysis::plan::check_inside;
-use crate::analysis::warnings;
-use crate::geometry::{Circle, ImagePoint};
-use crate::options::{Body, Edit, EditsRequest, GivenKind, Request, in_edit};
-use crate::retina::eye_of;
+use super::Tracing;
+use crate::analysis::subjects::specialist;
+use crate::analysis::{METHOD, Provenance, Tuning, warnings};
+use crate::geometry::polyline::Pose;
+use crate::options::{Body, Edit, EditsRequest, GivenKind, Point, Request, check_inside, in_edit};
+use crate::subject::Specialist;
 use crate::vessels::{Editor, Graph, Kind, Line, Numbering, Part};
+use crate::warning::Warning;
 use crate::{Error, Spacing};
 
 /// Edits may not make a tracing larger than this, which is some hundred eyes.
 const MOST_VERTICES: usize = 2_000_000;
 
+/// What edits need of the picture: to add a vessel, and to bring a tracing of another method up to date.
+pub(crate) trait Tools: Sync {
+    /// `None` if the tip cannot be reached.
+    fn track(&self, seed: Point, via: &[Point], tip: Point) -> Result<Option<Line>, Error>;
+
+    fn widths(&self, poses: &[Pose]) -> Vec<Option<f32>>;
+
+    fn provenance(&self) -> Provenance;
+}
+
 /// What edits need from outside the tracing.
 struct Supplies<'a, F> {
-    /// The track of each `add`, by the edit's index. One that is missing could not be found.
-    tracks: &'a HashMap<usize, Line>,
+    tools: Option<&'a dyn Tools>,
     earlier: F,
 }
 
+impl<F> Supplies<'_, F> {
+    fn tools(&self) -> Result<&dyn Tools, Error> {
+        self.tools.ok_or(Error::internal("an edit was made without the picture that it needs"))
+    }
+}
+
 impl Tracing {
-    /// The same with nothing drawn: no vessels and no disc.
+    /// The same with nothing drawn.
     pub fn emptied(mut self) -> Self {
         (self.graph.segments, self.graph.crossings) = (Vec::new(), Vec::new());
-        self.eyes.iter_mut().for_each(|eye| eye.disc = None);
+        self.findings.clear();
         self
     }
 
-    /// The answer of a stored revision.
-    pub fn answer_as(&self, revision: u32) -> Answer {
-        let mut answer = self.answer();
-        (answer.revision, answer.corrected) = (Some(revision), Some(self.corrections.are_any));
-        answer.pixel_spacing_mm = self.spacing;
-        answer
-    }
-
-    /// A request with the points of every `add` and this tracing's options, from which their tracking is planned.
+    /// A request with the points of every `add` and this tracing's options, from which the tools are planned.
     pub fn request_for(&self, request: &EditsRequest) -> Result<Request, Error> {
         let (mut seeds, mut waypoints, mut tips) = (Vec::new(), Vec::new(), Vec::new());
         for (index, seed, via, tip) in request.additions() {
@@ -53,16 +61,17 @@ impl Tracing {
         Ok(Request { body, options: self.parameters.clone() })
     }
 
-    /// `tracks` has the line of each `add` by its index, and `earlier` gives a stored revision if there is one.
+    /// `earlier` gives a stored revision if there is one. The result is of today's method, and comes with a warning if
+    /// that is a change that was not asked for.
     pub fn edited(
         mut self,
         request: &EditsRequest,
-        tracks: &HashMap<usize, Line>,
+        tools: Option<&dyn Tools>,
         earlier: impl Fn(u32) -> Result<Option<Self>, Error>,
-    ) -> Result<Self, Error> {
-        let (supplies, mut editor) = (Supplies { tracks, earlier }, self.editor(self.corrections.next));
+    ) -> Result<(Self, Option<Warning>), Error> {
+        let (supplies, mut editor) = (Supplies { tools, earlier }, self.editor(self.corrections.next));
         for (index, edit) in request.edits.iter().enumerate() {
-            self.apply(&mut editor, index, edit, &supplies).map_err(|error| in_edit(index, error))?;
+            self.apply(&mut editor, edit, &supplies).map_err(|error| in_edit(index, error))?;
         }
         (self.graph, self.corrections.next) = editor.finish();
         if self.graph.segments.iter().map(|segment| segment.line.poses.len()).sum::<usize>() > MOST_VERTICES {
@@ -71,20 +80,37 @@ impl Tracing {
             )));
         }
         self.corrections.names.retain(|&tree, _| self.graph.segments.iter().any(|segment| segment.tree == tree));
-        Ok(self)
+        let before = self.provenance.method;
+        let today = if before == METHOD { Provenance::of([]) } else { self.renew(supplies.tools()?) };
+        self.provenance.networks.extend(today.networks);
+        (self.provenance.version, self.provenance.method) = (today.version, today.method);
+        let detail = format!(
+            "The numbers are now those of method {}, and were of method {before}; some may differ for that reason alone",
+            today.method
+        );
+        let is_surprise = before != today.method && !request.edits.contains(&Edit::Remeasure {});
+        Ok((self, is_surprise.then(|| Warning::new("method-changed", detail))))
+    }
+
+    /// Takes the widths from the picture anew. The lines, their kinds and the findings stay, as a grader saw them.
+    fn renew(&mut self, tools: &dyn Tools) -> Provenance {
+        self.graph.segments.par_iter_mut().for_each(|segment| {
+            let own = segment.bridge.map_or(0, |bridge| bridge.vertices);
+            segment.line.widths[own..].copy_from_slice(&tools.widths(&segment.line.poses[own..]));
+        });
+        tools.provenance()
     }
 
     fn apply(
         &mut self,
         editor: &mut Editor,
-        index: usize,
         edit: &Edit,
         supplies: &Supplies<impl Fn(u32) -> Result<Option<Self>, Error>>,
     ) -> Result<(), Error> {
-        self.corrections.are_any = true;
+        self.corrections.are_any |= *edit != Edit::Remeasure {};
         match *edit {
             Edit::SetKind { segment, tree, kind } => {
-                self.need_retina("arteries or veins")?;
+                self.specialist().kinds().ok_or_else(|| lacks("arteries or veins"))?;
                 let kind = match kind {
                     GivenKind::Artery => Kind::Artery,
                     GivenKind::Vein => Kind::Vein,
@@ -93,25 +119,24 @@ impl Tracing {
                 editor.set_kind(part(segment, tree)?, kind)?;
             }
             Edit::Remove { segment, tree } => editor.remove(part(segment, tree)?)?,
-            Edit::Add { .. } => {
-                let track = supplies
-                    .tracks
-                    .get(&index)
-                    .ok_or(Error::Invalid("no way leads from the seed to the tip".into()))?;
+            Edit::Add { seed, ref via, tip } => {
+                let track = supplies.tools()?.track(seed, via, tip)?;
+                let track = track.ok_or(Error::Invalid("no way leads from the seed to the tip".into()))?;
                 if track.length() < 1.0 {
                     return Err(Error::Invalid("the seed and the tip are at the same place".into()));
                 }
-                editor.add(track.clone());
+                editor.add(track);
             }
             Edit::SetParent { segment, parent: Some(parent) } => editor.set_parent(segment, parent)?,
             Edit::SetParent { segment, parent: None } => editor.set_root(segment)?,
-            Edit::SetDisc { x, y, radius } => self.set_disc(ImagePoint { x, y }, radius)?,
+            Edit::SetDisc { .. } => self.edit_findings(edit, "disc")?,
             Edit::SetSpacing { x, y } => self.set_spacing(Spacing { x, y: y.unwrap_or(x) }),
             Edit::SetName { tree, ref name } => {
                 editor.find(Part::Tree(tree))?;
                 self.corrections.names.insert(tree, name.clone());
                 self.corrections.names.retain(|_, name| !name.trim().is_empty());
             }
+            Edit::Remeasure {} => {}
             Edit::Revert { revision } => {
                 let missing = || Error::Invalid(format!("the tracing has no revision {revision}"));
                 *self = (supplies.earlier)(revision)?.ok_or_else(missing)?;
@@ -127,36 +152,28 @@ impl Tracing {
         Editor::new(Graph { segments, ..self.graph.clone() }, used)
     }
 
-    fn set_disc(&mut self, centre: ImagePoint, radius: f64) -> Result<(), Error> {
-        self.need_retina("disc")?;
-        let (frame, [width, height]) = (self.graph.frame, self.size());
-        check_inside(centre, [width, height], || "the disc's centre".into())?;
-        let most = width.max(height) / 2.0;
-        if !(1.0..=most).contains(&radius) {
-            return Err(Error::Invalid(format!("radius is {radius:?}; it must be from 1 to {most} pixels")));
-        }
-        let disc = Circle { centre: frame.to_grid(centre), radius: radius as f32 / frame.pixel_size() };
-        let eye = eye_of(&self.eyes, disc.centre);
-        self.eyes[eye].place_disc(disc);
-        Ok(())
+    /// `what` is the thing that the edit is about.
+    fn edit_findings(&mut self, edit: &Edit, what: &str) -> Result<(), Error> {
+        if self.findings.edit(edit, self.graph.frame)? { Ok(()) } else { Err(lacks(what)) }
     }
 
     fn set_spacing(&mut self, spacing: Spacing) {
         self.spacing = Some(spacing);
         self.warnings.retain(|warning| !warnings::ABOUT_SPACING.contains(&&*warning.code));
-        self.warnings.extend(warnings::about_spacing(spacing, self.extent).filter(|_| !self.eyes.is_empty()));
+        self.warnings.extend(self.specialist().doubt(spacing, self.extent));
     }
 
-    fn need_retina(&self, what: &str) -> Result<(), Error> {
-        if self.eyes.is_empty() {
-            return Err(Error::Invalid(format!("the picture was not traced as a retina, so it has no {what}")));
-        }
-        Ok(())
+    fn specialist(&self) -> Box<dyn Specialist> {
+        specialist(self.parameters.subject, &Tuning::default())
     }
 
     fn size(&self) -> [f64; 2] {
         self.graph.frame.image.map(|side| side as f64)
     }
+}
+
+fn lacks(what: &str) -> Error {
+    Error::Invalid(format!("the picture was not traced as a retina, so it has no {what}"))
 }
 
 fn part(segment: Option<usize>, tree: Option<usize>) -> Result<Part, Error> {

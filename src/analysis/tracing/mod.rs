@@ -1,7 +1,11 @@
-//! All that `auto` finds in a picture, as plain data from which its answer follows, and which a grader can edit.
+//! The result of tracing a whole picture: a graph, its subject's findings and its provenance. A grader can edit it.
 
 #[cfg(feature = "server")]
 mod edit;
+#[cfg(feature = "server")]
+mod pool;
+#[cfg(feature = "server")]
+mod revision;
 #[cfg(feature = "server")]
 mod stored;
 #[cfg(test)]
@@ -10,29 +14,30 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-#[cfg(feature = "server")]
-pub(crate) use stored::Pool;
+use rayon::prelude::*;
 
-use super::Answer;
+#[cfg(feature = "server")]
+pub(crate) use self::{edit::Tools, pool::Pool, revision::Draft, stored::Stored};
 use super::features::Describer;
+use super::subjects::eyes_among;
 use super::warnings::NO_VESSELS;
+use super::{Answer, Provenance};
 use crate::options::Options;
 use crate::picture::Spacing;
-use crate::retina::{Eye, Findings, Side, eye_of};
-use crate::vessels::{Graph, Line};
+use crate::subject::Findings;
+use crate::vessels::{Graph, total_of};
 use crate::warning::Warning;
 
 /// It is measured and exported with no picture, no cost map and no solver.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug)]
 pub(crate) struct Tracing {
     pub parameters: Options,
     pub graph: Graph,
-    /// Empty if the picture is no retina.
-    pub eyes: Vec<Findings>,
+    pub findings: Box<dyn Findings>,
+    pub provenance: Provenance,
     pub spacing: Option<Spacing>,
-    /// The side that the picture's file states.
-    pub side: Option<Side>,
     /// The longer side of the largest field of view, in image pixels.
+    #[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only edits read it"))]
     pub extent: f64,
     /// Those about the picture. The ones about numbers are worked out with the numbers.
     pub warnings: Vec<Warning>,
@@ -50,37 +55,47 @@ pub(crate) struct Corrections {
 }
 
 impl Tracing {
+    /// With every number worked out by today's formulas.
     pub fn answer(&self) -> Answer {
-        let Self { graph, eyes, spacing, .. } = self;
-        let describer = Describer { frame: graph.frame, spacing: *spacing };
-        let ((measured, warnings), mut features) = rayon::join(|| self.measure(), || describer.graph(graph, eyes));
-        let lines = &mut features[..graph.segments.len()];
-        let mut trees = graph.totals(lines.iter().map(|line| line.properties.measurements.clone().unwrap_or_default()));
-        let name = |tree: usize| self.corrections.names.get(&tree).cloned();
-        trees.iter_mut().for_each(|totals| totals.name = name(totals.tree));
-        lines.iter_mut().for_each(|line| line.properties.name = line.properties.tree.and_then(name));
-        let mut answer = Answer::new(self.parameters.clone(), features, warnings);
-        (answer.trees, answer.eyes) = (Some(trees), Some(measured));
+        let mut answer = self.outline();
+        self.fill_in(&mut answer);
         answer
     }
 
-    fn measure(&self) -> (Vec<Eye>, Vec<Warning>) {
-        let Self { graph, eyes, spacing, .. } = self;
-        let (mut warnings, is_single) = (self.warnings.clone(), eyes.len() == 1);
-        if graph.segments.is_empty() && warnings.iter().all(|warning| warning.code != NO_VESSELS) {
-            warnings.push(Warning::new("no-lines", "No vessel or line was found"));
-        }
-        for number in graph.segments.iter().filter(|segment| segment.is_double).map(|segment| segment.number) {
+    /// The answer without what its lines have for each vertex.
+    fn outline(&self) -> Answer {
+        let Self { graph, findings, spacing, .. } = self;
+        let describer = Describer { frame: graph.frame, spacing: *spacing };
+        let ((sheets, doubts), mut features) =
+            rayon::join(|| findings.measure(graph, *spacing), || describer.graph(graph, &**findings));
+        let lines = &mut features[..graph.segments.len()];
+        let name = |tree: usize| self.corrections.names.get(&tree).cloned();
+        lines.iter_mut().for_each(|line| line.properties.name = line.properties.tree.and_then(name));
+        let measured: Vec<_> = lines.iter().filter_map(|line| line.properties.measurements.as_ref()).collect();
+        let (mut trees, whole) = (graph.totals(&measured), sheets.is_empty().then(|| total_of(&measured)));
+        trees.iter_mut().for_each(|totals| totals.name = name(totals.tree));
+
+        let warnings = [self.warnings.clone(), self.about_lines(), doubts].concat();
+        let mut answer = Answer::new(self.parameters.clone(), features, warnings, self.provenance.clone());
+        (answer.trees, answer.eyes, answer.measurements) = (Some(trees), Some(eyes_among(sheets)), whole);
+        answer
+    }
+
+    /// Gives the lines of an outline their vertices.
+    fn fill_in(&self, answer: &mut Answer) {
+        let lines = answer.features.par_iter_mut().zip(&self.graph.segments);
+        lines.for_each(|(feature, segment)| feature.fill_in(&segment.line, self.graph.frame));
+    }
+
+    fn about_lines(&self) -> Vec<Warning> {
+        let segments = &self.graph.segments;
+        let is_empty = segments.is_empty() && self.warnings.iter().all(|warning| warning.code != NO_VESSELS);
+        let twice = segments.iter().filter(|segment| segment.is_double).map(|segment| {
+            let number = segment.number;
             let detail =
                 format!("Segment {number} was added along a vessel that was traced, which may now count twice");
-            warnings.push(Warning::new("traced-twice", detail));
-        }
-        let measure = |(index, findings): (usize, &Findings)| {
-            let owns = |line: &Line| eye_of(eyes, line.poses[0].at) == index;
-            let (eye, own) = findings.measure(graph, owns, *spacing, self.side.filter(|_| is_single));
-            warnings.extend(own.into_iter().map(|warning| Warning { eye: (!is_single).then_some(index), ..warning }));
-            eye
-        };
-        (eyes.iter().enumerate().map(measure).collect(), warnings)
+            Warning::new("traced-twice", detail)
+        });
+        is_empty.then(|| Warning::new("no-lines", "No vessel or line was found")).into_iter().chain(twice).collect()
     }
 }

@@ -1,47 +1,70 @@
-//! A tracing as it is stored. Users keep these bytes, so every later version must read them.
+//! A revision as it is stored. Users keep these bytes, so every later release must read them.
 //!
-//! A revision is a *document*, which is JSON under zlib, and points into a [`Pool`] of vertices that all revisions of
-//! the tracing share. So an edit stores only the vertices that it adds.
+//! It is a *document*, which is JSON under zlib and points into a [`Pool`], and a [`Digest`] for lists.
+//!
+//! | Version | The document holds |
+//! |---|---|
+//! | 1 | The graph and the findings. The numbers of its eyes are in the digest, and those of its lines nowhere |
+//! | 2 | Also its provenance and its whole answer, less what the pool has. Reading it computes no number |
 
 use std::collections::BTreeMap;
 use std::io::{Read, Write};
 
 use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
+use rayon::prelude::*;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
+use super::pool::{Pool, VERTEX};
 use super::{Corrections, Tracing};
-use crate::geometry::polyline::Pose;
+use crate::analysis::subjects::{specialist, unstated_provenance};
+use crate::analysis::{Answer, Digest, Provenance, Tuning};
 use crate::geometry::{Frame, GridPoint};
 use crate::options::Options;
-use crate::retina::{Findings, Side};
 use crate::vessels::{Bridge, Graph, Kind, Line, Numbering, Segment, Status, Verdict};
 use crate::warning::Warning;
 use crate::{Error, Spacing};
 
-const VERSION: u32 = 1;
-/// A vertex is x, y, θ and the width as little-endian `f32`. An unknown width is negative.
-const VERTEX: usize = 16;
+const VERSION: u32 = 2;
+/// The quantities that lines and trees had in version 1. `tests/released` holds their values: before a formula of one
+/// changes, the old one must move here.
+const OF_FIRST_VERSION: [&str; 8] = [
+    "length_px",
+    "length_mm",
+    "mean_width_px",
+    "mean_width_mm",
+    "arc_chord_ratio",
+    "mean_abs_curvature",
+    "branching_angle_deg",
+    "mean_branching_angle_deg",
+];
 
-/// The vertices of a tracing's revisions, one after another. It only ever grows.
-#[derive(Clone, Default)]
-pub(crate) struct Pool(pub Vec<u8>);
+/// What is stored of one revision, beside its vertices.
+#[derive(Clone, Copy)]
+pub(crate) struct Stored<'a> {
+    pub document: &'a [u8],
+    pub digest: &'a str,
+}
 
+/// `A` is its answer, or what skips that.
 #[derive(Serialize, Deserialize)]
-struct Document {
+struct Document<A> {
     version: u32,
     parameters: Options,
     frame: Frame,
     segments: Vec<Entry>,
     crossings: Vec<[f32; 2]>,
-    eyes: Vec<Findings>,
+    findings: Value,
     spacing: Option<Spacing>,
-    side: Option<Side>,
     extent: f64,
     warnings: Vec<Warning>,
     corrected: bool,
     names: BTreeMap<usize, String>,
     /// The numbers of the next segment and the next tree.
     next: [usize; 2],
+    provenance: Provenance,
+    answer: Option<A>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,8 +85,8 @@ struct Entry {
 }
 
 impl Tracing {
-    /// The document. Vertices that the pool lacks are added to its end.
-    pub fn store(&self, pool: &mut Pool) -> Result<Vec<u8>, Error> {
+    /// The document of a revision whose [`Tracing::outline`] is `answer`. Vertices that the pool lacks are added to it.
+    pub(super) fn store(&self, answer: &Answer, pool: &mut Pool) -> Result<Vec<u8>, Error> {
         let (known, mut likely) = (pool.0.len(), 0);
         let entry = |segment: &Segment| {
             let (line, start) = (&segment.line, pool.keep(&segment.line, known, likely));
@@ -86,79 +109,115 @@ impl Tracing {
             frame: self.graph.frame,
             segments: self.graph.segments.iter().map(entry).collect(),
             crossings: self.graph.crossings.iter().map(|at| [at.x, at.y]).collect(),
-            eyes: self.eyes.clone(),
+            findings: self.findings.stored(),
             spacing: self.spacing,
-            side: self.side,
             extent: self.extent,
             warnings: self.warnings.clone(),
             corrected: self.corrections.are_any,
             names: self.corrections.names.clone(),
             next: [self.corrections.next.segment, self.corrections.next.tree],
+            provenance: self.provenance.clone(),
+            answer: Some(answer),
         };
         let mut packer = ZlibEncoder::new(Vec::new(), Compression::fast());
         packer.write_all(&serde_json::to_vec(&document).map_err(Error::internal)?).map_err(Error::internal)?;
         packer.finish().map_err(Error::internal)
     }
 
-    /// The inverse of [`Tracing::store`].
+    /// A revision as something to edit.
     pub fn load(document: &[u8], pool: &Pool) -> Result<Self, Error> {
-        // A parser's message may quote a tree's name, which must stay out of the log.
-        let damaged = || Error::internal("a stored tracing is damaged, or from a newer version");
+        Document::<IgnoredAny>::read(document)?.tracing(pool).ok_or_else(damaged)
+    }
+}
+
+impl Stored<'_> {
+    /// The answer that it had when it was made.
+    pub fn answer(self, pool: &Pool) -> Result<Answer, Error> {
+        let mut document = Document::<Answer>::read(self.document)?;
+        let (answer, tracing) = (document.answer.take(), document.tracing(pool).ok_or_else(damaged)?);
+        let mut answer =
+            answer.or_else(|| Some(first_answer(&tracing, Digest::load(self.digest)?))).ok_or_else(damaged)?;
+        tracing.fill_in(&mut answer);
+        Ok(answer)
+    }
+}
+
+/// The outline of a revision of version 1.
+fn first_answer(tracing: &Tracing, digest: Digest) -> Answer {
+    let mut answer = tracing.outline_as(digest.revision);
+    (answer.eyes, answer.warnings, answer.measurements) = (Some(digest.eyes), digest.warnings, None);
+    let of_features = answer.features.iter_mut().filter_map(|feature| feature.properties.measurements.as_mut());
+    let of_trees = answer.trees.iter_mut().flatten().map(|tree| &mut tree.measurements);
+    of_features.chain(of_trees).for_each(|measurements| measurements.keep_only(&OF_FIRST_VERSION));
+    answer
+}
+
+/// A parser's message may quote a tree's name, which must stay out of the log.
+fn damaged() -> Error {
+    Error::internal("a stored tracing is damaged")
+}
+
+impl<A: DeserializeOwned> Document<A> {
+    /// Of any version up to this one.
+    fn read(packed: &[u8]) -> Result<Self, Error> {
         let mut json = Vec::new();
-        ZlibDecoder::new(document).read_to_end(&mut json).map_err(|_| damaged())?;
-        let it: Document =
-            serde_json::from_slice(&json).ok().filter(|it: &Document| it.version == VERSION).ok_or_else(damaged)?;
-        let segments = it.segments.iter().enumerate().map(|(index, entry)| entry.segment(index, pool));
-        Ok(Self {
+        ZlibDecoder::new(packed).read_to_end(&mut json).map_err(|_| damaged())?;
+        if let Ok(current @ Self { version: VERSION, .. }) = serde_json::from_slice(&json) {
+            return Ok(current);
+        }
+        let mut members: Map<String, Value> = serde_json::from_slice(&json).map_err(|_| damaged())?;
+        match members.get("version").and_then(Value::as_u64) {
+            Some(1) => to_second_version(&mut members),
+            Some(newer) if newer > u64::from(VERSION) => {
+                return Err(Error::Internal(format!(
+                    "a stored tracing has version {newer}, from a newer vesseltrack; this one reads up to {VERSION}"
+                )));
+            }
+            _ => return Err(damaged()),
+        }
+        serde_json::from_value(members.into()).map_err(|_| damaged())
+    }
+
+    /// `None` if it breaks a rule of the graph.
+    fn tracing(self, pool: &Pool) -> Option<Tracing> {
+        let segments = self.segments.par_iter().enumerate().map(|(index, entry)| entry.segment(index, pool));
+        Some(Tracing {
             graph: Graph {
-                frame: it.frame,
-                segments: segments.collect::<Option<_>>().ok_or_else(damaged)?,
-                crossings: it.crossings.iter().map(|&[x, y]| GridPoint::new(x, y)).collect(),
+                frame: self.frame,
+                segments: segments.collect::<Option<_>>()?,
+                crossings: self.crossings.iter().map(|&[x, y]| GridPoint::new(x, y)).collect(),
             },
-            parameters: it.parameters,
-            eyes: it.eyes,
-            spacing: it.spacing,
-            side: it.side,
-            extent: it.extent,
-            warnings: it.warnings,
+            findings: specialist(self.parameters.subject, &Tuning::default()).restore(self.findings)?,
+            provenance: self.provenance,
+            parameters: self.parameters,
+            spacing: self.spacing,
+            extent: self.extent,
+            warnings: self.warnings,
             corrections: Corrections {
-                are_any: it.corrected,
-                names: it.names,
-                next: Numbering { segment: it.next[0], tree: it.next[1] },
+                are_any: self.corrected,
+                names: self.names,
+                next: Numbering { segment: self.next[0], tree: self.next[1] },
             },
         })
     }
 }
 
+fn to_second_version(members: &mut Map<String, Value>) {
+    let findings = ["eyes", "side"].into_iter().filter_map(|name| members.remove_entry(name)).collect();
+    let subject = members.get("parameters").and_then(|it| Deserialize::deserialize(&it["subject"]).ok());
+    members.insert("findings".into(), Value::Object(findings));
+    members.insert("provenance".into(), serde_json::json!(unstated_provenance(subject, true)));
+}
+
 impl Entry {
-    /// `None` if it breaks a rule of the graph.
     fn segment(&self, index: usize, pool: &Pool) -> Option<Segment> {
-        let [start, count] = self.vertices;
-        let bytes = pool.0.get(start..)?.get(..count.checked_mul(VERTEX)?)?;
-        let vertex = |bytes: &[u8; VERTEX]| {
-            let [x, y, theta, width] = std::array::from_fn(|at| f32::from_le_bytes(bytes.as_chunks().0[at]));
-            (Pose { at: GridPoint::new(x, y), theta }, (width >= 0.0).then_some(width))
-        };
-        let (poses, widths) = bytes.as_chunks().0.iter().map(vertex).unzip();
+        let (poses, widths) = pool.read(self.vertices)?;
         let kind = self.kind.map(|(kind, confidence)| Verdict { kind, confidence });
         let line = Line { poses, widths, ends: None, support: self.support, status: self.status, kind };
         let bridge = self.bridge.map(|(vertices, support, status)| Bridge { vertices, support, status });
-        let is_sound = count.saturating_sub(bridge.map_or(0, |it| it.vertices)) >= 2
+        let is_sound = line.poses.len().saturating_sub(bridge.map_or(0, |it| it.vertices)) >= 2
             && self.parent.is_none_or(|parent| parent < index);
         let Self { number, tree, parent, double, .. } = *self;
         is_sound.then_some(Segment { line, number, tree, parent, bridge, is_double: double })
-    }
-}
-
-impl Pool {
-    /// Where a line's vertices are, among the first `known` bytes or else newly at the end. `likely` is tried first.
-    fn keep(&mut self, line: &Line, known: usize, likely: usize) -> usize {
-        let numbers = |(pose, width): (&Pose, &Option<f32>)| [pose.at.x, pose.at.y, pose.theta, width.unwrap_or(-1.0)];
-        let end = self.0.len();
-        self.0.extend(line.poses.iter().zip(&line.widths).flat_map(numbers).flat_map(f32::to_le_bytes));
-        let (old, new) = (&self.0[..known], &self.0[end..]);
-        let is_there = old.get(likely..).is_some_and(|rest| rest.starts_with(new));
-        let found = if is_there { Some(likely) } else { memchr::memmem::find(old, new) };
-        found.inspect(|_| self.0.truncate(end)).unwrap_or(end)
     }
 }

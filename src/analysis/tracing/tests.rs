@@ -1,16 +1,18 @@
 //! Edits on a tracing that is drawn by its corners. Its grid is its image, so a vertex at 10 is at 10.5 in an answer.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::*;
 use crate::Error;
+use crate::analysis::subjects::specialist;
+use crate::analysis::{METHOD, Tuning};
 use crate::geometry::polyline::{Pose, resample};
 use crate::geometry::{Frame, GridPoint};
-use crate::options::{EditsRequest, Point};
-use crate::vessels::{Forest, Kind, Segment, Status, Verdict, crossings};
+use crate::options::{EditsRequest, Point, Subject};
+use crate::vessels::{Forest, Kind, Line, Segment, Status, Verdict, crossings};
 
 const FRAME: Frame = Frame { image: [200, 200], working: [200, 200] };
 
@@ -20,15 +22,36 @@ fn line(corners: impl Iterator<Item = GridPoint>) -> Line {
     Line { widths: vec![Some(3.0); poses.len()], poses, ends: None, support: 1.0, status: Status::Ok, kind }
 }
 
-/// The revisions of a tracing as the service keeps them, with straight lines in place of tracks.
+/// Its tracks are straight, and it finds every vessel 5 pixels wide.
+struct Ruler;
+
+impl Tools for Ruler {
+    fn track(&self, seed: Point, via: &[Point], tip: Point) -> Result<Option<Line>, Error> {
+        Ok(Some(line([&[seed], via, &[tip]].concat().into_iter().map(|point| FRAME.to_grid(point.position())))))
+    }
+
+    fn widths(&self, poses: &[Pose]) -> Vec<Option<f32>> {
+        vec![Some(5.0); poses.len()]
+    }
+
+    fn provenance(&self) -> Provenance {
+        Provenance::of([crate::nets::Weights::Retina])
+    }
+}
+
+/// The revisions of a tracing as the service keeps them.
 struct History {
-    documents: Vec<Vec<u8>>,
+    revisions: Vec<Draft>,
     pool: Pool,
 }
 
 impl History {
     /// Tree 0 runs along y = 100 and forks at x = 100. Tree 1 crosses it at x = 50.3.
     fn new() -> Self {
+        Self::of_method(METHOD)
+    }
+
+    fn of_method(method: u32) -> Self {
         let segment = |number, tree, parent, corners: [[f32; 2]; 2]| {
             Segment::new(line(corners.into_iter().map(|[x, y]| GridPoint::new(x, y))), number, tree, parent)
         };
@@ -41,37 +64,49 @@ impl History {
         let quality = json!({"grade": "usable", "reasons": ["disc-not-in-view"]});
         let eye = json!({"centre": {"x": 100, "y": 100}, "area": 40000, "unit": 1, "quality": quality});
         let tracing = Tracing {
-            parameters: Options::default(),
+            parameters: Options { subject: Some(Subject::Retina), ..Options::default() },
             graph: Graph { frame: FRAME, segments, crossings: vec![GridPoint::new(50.3, 100.0)] },
-            eyes: vec![serde_json::from_value(eye).unwrap()],
+            findings: specialist(Some(Subject::Retina), &Tuning::default()).restore(json!({"eyes": [eye]})).unwrap(),
+            provenance: Provenance { method, ..Provenance::of([]) },
             spacing: None,
-            side: None,
             extent: 200.0,
             warnings: Vec::new(),
             corrections: Corrections::default(),
         };
-        let mut pool = Pool::default();
-        Self { documents: vec![tracing.store(&mut pool).unwrap()], pool }
+        let mut history = Self { revisions: Vec::new(), pool: Pool::default() };
+        history.keep(&tracing, None);
+        history
+    }
+
+    fn keep(&mut self, tracing: &Tracing, remark: Option<Warning>) {
+        let draft = tracing.freeze(self.revisions.len() as u32 + 1, self.pool.clone(), remark).unwrap();
+        self.pool.0.extend(&draft.vertices);
+        self.revisions.push(draft);
+        assert_eq!(self.answer(self.revisions.len()), self.revisions[self.revisions.len() - 1].answer);
     }
 
     fn revision(&self, number: usize) -> Option<Tracing> {
-        Some(Tracing::load(self.documents.get(number.checked_sub(1)?)?, &self.pool).unwrap())
+        Some(Tracing::load(&self.revisions.get(number.checked_sub(1)?)?.document, &self.pool).unwrap())
+    }
+
+    fn answer(&self, number: usize) -> Answer {
+        let Draft { document, digest, .. } = &self.revisions[number - 1];
+        Stored { document, digest }.answer(&self.pool).unwrap()
     }
 
     fn latest(&self) -> Tracing {
-        self.revision(self.documents.len()).unwrap()
+        self.revision(self.revisions.len()).unwrap()
     }
 
     fn edit(&mut self, edits: Value) -> Result<Tracing, Error> {
         let request = EditsRequest::parse(edits.to_string().as_bytes())?;
         self.latest().request_for(&request)?;
-        let straight = |(index, seed, via, tip): (usize, Point, &[Point], Point)| {
-            (index, line([&[seed], via, &[tip]].concat().into_iter().map(|point| FRAME.to_grid(point.position()))))
-        };
-        let tracks: HashMap<usize, Line> = request.additions().map(straight).collect();
-        let edited = self.latest().edited(&request, &tracks, |number| Ok(self.revision(number as usize)))?;
-        self.documents.push(edited.store(&mut self.pool)?);
-        assert_eq!(self.latest(), edited);
+        let (edited, remark) =
+            self.latest().edited(&request, Some(&Ruler), |number| Ok(self.revision(number as usize)))?;
+        self.keep(&edited, remark);
+        let loaded = self.latest();
+        assert_eq!((&loaded.graph, &loaded.corrections), (&edited.graph, &edited.corrections));
+        assert_eq!((loaded.findings.stored(), loaded.answer()), (edited.findings.stored(), edited.answer()));
         assert_is_a_forest(&edited);
         Ok(edited)
     }
@@ -189,6 +224,52 @@ fn an_edit_that_draws_nothing_stores_no_vertices() {
     assert_eq!(history.pool.0.len(), before);
 }
 
+/// A document with something changed, as another release might have written it.
+fn rewritten(document: &[u8], change: impl FnOnce(&mut Value)) -> Vec<u8> {
+    let mut members = serde_json::from_reader(flate2::read::ZlibDecoder::new(document)).unwrap();
+    change(&mut members);
+    let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    serde_json::to_writer(&mut packer, &members).unwrap();
+    packer.finish().unwrap()
+}
+
+#[test]
+fn a_revision_gives_the_numbers_that_were_stored_and_not_those_of_todays_formulas() {
+    let mut history = History::new();
+    let places = ["/features/0/properties/measurements", "/trees/0/measurements", "/eyes/0/measurements"];
+    let numbers = json!({"length_px": 1.5, "avr": 2.5});
+    history.revisions[0].document = rewritten(&history.revisions[0].document, |it| {
+        places.iter().for_each(|place| *it["answer"].pointer_mut(place).unwrap() = numbers.clone());
+    });
+    let answer = json!(history.answer(1));
+    assert!(places.iter().all(|place| answer.pointer(place) == Some(&numbers)));
+
+    let newer = rewritten(&history.revisions[0].document, |it| it["version"] = json!(3));
+    assert!(Tracing::load(&newer, &history.pool).unwrap_err().to_string().contains("version 3, from a newer"));
+}
+
+#[test]
+fn an_edit_takes_up_todays_method_and_warns_unless_that_was_asked_for() {
+    let state = |answer: Answer| {
+        let is_warned = answer.warnings.iter().any(|it| it.code == "method-changed");
+        let width = answer.features[0].properties.measurements.as_ref().unwrap().get("mean_width_px").unwrap();
+        (answer.provenance().method, width, is_warned, answer.is_corrected())
+    };
+    let (mut history, name) = (History::of_method(1), json!([{"op": "set-name", "tree": 0, "name": "a"}]));
+    for edits in [json!([{"op": "remeasure"}]), name.clone(), json!([{"op": "revert", "revision": 1}])] {
+        history.edit(edits).unwrap();
+    }
+    let expected =
+        [(1, 3.0, false, false), (METHOD, 5.0, false, false), (METHOD, 5.0, false, true), (METHOD, 5.0, true, false)];
+    assert_eq!([1, 2, 3, 4].map(|number| state(history.answer(number))), expected);
+
+    for (method, width, is_warned) in [(1, 5.0, true), (METHOD, 3.0, false)] {
+        let mut history = History::of_method(method);
+        history.edit(name.clone()).unwrap();
+        assert_eq!(state(history.answer(2)), (METHOD, width, is_warned, true));
+    }
+}
+
 fn any_edit() -> impl Strategy<Value = Value> {
     // Points on this lattice often lie on lines that are there.
     let point = || (0..7u32, 0..7u32).prop_map(|(x, y)| [f64::from(x) * 25.0 + 25.5, f64::from(y) * 25.0 + 25.5]);
@@ -213,7 +294,7 @@ proptest! {
         requests in prop::collection::vec(prop::collection::vec(any_edit(), 1..3), 1..20),
     ) {
         let mut history = History::new();
-        let bytes = |tracing: &Tracing| serde_json::to_vec(&tracing.answer_as(0)).unwrap();
+        let bytes = |tracing: &Tracing| serde_json::to_vec(&(tracing.answer(), tracing.corrections.are_any)).unwrap();
         let mut answers = vec![bytes(&history.latest())];
         for edits in requests {
             match history.edit(json!({"edits": edits})) {

@@ -90,20 +90,24 @@ impl Change {
         };
         let (old, new, size) =
             (&before.measurements, &after.measurements, if let Self::Resize(factor) = self { factor } else { 1.0 });
-        figures.push(&format!("{name}_avr"), Median, old.avr.zip(new.avr).map(|(old, new)| (new - old).abs()));
+        figures.push(
+            &format!("{name}_avr"),
+            Median,
+            old.get("avr").zip(new.get("avr")).map(|(old, new)| (new - old).abs()),
+        );
         let shares = [
-            ("crae", old.crae_px, new.crae_px, size),
-            ("crve", old.crve_px, new.crve_px, size),
-            ("artery_tortuosity", old.artery_tortuosity, new.artery_tortuosity, 1.0),
-            ("vein_tortuosity", old.vein_tortuosity, new.vein_tortuosity, 1.0),
-            ("artery_density", old.artery_tortuosity_density, new.artery_tortuosity_density, size.recip()),
-            ("vein_density", old.vein_tortuosity_density, new.vein_tortuosity_density, size.recip()),
+            ("crae", "crae_px", size),
+            ("crve", "crve_px", size),
+            ("artery_tortuosity", "artery_tortuosity", 1.0),
+            ("vein_tortuosity", "vein_tortuosity", 1.0),
+            ("artery_density", "artery_tortuosity_density", size.recip()),
+            ("vein_density", "vein_tortuosity_density", size.recip()),
         ];
-        for (number, old, new, size) in shares {
+        for (number, quantity, size) in shares {
             figures.push(
                 &format!("{name}_{number}"),
                 Median,
-                old.zip(new).map(|(old, new)| (new / size / old - 1.0).abs()),
+                old.get(quantity).zip(new.get(quantity)).map(|(old, new)| (new / size / old - 1.0).abs()),
             );
         }
         let is_right = |side| after.side.is_some_and(|new| (new != side) == matches!(self, Self::Mirror));

@@ -97,11 +97,11 @@ fn calibres(eye: Option<&Eye>, case: &Case, figures: &mut Named) {
     let [Some(crae), Some(crve)] = [Kind::Artery, Kind::Vein].map(|kind| true_calibre(case, kind, disc)) else {
         return;
     };
-    let found = eye.map(|eye| &eye.measurements).filter(|numbers| numbers.avr.is_some());
+    let found = eye.map(|eye| &eye.measurements).filter(|numbers| numbers.get("avr").is_some());
     figures.push("avr_given", Mean, [found.is_some()]);
-    figures.push("avr_error", Mean, found.and_then(|it| it.avr).map(|avr| (avr - crae / crve).abs()));
-    figures.push("crae_error", Mean, found.and_then(|it| it.crae_px).map(|width| (width / crae - 1.0).abs()));
-    figures.push("crve_error", Mean, found.and_then(|it| it.crve_px).map(|width| (width / crve - 1.0).abs()));
+    figures.push("avr_error", Mean, found.and_then(|it| it.get("avr")).map(|avr| (avr - crae / crve).abs()));
+    figures.push("crae_error", Mean, found.and_then(|it| it.get("crae_px")).map(|width| (width / crae - 1.0).abs()));
+    figures.push("crve_error", Mean, found.and_then(|it| it.get("crve_px")).map(|width| (width / crve - 1.0).abs()));
 }
 
 /// From the six widest labelled vessels that enter zone B. `None` with fewer than four.

@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::sources::{Source, result_paths};
 use super::table::Table;
 use super::{Arguments, write};
+use crate::analysis::METHOD;
 use crate::cli::input::Failure;
 use crate::export::{Label, summary};
 use crate::{Answer, Control, Request};
@@ -44,6 +45,10 @@ pub(super) fn run(arguments: &Arguments, sources: &[Source], request: &Request) 
     let is_open =
         |item: &Item| table.is_none() || item.needs_rows || item.result.as_ref().is_some_and(|path| !path.exists());
     let items: Vec<Item> = sources.iter().map(item).filter(is_open).collect();
+    for method in table.iter().flat_map(|table| &table.other_methods).filter(|_| items.iter().any(|it| it.needs_rows)) {
+        let mixed = format!("the summary has rows of method {method}, and gets some of method {METHOD}");
+        writeln!(std::io::stderr(), "warning: {mixed}; do not compare their numbers, or start a new table")?;
+    }
 
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} images, {eta} left")?;
     let bar =

@@ -64,7 +64,7 @@ pub(super) fn predicted(
         || Opinion { bifurcation: readings.map(|it| it.bifurcation), crossing: readings.map(|it| it.crossing) };
     let kinds = || {
         let mut kinds = KindMap(readings.map(|it| it.kinds));
-        kinds.balance(&lines, tuning.kind_balance);
+        kinds.balance(&lines, tuning);
         kinds
     };
     let ((opinion, widths), kinds) = rayon::join(|| (opinion(), readings.map(Reading::width)), kinds);
@@ -75,7 +75,7 @@ pub(super) fn predicted(
 fn read(weights: Weights, working: &Working, tuning: &CostTuning, control: &Control) -> Result<Plane<Reading>, Error> {
     let (inputs, (network, rim)) = rayon::join(
         || input::planes(working),
-        || (weights.load(), Rim::new(&working.inside, tuning.learned_rim_depth)),
+        || (weights.load(), Rim::new(&working.inside, tuning.learned_rim_depth, tuning)),
     );
     #[allow(clippy::redundant_closure, reason = "only a closure is inlined, and so vectorised")]
     let mut readings = network?.run(
@@ -87,7 +87,7 @@ fn read(weights: Weights, working: &Working, tuning: &CostTuning, control: &Cont
     )?;
     let pixels = readings.values_mut();
     for k in 0..ORIENTATIONS {
-        for (pixel, share) in rim.shares(k as f32 * PI / ORIENTATIONS as f32, tuning.rim_share) {
+        for (pixel, share) in rim.shares(k as f32 * PI / ORIENTATIONS as f32, tuning) {
             let level = &mut pixels[pixel].centreline[k];
             *level = (f32::from(*level) * share) as u8;
         }

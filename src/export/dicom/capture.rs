@@ -4,7 +4,7 @@ use dicom_core::{Tag, VR};
 use dicom_dictionary_std::{tags, uids};
 
 use super::item::{Item, decimal};
-use super::{Kind, Origin, RESEARCH_NOTICE, Stamp};
+use super::origin::{Kind, Origin, RESEARCH_NOTICE, Stamp};
 use crate::export::overlay;
 use crate::{Answer, Error, Picture, Spacing};
 
@@ -22,10 +22,12 @@ pub(crate) fn capture(answer: &Answer, picture: &Picture, stamp: &Stamp) -> Resu
     let inherited = |tag| origin.source.inherited(tag);
     let sides = [tags::LATERALITY, tags::IMAGE_LATERALITY].map(inherited);
     let side = sides.into_iter().find(|side| matches!(side, [b'L' | b'R'])).unwrap_or_default();
+    let made_by = Some(answer.provenance()).filter(|it| it.is_stated()).map(|it| format!(" by {}", it.sentence()));
+    let derivation = format!("Vessel centrelines drawn on the source image{}", made_by.unwrap_or_default());
     let mut image = Item::default()
         .with(tags::IMAGE_TYPE, VR::CS, "DERIVED\\SECONDARY")
         .with(tags::CONVERSION_TYPE, VR::CS, "WSD")
-        .with(tags::DERIVATION_DESCRIPTION, VR::ST, "Vessel centrelines drawn on the source image")
+        .with(tags::DERIVATION_DESCRIPTION, VR::ST, derivation)
         .with(tags::IMAGE_COMMENTS, VR::LT, RESEARCH_NOTICE)
         .with_items(tags::SOURCE_IMAGE_SEQUENCE, [origin.frame()])
         .with_items(tags::REFERENCED_SERIES_SEQUENCE, [origin.series(tags::REFERENCED_INSTANCE_SEQUENCE)])

@@ -4,13 +4,10 @@ use dicom_core::VR;
 use dicom_dictionary_std::tags;
 
 use super::item::{Item, MAX_SHORT_VALUE, decimal};
+use crate::quantity::{Code, Unit};
 
 /// The most vertices that Graphic Data holds, at two 32-bit numbers each.
 const MAX_VERTICES: usize = MAX_SHORT_VALUE / 8;
-
-/// A coded concept: its value, its coding scheme and its meaning.
-#[derive(Clone, Copy)]
-pub(super) struct Code(pub(super) &'static str, pub(super) &'static str, pub(super) &'static str);
 
 impl Code {
     pub(super) fn items(self) -> [Item; 1] {
@@ -22,11 +19,7 @@ impl Code {
     }
 }
 
-/// The coding scheme of the concepts that DICOM has no code for.
-pub(super) const OWN: &str = "99VESSELTRACK";
 pub(super) const SOURCE: Code = Code("260753009", "SCT", "Source");
-pub(super) const PIXELS: Code = Code("{pixels}", "UCUM", "pixels");
-pub(super) const RATIO: Code = Code("{ratio}", "UCUM", "ratio");
 
 /// How a content item relates to its parent.
 #[derive(Clone, Copy)]
@@ -66,7 +59,7 @@ impl Relation {
         self.named("UIDREF", name).with(tags::UID, VR::UI, uid)
     }
 
-    pub(super) fn number(self, name: Code, value: f64, unit: Code) -> Item {
+    pub(super) fn number(self, name: Code, value: f64, Unit(_, unit): Unit) -> Item {
         let measured = Item::default()
             .with(tags::NUMERIC_VALUE, VR::DS, decimal(value))
             .with_items(tags::MEASUREMENT_UNITS_CODE_SEQUENCE, unit.items());

@@ -3,17 +3,15 @@
 use dicom_core::VR;
 use dicom_dictionary_std::{tags, uids};
 
-use super::content::Relation::{Contains, Context, InferredFrom, Modifier, SelectedFrom};
-use super::content::{Code, OWN, PIXELS, RATIO, SOURCE};
-use super::eye;
+use super::content::Relation::{Contains, Context, Modifier};
+use super::content::SOURCE;
+use super::groups::groups;
 use super::item::Item;
-use super::{IMPLEMENTATION_UID, Kind, Origin, RESEARCH_NOTICE, Stamp, VERSION};
-use crate::Answer;
-use crate::analysis::{Feature, Properties};
+use super::origin::{IMPLEMENTATION_UID, Kind, Origin, RESEARCH_NOTICE, Stamp};
 use crate::picture::OWN_MODEL_NAME;
-use crate::retina::Side;
-use crate::vessels::Status;
+use crate::quantity::{Code, OWN};
 use crate::warning::Warning;
+use crate::{Answer, Error, Picture};
 
 const REPORT: Kind = Kind {
     name: "report",
@@ -23,20 +21,23 @@ const REPORT: Kind = Kind {
     description: "Vessel measurements",
 };
 
-const MILLIMETRES: Code = Code("mm", "UCUM", "mm");
-const PER_PIXEL: Code = Code("rad/{pixel}", "UCUM", "radians per pixel");
+/// The answer's lines and measurements as a Structured Report in the picture's study.
+pub(crate) fn report(answer: &Answer, picture: &Picture, stamp: &Stamp) -> Result<Vec<u8>, Error> {
+    let mut origin = Origin::of(picture, stamp)?;
+    origin.admit(answer.trees.iter().flatten().filter_map(|tree| tree.name.as_ref()));
+    Ok(origin.file(&REPORT, answer, document(answer, &origin)))
+}
 
-pub(super) fn report(answer: &Answer, origin: &Origin) -> Vec<u8> {
+fn document(answer: &Answer, origin: &Origin) -> Item {
+    // A report that has been sent must not change under its UID, so one of a result that states no method has none.
+    let made_by = answer.provenance();
+    let details = Modifier.text(Code("111002", "DCM", "Algorithm Parameters"), &made_by.details());
     let algorithm = [
         Modifier.text(Code("111001", "DCM", "Algorithm Name"), OWN_MODEL_NAME),
-        Modifier.text(Code("111003", "DCM", "Algorithm Version"), VERSION),
+        Modifier.text(Code("111003", "DCM", "Algorithm Version"), &made_by.version),
     ];
-    let eyes = answer.eyes.as_deref().unwrap_or_default();
-    let side = |eye: usize| eyes.get(eye).and_then(|eye| eye.side).or_else(|| eye::stated_side(origin));
-    let line =
-        |(index, feature): (usize, &Feature)| group(index, feature, side(feature.properties.eye.unwrap_or(0)), origin);
-    let groups = eyes.iter().enumerate().map(|(index, eye)| eye::group(index, eye, origin));
-    let groups = answer.features.iter().enumerate().filter_map(line).chain(groups);
+    let measurements =
+        algorithm.into_iter().chain(made_by.is_stated().then_some(details)).chain(groups(answer, origin));
     let warning = |it: &Warning| Contains.text(Code("warning", OWN, "Warning"), &it.sentence());
     let library =
         Contains.container(Code("126200", "DCM", "Image Library Group"), [Contains.image(SOURCE, origin.frame())]);
@@ -48,7 +49,7 @@ pub(super) fn report(answer: &Answer, origin: &Origin) -> Vec<u8> {
         Context.text(Code("121013", "DCM", "Device Observer Name"), OWN_MODEL_NAME),
         Modifier.code(Code("121058", "DCM", "Procedure reported"), Code("363679005", "SCT", "Imaging procedure")),
         Contains.container(Code("111028", "DCM", "Image Library"), [library]),
-        Contains.container(Code("126010", "DCM", "Imaging Measurements"), algorithm.into_iter().chain(groups)),
+        Contains.container(Code("126010", "DCM", "Imaging Measurements"), measurements),
         Contains.text(Code("121106", "DCM", "Comment"), RESEARCH_NOTICE),
     ];
     let evidence = Item::default()
@@ -77,7 +78,7 @@ pub(super) fn report(answer: &Answer, origin: &Origin) -> Vec<u8> {
     if let Some(job) = &answer.replaces {
         document = document.with_items(tags::PREDECESSOR_DOCUMENTS_SEQUENCE, [predecessor(job, origin)]);
     }
-    origin.file(&REPORT, answer, document)
+    document
 }
 
 /// A reference to the report that a job made of the same image.
@@ -94,59 +95,4 @@ fn predecessor(job: &str, origin: &Origin) -> Item {
     Item::default()
         .with(tags::STUDY_INSTANCE_UID, VR::UI, origin.study_uid())
         .with_items(tags::REFERENCED_SERIES_SEQUENCE, [series])
-}
-
-/// `None` for a Feature that is not a line.
-fn group(index: usize, feature: &Feature, side: Option<Side>, origin: &Origin) -> Option<Item> {
-    let (vertices, properties) = (feature.vertices()?, &feature.properties);
-    let measured = properties.measurements.clone().unwrap_or_default();
-    let in_best_unit = |mm: Option<f64>, px: Option<f64>| mm.zip(Some(MILLIMETRES)).or(px.zip(Some(PIXELS)));
-    let (length, unit) = in_best_unit(measured.length_mm, measured.length_px)?;
-    let path = InferredFrom
-        .shape(Code("121055", "DCM", "Path"), "POLYLINE", vertices)
-        .with_children([SelectedFrom.image(SOURCE, origin.frame())]);
-    let status = match properties.status {
-        Some(Status::Weak) => Code("weak", OWN, "Much of the track lies on no vessel"),
-        _ => Code("ok", OWN, "The track follows a vessel"),
-    };
-    let identity = [
-        Context.text(Code("112039", "DCM", "Tracking Identifier"), &label(index, properties)),
-        Context.uid(Code("112040", "DCM", "Tracking Unique Identifier"), &origin.stamp.uid(&format!("line {index}"))),
-    ];
-    let length = Contains.number(Code("410668003", "SCT", "Length"), length, unit).with_children([path]);
-    let others = [
-        (Code("mean-width", OWN, "Mean width"), in_best_unit(measured.mean_width_mm, measured.mean_width_px)),
-        (Code("arc-chord-ratio", OWN, "Arc to chord ratio"), measured.arc_chord_ratio.zip(Some(RATIO))),
-        (Code("mean-curvature", OWN, "Mean absolute curvature"), measured.mean_abs_curvature.zip(Some(PER_PIXEL))),
-        (Code("support", OWN, "Share of the track on a vessel"), properties.support.zip(Some(RATIO))),
-        (
-            Code("kind-confidence", OWN, "Probability that the kind of vessel is right"),
-            properties.kind_confidence.zip(Some(RATIO)),
-        ),
-    ];
-    let others =
-        others.into_iter().filter_map(|(name, value)| value.map(|(value, unit)| Contains.number(name, value, unit)));
-    let content = identity
-        .into_iter()
-        .chain(properties.kind.map(|kind| eye::site(Some(kind), side)))
-        .chain([length])
-        .chain(others)
-        .chain([Contains.code(Code("status", OWN, "Status"), status)])
-        .chain(
-            properties
-                .name
-                .as_ref()
-                .map(|name| Contains.text(Code("name", OWN, "Name of the tree"), &origin.text(name))),
-        );
-    Some(Contains.container(Code("125007", "DCM", "Measurement Group"), content).following("1501"))
-}
-
-/// A name with the numbers that the line has in the GeoJSON.
-fn label(index: usize, properties: &Properties) -> String {
-    match *properties {
-        Properties { tree: Some(tree), segment: Some(segment), .. } => format!("tree {tree} segment {segment}"),
-        Properties { tip: Some(tip), .. } => format!("tip {tip}"),
-        Properties { bifurcation: Some(bifurcation), .. } => format!("bifurcation {bifurcation}"),
-        _ => format!("line {index}"),
-    }
 }

@@ -5,16 +5,13 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use crate::{
-    Answer, Format,
+    Format,
     service::{
         Precondition, Service, Trace,
         error::{Result, ServiceError},
     },
-    store::{Claim, Job, JobStatus, Lane, NewJob, StoreError, Submitted, Which},
+    store::{Claim, Job, JobStatus, JobTask, Lane, NewJob, Submitted, Which},
 };
-
-/// The task of such a job in the store. Its request is the revision's tag.
-pub(crate) const SENDING_TASK: &str = "tracing";
 
 impl Service {
     /// Queues the latest revision durably. Asked again for the same one, it gives the same job.
@@ -36,7 +33,7 @@ impl Service {
             tenant: image.tenant,
             image_id: image.id,
             lane: Lane::Backlog,
-            task: SENDING_TASK,
+            task: JobTask::Sending,
             request: latest.tag().into(),
             format: Format::Geojson.to_string(),
             idempotency_key: Some(format!("revision:{}", latest.tag())),
@@ -62,17 +59,12 @@ impl Service {
     pub(in crate::service) async fn tracing_to_send(self: &Arc<Self>, claim: &Claim, trace: &Trace) -> Result<Bytes> {
         let (job, tag) = (&claim.job, String::from_utf8_lossy(&claim.request));
         let number = tag.split('-').next().and_then(|number| number.parse().ok());
-        let edition = self.tracing(&job.tenant, &job.image_id, number, Format::Geojson, trace).await?;
-        if edition.tag != tag {
+        let image = self.image(&job.tenant, &job.image_id).await?;
+        let revision = self.revision(&image, number.map_or(Which::Latest, Which::Number)).await?;
+        if revision.tag() != tag {
             return Err(ServiceError::Conflict("the tracing was deleted before it could be sent".into()));
         }
         let replaces = self.store.delivery_before(job).await?;
-        let name_it = move || {
-            let mut answer: Answer = serde_json::from_slice(&edition.body)?;
-            answer.replaces = replaces;
-            serde_json::to_vec(&answer)
-        };
-        let geojson = tokio::task::spawn_blocking(name_it).await.map_err(|_| ServiceError::Fault)?;
-        Ok(geojson.map_err(|_| StoreError::Unusable("a stored tracing is damaged".into()))?.into())
+        Ok(self.edition(&image, revision, Format::Geojson, replaces, trace).await?.body)
     }
 }

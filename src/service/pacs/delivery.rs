@@ -1,9 +1,6 @@
 //! Takes finished results to their tenant's PACS, until it has them.
 
-use std::{
-    sync::Arc,
-    time::{Duration, SystemTime},
-};
+use std::{sync::Arc, time::Duration};
 
 use bytes::Bytes;
 use futures_util::future::join_all;
@@ -12,8 +9,13 @@ use tokio::time::{Instant, sleep, timeout};
 use super::{Pacs, status::Setback};
 use crate::{
     Answer, Format,
-    export::dicom::{self, Stamp},
-    service::{Service, Trace, cores::Priority, error::Result, images::DRAWING_BYTES_PER_PIXEL},
+    export::dicom,
+    service::{
+        Service, Trace,
+        cores::Priority,
+        error::Result,
+        rendering::{drawing_bytes, stamp_of_job},
+    },
     store::{DeliveryClaim, DeliveryOutcome, Job, Notice, StoreError},
 };
 
@@ -22,12 +24,6 @@ const POLL_INTERVAL: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// A refusal is final from this attempt on. A PACS that is merely away is tried for ever.
 const ATTEMPTS_BEFORE_FAILING: i64 = 5;
-
-/// A job's objects have the same UIDs and times on every replica, at every attempt.
-pub(in crate::service) fn stamp(job: &Job) -> Stamp {
-    let finished = Duration::from_micros(job.finished_at.unwrap_or(job.created_at).max(0) as u64);
-    Stamp { name: job.id.clone(), time: SystemTime::UNIX_EPOCH + finished }
-}
 
 /// The pause after so many failures in a row: one second, then twice as long each time.
 fn back_off(failures: i64) -> Duration {
@@ -82,8 +78,8 @@ impl Service {
         let (report, _) = self.result(job, Some(Format::DicomSr), &trace).await?;
         let geojson = self.store.job_result(job).await?;
         let image = self.image(&job.tenant, &job.image_id).await?;
-        let (scene, stamp) = (self.scene(&image, &trace).await?, stamp(job));
-        let bytes = 4 * geojson.len() + image.facts.width * image.facts.height * DRAWING_BYTES_PER_PIXEL;
+        let (scene, stamp) = (self.scene(&image, &trace).await?, stamp_of_job(job));
+        let bytes = 4 * geojson.len() + drawing_bytes(&image.facts, Format::Png);
         let draw = move |_: &_| {
             let answer: Answer = serde_json::from_slice(&geojson)
                 .map_err(|error| StoreError::Unusable(format!("the stored result is damaged: {error}")))?;

@@ -16,8 +16,6 @@ use bytes::Bytes;
 
 #[cfg(test)]
 pub(crate) use self::c_store::{SENT_CLASSES, SENT_SYNTAXES};
-pub(crate) use self::correction::SENDING_TASK;
-pub(super) use self::delivery::stamp;
 pub(crate) use self::{
     c_store::StorageProvider,
     destination::Pacs,
@@ -29,7 +27,7 @@ use super::{
 };
 use crate::{
     DicomIdentity, Format,
-    store::{Image, Lane, NewJob, Paging, Submitted, Uids, Waiting},
+    store::{Image, JobTask, Lane, NewJob, Paging, Submitted, Uids, Waiting},
 };
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -93,7 +91,7 @@ impl Service {
             tenant: image.tenant,
             image_id: image.id,
             lane: Lane::Backlog,
-            task: "trees",
+            task: JobTask::Trees,
             request: Bytes::from_static(br#"{"strategy":"auto"}"#),
             format: Format::Geojson.to_string(),
             idempotency_key: Some(format!("instance:{}/{instance}", identity.study_uid.as_deref().unwrap_or_default())),

@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use futures_util::future::join_all;
 
 use super::*;
-use crate::store::deliveries::{DeliveryOutcome, DeliveryStatus};
+use crate::store::delivery_state::DeliveryStatus;
 
 #[tokio::test]
 async fn racing_workers_claim_each_job_once() {
@@ -19,7 +19,7 @@ async fn racing_workers_claim_each_job_once() {
 #[tokio::test]
 async fn tenants_and_the_backlog_take_turns() {
     let (store, _folder) = store().await;
-    let backlog = NewJob { lane: Lane::Backlog, task: "tracks", ..new_job("a") };
+    let backlog = NewJob { lane: Lane::Backlog, task: JobTask::Tracks, ..new_job("a") };
     for job in [new_job("a"), backlog, new_job("b"), NewJob { lane: Lane::Short, ..new_job("b") }] {
         join_all([queue(&store, &job), queue(&store, &job)]).await;
     }
@@ -149,4 +149,17 @@ async fn the_delivery_that_was_tried_least_goes_first_and_alone_in_a_pause() {
     assert_eq!([take(false).await, take(false).await, take(true).await], [failing.clone(), None, failing]);
     let new = finish().await;
     assert_eq!(take(true).await, new);
+}
+
+#[tokio::test]
+async fn a_task_of_a_newer_release_waits_and_holds_up_no_other() {
+    let (store, _folder) = store().await;
+    let newer = queue(&store, &NewJob { task: JobTask::Unknown("import".into()), ..new_job("a") }).await;
+    for task in [JobTask::Tracks, JobTask::Trees, JobTask::Sending] {
+        queue(&store, &NewJob { task: task.clone(), ..new_job("a") }).await;
+        assert_eq!(claim(&store, LONG).await.unwrap().job.task, task);
+    }
+    assert!(claim(&store, LONG).await.is_none());
+    let waiting = reread(&store, &newer).await;
+    assert_eq!((waiting.status, waiting.attempts, waiting.task.name()), (JobStatus::Accepted, 0, "import"));
 }

@@ -1,6 +1,7 @@
 //! One suite for every backend. It runs on SQLite and a folder, or on the PostgreSQL server and the S3 bucket that
 //! `VESSELTRACK_TEST_DATABASE_URL` and `VESSELTRACK_TEST_BLOB_URL` name.
 
+mod files;
 mod images;
 mod jobs;
 mod revisions;
@@ -43,16 +44,21 @@ async fn add(store: &Store, tenant: &str, id: &str, uids: Uids) -> (Image, bool)
     let spacing = Some(crate::Spacing { x: 0.1 + 0.2, y: 1e-3 });
     let facts =
         ImageFacts { name: Some("œil".into()), format: "png".into(), frame: 2, width: 3, height: 4, spacing, uids };
-    let added = store.add_image(tenant, id, &facts, Bytes::from_static(b"pixels")).await.unwrap();
+    let added = store
+        .add_image(tenant, &Ids { image: id.into(), file: id.into() }, &facts, Bytes::from_static(b"pixels"))
+        .await
+        .unwrap();
     assert_eq!(added.0.facts, facts);
     added
 }
 
 /// The revision after `base`, if it could be stored.
 async fn revise(store: &Store, image: &Image, base: Option<&Revision>, vertices: &str) -> Option<Revision> {
-    let revision = Revision::after(base, b"\0document".into());
-    let annex = Annex { vertices: vertices.into(), digest: revision.tag(), request_key: Some(vertices.into()) };
-    store.add_revision(image, base, &revision, &annex).await.unwrap().then_some(revision)
+    let revision = Revision::after(base, 7);
+    let contents = Contents { document: b"\0document".into(), digest: revision.tag() };
+    let story = Story { author: "œ".into(), edits: Some("[]".into()), request_key: Some(vertices.into()) };
+    let is_stored = store.add_revision(image, base, (&revision, &story), &contents, vertices.as_bytes()).await;
+    is_stored.unwrap().then_some(revision)
 }
 
 fn new_job(tenant: &str) -> NewJob {
@@ -60,7 +66,7 @@ fn new_job(tenant: &str) -> NewJob {
         tenant: tenant.into(),
         image_id: ID.into(),
         lane: Lane::Long,
-        task: "trees",
+        task: JobTask::Trees,
         request: Bytes::from_static(b"\xff\xfe{\0}\0"),
         format: "csv".into(),
         idempotency_key: None,

@@ -14,13 +14,21 @@ async fn of_many_revisions_on_one_base_exactly_one_is_stored() {
         let [winner] = &rivals.into_iter().flatten().collect::<Vec<_>>()[..] else { panic!("not one winner") };
         base = Some(winner.clone());
     }
-    assert_eq!(store.revision(&image, Which::Latest).await.unwrap(), base);
+    assert_eq!(
+        store.revision(&image, Which::Latest).await.unwrap(),
+        base.clone().map(|it| Revision { bytes: 17, ..it })
+    );
     assert_eq!(store.vertices(&image, base.as_ref().unwrap()).await.unwrap().unwrap(), b"onethree");
     let second = store.revision(&image, Which::Keyed("")).await.unwrap().unwrap();
     assert_eq!((second.number, store.vertices(&image, &second).await.unwrap().unwrap()), (2, b"one".into()));
-    let listed = (ID.into(), Some("œil".into()), base.unwrap().tag());
-    assert_eq!(store.digests("a", &[ID, "other"]).await.unwrap()[ID], listed);
-    assert_eq!((store.all_digests("a").await.unwrap(), store.all_digests("b").await.unwrap()), (vec![listed], vec![]));
+    let latest = base.unwrap();
+    let [listed] = &store.digests("a", &[ID, "other"]).await.unwrap()[..] else { panic!("not one digest") };
+    assert_eq!((&*listed.id, listed.name.as_deref(), &listed.digest), (ID, Some("œil"), &latest.tag()));
+    for (tenant, after, count) in [("a", None, 1), ("a", Some(listed), 0), ("b", None, 0)] {
+        assert_eq!(store.next_digests(tenant, after, 9).await.unwrap().len(), count);
+    }
+    let [(revision, story)] = &store.history(&image, &latest, 1, 1).await.unwrap()[..] else { panic!("not one") };
+    assert_eq!((revision.number, revision.method, &*story.author), (2, 7, "œ"));
 }
 
 #[tokio::test]

@@ -13,9 +13,6 @@ use crate::tracking::router::tidy;
 use crate::tracking::{Gauge, Tracker};
 use crate::vessels::Forest;
 
-/// A line has come to another if it runs along it for this share of `shared_stretch`, where its front started.
-const SHARED_AT_SOURCE: f32 = 0.25;
-
 /// The cost with no vessels inside the hubs, where they are too tangled to follow and would join every tree to every other.
 struct OutsideHubs<'a> {
     pricing: Pricing<'a>,
@@ -111,7 +108,7 @@ pub(super) fn grow(tracker: &Tracker, crests: &[Crest], hubs: &[Circle]) -> Resu
     }
     growth.harvest(&crests, if hubs.is_empty() { tuning.tree_worth } else { tuning.detached_worth })?;
     growth.forest.prune_stubs();
-    super::detached::settle(&mut growth.forest, attached);
+    super::detached::settle(&mut growth.forest, attached, tuning);
     Ok((growth.forest, growth.claims))
 }
 
@@ -160,7 +157,7 @@ impl Growth<'_> {
                 continue;
             };
             let (first, vertex) = *shared.get_or_insert((index, other));
-            let share = if met.is_none() && index + 1 == poses.len() { SHARED_AT_SOURCE } else { 1.0 };
+            let share = if met.is_none() && index + 1 == poses.len() { router.tuning.shared_at_source } else { 1.0 };
             if poses[first].at.distance(pose.at) > share * router.tuning.shared_stretch {
                 poses.truncate(first + 1);
                 return Some((poses, Some(vertex)));
@@ -177,8 +174,8 @@ impl Growth<'_> {
         let (first, last) = (*poses.first()?, *poses.last()?);
         let parent = met.map(|met| forest.upstream(met, forest.vertices[met].pose.at.distance(last.at) as usize));
         let start = parent.map_or(last.at, |parent| forest.vertices[parent].pose.at);
-        let mut curve = tidy(poses, start, first.at);
-        curve.truncate(before_doubling_back(&curve).unwrap_or(curve.len()));
+        let mut curve = tidy(poses, start, first.at, tuning);
+        curve.truncate(before_doubling_back(&curve, tuning).unwrap_or(curve.len()));
 
         let level = map.convincing;
         let (mut worth, mut best, mut kept) = (0.0, 0.0, 0);
@@ -191,7 +188,7 @@ impl Growth<'_> {
             }
         }
         if !map.is_learned {
-            kept = before_overshoot(&curve[..kept], &map.working.contrast);
+            kept = before_overshoot(&curve[..kept], &map.working.contrast, tuning);
         }
         if best < if parent.is_some() { tuning.branch_worth } else { root_worth } {
             kept = 0;
@@ -211,10 +208,9 @@ impl Growth<'_> {
 
 /// A width in working pixels for every vertex, steady along the curve.
 fn calibre(gauge: &Gauge, curve: &[Pose]) -> Vec<f32> {
-    const REACH: usize = 12;
-    let measured = gauge.widths(curve);
+    let (measured, reach) = (gauge.widths(curve), gauge.tuning.calibre_reach as usize);
     let steady = |index: usize| {
-        let near = &measured[index.saturating_sub(REACH)..measured.len().min(index + REACH + 1)];
+        let near = &measured[index.saturating_sub(reach)..measured.len().min(index + reach + 1)];
         let mut near: Vec<f32> = near.iter().step_by(2).flatten().copied().collect();
         (quantile(&mut near, 0.4) / gauge.frame.pixel_size()).max(2.0)
     };

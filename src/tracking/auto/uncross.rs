@@ -8,17 +8,12 @@ use crate::geometry::GridPoint;
 use crate::tracking::TrackingTuning;
 use crate::vessels::{Forest, Vertex};
 
-/// The vertices over which a stretch's direction and width are taken.
-const STRETCH: usize = 14;
-/// How far ahead of an end the other vessel is looked for, in working pixels.
-const PROBE: usize = 6;
-
 /// Gives each vessel that ends in another the branch that leaves that one soon after, on the far side.
 pub(super) fn uncross(forest: &mut Forest, claims: &Claims, tuning: &TrackingTuning) {
-    let mut children = forest.children();
+    let (mut children, stretch) = (forest.children(), tuning.uncross_stretch as usize);
     let mut ends: Vec<(usize, f32)> = (0..children.len())
         .filter(|&id| children[id].is_empty() && forest.vertices[id].parent.is_some())
-        .map(|id| (id, forest.vertices[forest.upstream(id, STRETCH)].width))
+        .map(|id| (id, forest.vertices[forest.upstream(id, stretch)].width))
         .collect();
     ends.sort_by(|a, b| b.1.total_cmp(&a.1));
     for (end, width) in ends {
@@ -49,11 +44,12 @@ fn continuation(
     tuning: &TrackingTuning,
 ) -> Option<(Vec<usize>, usize)> {
     let at = |id: usize| forest.vertices[id].pose.at;
-    let behind = at(forest.upstream(end, STRETCH));
+    let stretch = tuning.uncross_stretch as usize;
+    let behind = at(forest.upstream(end, stretch));
     let heading = (at(end) - behind).unit();
-    let probes = (1..=PROBE)
+    let probes = (1..=tuning.uncross_probe as usize)
         .flat_map(|ahead| [0.0, -2.0, 2.0].map(|side| at(end) + heading * ahead as f32 + heading.across() * side));
-    let foreign = |&id: &usize| !forest.lineage(end).take(2 * STRETCH).any(|own| own == id);
+    let foreign = |&id: &usize| !forest.lineage(end).take(2 * stretch).any(|own| own == id);
     let met = forest.upstream(probes.flat_map(|probe| claims.covering(probe)).find(foreign)?, 4);
     let along = GridPoint::heading(forest.vertices[met].pose.theta);
     let came_from = along.across().dot(behind - at(met));
@@ -61,7 +57,7 @@ fn continuation(
         return None;
     }
 
-    let ahead = |id: usize| std::iter::successors(Some(id), |&id| children[id].first().copied()).nth(STRETCH);
+    let ahead = |id: usize| std::iter::successors(Some(id), |&id| children[id].first().copied()).nth(stretch);
     let (mut shared, longest) = (vec![met], (tuning.uncross_overlap * width) as usize);
     while shared.len() < longest {
         let here = shared[shared.len() - 1];
@@ -73,7 +69,7 @@ fn continuation(
         if let [(branch, far), (_, near), ..] = ways[..] {
             let alike = |a: f32, b: f32| a.max(b) < tuning.uncross_alike * a.min(b);
             let both_go_on = alike(forest.vertices[far].width, width)
-                && alike(forest.vertices[near].width, forest.vertices[forest.upstream(met, STRETCH)].width);
+                && alike(forest.vertices[near].width, forest.vertices[forest.upstream(met, stretch)].width);
             if both_go_on
                 && (at(far) - at(here)).unit().dot(heading) > tuning.uncross_straight
                 && !forest.lineage(end).any(|own| own == branch)

@@ -6,6 +6,7 @@ import { state, update, watch } from "../state.js";
 import { reveal } from "../viewer/camera.js";
 import { moveBranch } from "../work/corrections.js";
 import { choose } from "../work/edits.js";
+import { bestOf, entriesOf, groupsOf, isHeadline, unitOf, written } from "../work/quantities.js";
 import { chosenVessel, spacingOf } from "../work/vessels.js";
 
 const BADGES = { ok: "", weak: "weak", waiting: "…", failed: "failed" };
@@ -13,7 +14,7 @@ const BADGES = { ok: "", weak: "weak", waiting: "…", failed: "failed" };
 const body = find("#table tbody", HTMLTableSectionElement);
 
 export function startTable() {
-  watch(["vessels", "chosen"], fill);
+  watch(["vessels", "chosen", "quantities"], fill);
   watch(["chosen"], scrollToChosen);
   watch(["vessels", "chosen", "hovered"], () => {
     const tree = state.vessels.find(({ key }) => key === state.hovered)?.tree;
@@ -45,21 +46,40 @@ function fill() {
   const chosen = chosenVessel();
   const listed = state.vessels.filter(({ tree }) => !tree || tree === (chosen?.tree ?? chosen?.key));
   const focused = document.activeElement?.closest("tr")?.dataset.key;
-  body.replaceChildren(...listed.map(rowOf));
+  const columns = groupsOf("line").filter(isHeadline);
+  const headings = columns.map((group) => group[spacingOf() ? group.length - 1 : 0]);
+  find("#table thead tr", HTMLElement).replaceChildren(
+    html("th", { scope: "col" }, "Vessel"),
+    ...headings.map(headingOf),
+  );
+  body.replaceChildren(...listed.map((vessel) => rowOf(vessel, columns, headings)));
   rowFor(focused)?.querySelector("button")?.focus({ preventScroll: true });
   find("#table-frame", HTMLElement).hidden = listed.length === 0;
   find("#no-vessels", HTMLElement).hidden = listed.length > 0;
-  for (const unit of document.querySelectorAll("#table .unit")) unit.textContent = spacingOf() ? "mm" : "px";
+  const others = groupsOf("line").filter((group) => !isHeadline(group));
+  find("#more-of-line", HTMLElement).replaceChildren(...entriesOf(others, chosen?.measurements ?? {}));
 }
 
-/** @param {Vessel} vessel */
-function rowOf(vessel) {
-  const { key, measurements: it, status } = vessel;
-  const unit = spacingOf() ? " px" : "";
-  const sizes = spacingOf(vessel)
-    ? [it.length_mm?.toFixed(2), it.mean_width_mm?.toFixed(3)]
-    : [it.length_px?.toFixed(0), it.mean_width_px?.toFixed(1)].map((size) => size && size + unit);
-  const cells = [...sizes, it.arc_chord_ratio?.toFixed(3), it.mean_abs_curvature?.toFixed(4)];
+/** @param {Quantity} quantity */
+function headingOf(quantity) {
+  return html(
+    "th",
+    { scope: "col", title: quantity.definition },
+    quantity.label,
+    html("small", {}, unitOf(quantity) || quantity.unit),
+  );
+}
+
+/**
+ * A cell names its unit if that is not the heading's.
+ * @param {Vessel} vessel
+ * @param {Quantity[][]} columns
+ * @param {Quantity[]} headings
+ */
+function rowOf(vessel, columns, headings) {
+  const { key, measurements, status } = vessel;
+  const shown = columns.map((group) => bestOf(group, measurements));
+  const cells = shown.map((quantity, index) => written(quantity, measurements, quantity !== headings[index]));
   const badge = BADGES[status] && html("span", { class: "badge" }, BADGES[status]);
   const percent = vessel.confidence === undefined ? "" : ` ${Math.round(100 * vessel.confidence)}%`;
   const kind = vessel.kind ? html("small", { class: "kind" }, `${vessel.kind}${percent}`) : "";
@@ -72,7 +92,7 @@ function rowOf(vessel) {
       "aria-current": String(key === state.chosen),
     },
     html("th", { scope: "row", title: vessel.reason }, name, kind),
-    ...cells.map((cell) => html("td", {}, cell ?? "–")),
+    ...cells.map((cell) => html("td", {}, cell)),
   );
   row.addEventListener("pointerenter", () => update({ hovered: key }));
   row.addEventListener("click", () => {

@@ -44,6 +44,11 @@ export function getImage(id, signal) {
   return persist(`images/${encodeURIComponent(id)}`, { signal }, json);
 }
 
+/** @returns {Promise<{items: Quantity[]}>} */
+export function listQuantities() {
+  return persist("quantities", {}, json);
+}
+
 /** @param {string} id */
 export function deleteImage(id) {
   return send(`images/${id}`, { method: "DELETE" }, blob);

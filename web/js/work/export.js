@@ -49,11 +49,18 @@ function joinCsv(files) {
  * @param {string[]} files
  */
 function joinSwc(files) {
-  const comments = files[0].split("\n").filter((line) => line.startsWith("#"));
+  const isAboutNodes = (/** @type {string} */ line) => /^#.* ids \d+ to \d+:/.test(line);
+  const comments = files[0].split("\n").filter((line) => line.startsWith("#") && !isAboutNodes(line));
   /** @type {string[]} */
   const nodes = [];
   for (const file of files) {
     const before = nodes.length;
+    const moved = (/** @type {string} */ line) =>
+      line.replace(
+        /ids (\d+) to (\d+)/,
+        (_, first, last) => `ids ${Number(first) + before} to ${Number(last) + before}`,
+      );
+    comments.splice(-1, 0, ...file.split("\n").filter(isAboutNodes).map(moved));
     for (const line of file.split("\n").filter((line) => line && !line.startsWith("#"))) {
       const [id, ...rest] = line.split(" ");
       const parent = Number(rest.pop());

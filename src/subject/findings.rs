@@ -1,0 +1,47 @@
+//! What was seen in a picture beside its lines.
+
+use std::fmt::Debug;
+
+use super::sheet::Sheet;
+#[cfg(feature = "server")]
+use crate::Error;
+use crate::geometry::GridPoint;
+#[cfg(feature = "server")]
+use crate::options::Edit;
+use crate::picture::Spacing;
+use crate::vessels::Graph;
+use crate::warning::Warning;
+
+/// With a graph it gives every number, and needs no picture. The defaults are those of finding nothing.
+pub(crate) trait Findings: Debug + Send + Sync {
+    /// A sheet for each part, with a warning for each number that is missing or in doubt.
+    fn measure(&self, _graph: &Graph, _spacing: Option<Spacing>) -> (Vec<Box<dyn Sheet>>, Vec<Warning>) {
+        Default::default()
+    }
+
+    /// If there are several parts, the index of the one that a point lies in.
+    fn part_at(&self, _at: GridPoint) -> Option<usize> {
+        None
+    }
+
+    /// The middles of the places that trees start from.
+    fn hubs(&self) -> Vec<GridPoint> {
+        Vec::new()
+    }
+
+    /// Users keep this, so every later release must restore it.
+    #[cfg(feature = "server")]
+    fn stored(&self) -> serde_json::Value {
+        serde_json::Value::Null
+    }
+
+    /// Forgets what a grader who starts from nothing would draw.
+    #[cfg(feature = "server")]
+    fn clear(&mut self) {}
+
+    /// Makes an edit that is not about lines, and says whether it has what the edit is about.
+    #[cfg(feature = "server")]
+    fn edit(&mut self, _edit: &Edit, _frame: crate::geometry::Frame) -> Result<bool, Error> {
+        Ok(false)
+    }
+}
