@@ -70,7 +70,7 @@ fn the_kind_is_in_the_table_the_swc_file_and_the_overlay() {
     let output = run(&scene, Task::Tracks, &json!({"seeds": [seed], "tips": [tip]})).unwrap();
     let text = |format| String::from_utf8(rendered(&scene, output.clone(), format)).unwrap();
     assert!(
-        text(Format::Csv).contains(",kind,kind_confidence,eye,name,corrected\r\n")
+        text(Format::Csv).contains(",kind,kind_confidence,eye,name,corrected,")
             && text(Format::Csv).contains(",vein,0.9")
     );
     let swc = text(Format::Swc);

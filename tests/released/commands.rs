@@ -40,7 +40,7 @@ fn each_command_keeps_its_flags_with_their_variables_and_defaults() {
         });
         commands.sum::<usize>()
     };
-    assert_eq!(RELEASES.map(count), if cfg!(feature = "server") { [50, 0] } else { [16, 0] });
+    assert_eq!(RELEASES.map(count), if cfg!(feature = "server") { [50, 63] } else { [16, 20] });
     assert_eq!(run(&["--version"]).split(' ').next(), Some("vesseltrack"));
 }
 

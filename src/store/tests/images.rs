@@ -79,8 +79,8 @@ async fn a_blob_whose_writer_died_is_swept_and_cannot_be_adopted_later() {
 #[tokio::test]
 async fn a_dropped_transaction_is_rolled_back() {
     let (store, _folder) = store().await;
-    store.database.begin().await.unwrap().run("DELETE FROM images", values![]).await.unwrap();
-    assert!(store.note_upload("a", ID).await.unwrap().is_some());
+    store.database.begin().await.unwrap().run("UPDATE images SET name = NULL", values![]).await.unwrap();
+    assert!(store.note_upload("a", ID).await.unwrap().unwrap().facts.name.is_some());
 }
 
 #[tokio::test]
@@ -103,7 +103,7 @@ async fn a_copy_is_whole_and_a_second_run_mends_it() {
     let revision = revise(&source, &image, None, "").await;
 
     let copied = async || source.copy_into(&target).await.unwrap().iter().map(|tally| tally.copied).collect::<Vec<_>>();
-    assert_eq!(copied().await, [1, 1, 2, 1, 1]);
+    assert_eq!(copied().await, [1, 1, 1, 2, 1, 1]);
     target.blobs.put(&image.blob, "damaged".into()).await.unwrap();
     assert_eq!(copied().await, [0; 5]);
     assert_eq!(target.image_file(&target.image("a", ID).await.unwrap().unwrap()).await.unwrap(), "pixels");
