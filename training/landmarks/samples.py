@@ -48,11 +48,11 @@ def sample(random: Generator, eye: Eye) -> Sample:
     centre = eye.disc + random.uniform(-0.1, 1.1) * (eye.fovea - eye.disc) + random.normal(0, 35, 2)
     centre = centre.clip(60, np.array(eye.planes.shape[1::-1]) - 60)
     view = np.column_stack([linear, CROP / 2 - linear @ centre])
-    *light, field = cv2.split(cv2.warpAffine(eye.planes, view, (CROP, CROP)))
+    *light, field = np.asarray(cv2.warpAffine(eye.planes, view, (CROP, CROP)), np.float32).transpose(2, 0, 1)
     disc, fovea = (view @ [*place, 1] for place in (eye.disc, eye.fovea))
     area = None
     if eye.outline is not None:
-        area = np.asarray(cv2.warpAffine(eye.outline, view, (CROP, CROP)))
+        area = np.asarray(cv2.warpAffine(eye.outline, view, (CROP, CROP)), np.float32)
         rows, columns = np.nonzero(eye.outline > 0.5)
         disc = view @ [np.mean(columns), np.mean(rows), 1]
     y, x = np.ogrid[:CROP, :CROP]
