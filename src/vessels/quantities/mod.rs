@@ -5,6 +5,7 @@ pub(super) mod branching;
 mod curvature;
 mod length;
 mod mean_width;
+mod min_width;
 mod row;
 
 pub(super) use row::weight;
@@ -22,6 +23,7 @@ pub(super) const ROWS: &[Row] = &[
     mean_width::IN_PIXELS, mean_width::IN_MILLIMETRES,
     arc_chord::RATIO,
     curvature::MEAN,
+    min_width::IN_PIXELS, min_width::IN_MILLIMETRES,
 ];
 
 /// Those of a line. A tree has their totals, and so has a picture whose subject has no numbers of its own.
