@@ -101,8 +101,12 @@ impl super::Tools for Workbench<'_> {
         Ok(Some(line))
     }
 
-    fn widths(&self, poses: &[crate::geometry::polyline::Pose]) -> Vec<Option<f32>> {
-        self.inspector().line(poses.to_vec()).widths
+    fn gauge(&self, poses: &[crate::geometry::polyline::Pose]) -> Line {
+        self.inspector().line(poses.to_vec())
+    }
+
+    fn review(&self, findings: &mut dyn crate::subject::Findings, graph: &crate::vessels::Graph) {
+        findings.review(&self.inspector(), graph);
     }
 
     fn provenance(&self) -> Provenance {

@@ -22,6 +22,14 @@ choice! {
     }
 }
 
+choice! {
+    /// The side that a grader gives an eye.
+    pub(crate) enum GivenSide {
+        Left = "left",
+        Right = "right",
+    }
+}
+
 /// One change to a tracing. Points are in pixels of the image.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "op", rename_all = "kebab-case", deny_unknown_fields, expecting = "an object with a member op")]
@@ -57,6 +65,14 @@ pub(crate) enum Edit {
     },
     /// Places the optic disc of the nearest eye.
     SetDisc { x: f64, y: f64, radius: f64 },
+    /// Places the fovea of the nearest eye.
+    SetFovea { x: f64, y: f64 },
+    /// Says which eye it is. With several in the picture, `eye` is the index of one.
+    SetSide {
+        side: GivenSide,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        eye: Option<usize>,
+    },
     /// Gives the size of a pixel in millimetres. `y` is by default `x`.
     SetSpacing {
         x: f64,

@@ -12,7 +12,7 @@ mod spelling;
 pub(crate) use choice::{Channel, CostKind, Gear, KindRule, ModelKind, Polarity, Strategy, Subject};
 pub use choice::{FieldName, Format};
 #[cfg(feature = "server")]
-pub(crate) use edit::{Edit, EditsRequest, GivenKind, TracingRequest, in_edit};
+pub(crate) use edit::{Edit, EditsRequest, GivenKind, GivenSide, TracingRequest, in_edit};
 pub(crate) use members::{CostOptions, GridOptions, ModelOptions, Options};
 pub(crate) use point::{Point, check_inside};
 pub(crate) use request::{Body, Group, read_json};

@@ -39,6 +39,13 @@ fn verdict(sign: f32, own: Votes, around: Votes, tuning: &RetinaTuning) -> Verdi
     Verdict { kind: if sign > 0.0 { Kind::Vein } else { Kind::Artery }, confidence: sigmoid(logit) }
 }
 
+/// The probability that the numbers of an eye take a line for a vein. `None` if it has no kind.
+pub(super) fn vein_chance(line: &Line, tuning: &RetinaTuning) -> Option<f32> {
+    let Verdict { kind, confidence } = line.kind.filter(|verdict| verdict.kind != Kind::Unknown)?;
+    let wrong = (confidence.max(tuning.least_confidence).recip() - 1.0).powf(tuning.kind_firmness);
+    Some(if kind == Kind::Vein { 1.0 } else { wrong } / (1.0 + wrong))
+}
+
 /// Gives a track the kind that most of it has, if the map knows kinds.
 pub(super) fn judge_line(line: &mut Line, map: &CostMap, tuning: &RetinaTuning) {
     let votes = Votes::of(line, map);

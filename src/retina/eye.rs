@@ -1,5 +1,7 @@
 //! An eye as an answer gives it, in the image's pixels. docs/measurements.md has each formula.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::calibres::Ruler;
@@ -20,6 +22,13 @@ pub(crate) struct Eye {
     pub quality: Quality,
     #[cfg_attr(feature = "server", schema(value_type = super::quantities::EyeMeasurements))]
     pub measurements: Measurements,
+    /// For each of `measurements` but the counts, the lowest and the highest value. That holds, 19 times in 20, the
+    /// mean that many photographs of the eye would give. Results of method 1 have none.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub intervals: BTreeMap<String, [f64; 2]>,
+    /// The share of zone B that is in the field of view.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub zone_b_in_view: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub micrometres_from: Option<Ruler>,
     /// The segments behind `crae` and `crve`.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::RetinaTuning;
 use super::calibres::Calibres;
 use super::eye::{Disc, Eye, Fovea};
-use super::quality::Grade;
+use super::quality::{Grade, Quality};
 use super::quantities::{self, Examined};
 use super::sighting::{Sighting, nearest};
 use crate::geometry::{Circle, GridPoint};
@@ -18,7 +18,8 @@ use crate::warning::Warning;
 use crate::{
     Error,
     geometry::{Frame, ImagePoint},
-    options::{Edit, check_inside},
+    options::{Edit, GivenSide, check_inside},
+    tracking::Inspector,
 };
 
 /// Stored tracings hold it as it is serialised here.
@@ -63,17 +64,44 @@ impl Findings for Eyes {
     }
 
     #[cfg(feature = "server")]
-    fn edit(&mut self, edit: &Edit, frame: Frame) -> Result<bool, Error> {
-        let &Edit::SetDisc { x, y, radius } = edit else { return Ok(false) };
-        let (centre, [width, height]) = (ImagePoint { x, y }, frame.image.map(|side| side as f64));
-        check_inside(centre, [width, height], || "the disc's centre".into())?;
-        let most = width.max(height) / 2.0;
-        if !(1.0..=most).contains(&radius) {
-            return Err(Error::Invalid(format!("radius is {radius:?}; it must be from 1 to {most} pixels")));
+    fn review(&mut self, inspector: &Inspector, graph: &Graph) {
+        for index in 0..self.eyes.len() {
+            let field = super::field::field_of(&inspector.map.working, |at| self.eye_at(at) == index);
+            let (eye, tuning) = (&mut self.eyes[index], &self.tuning);
+            eye.quality = super::quality::assess(&field, inspector, graph, eye.disc, eye.unit, tuning);
+            eye.outline = super::field::Outline::of(&field, eye.centre);
+            eye.disc_doubt = eye.disc_doubt.max(tuning.least_disc_doubt);
+            eye.fovea_doubt = eye.fovea_doubt.max(tuning.least_fovea_doubt);
         }
-        let disc = Circle { centre: frame.to_grid(centre), radius: radius as f32 / frame.pixel_size() };
-        let eye = self.eye_at(disc.centre);
-        self.eyes[eye].place_disc(disc);
+    }
+
+    /// What a grader places is as sure as a landmark can be.
+    #[cfg(feature = "server")]
+    fn edit(&mut self, edit: &Edit, frame: Frame) -> Result<bool, Error> {
+        let (size, tuning) = (frame.image.map(|side| side as f64), self.tuning);
+        let place = |x, y, what: &str| check_inside(ImagePoint { x, y }, size, || what.into()).map(|()| frame.to_grid(ImagePoint { x, y }));
+        match *edit {
+            Edit::SetDisc { x, y, radius } => {
+                let (centre, most) = (place(x, y, "the disc's centre")?, size[0].max(size[1]) / 2.0);
+                if !(1.0..=most).contains(&radius) {
+                    return Err(Error::Invalid(format!("radius is {radius:?}; it must be from 1 to {most} pixels")));
+                }
+                let (eye, disc) = (self.eye_at(centre), Circle { centre, radius: radius as f32 / frame.pixel_size() });
+                (self.eyes[eye].disc, self.eyes[eye].disc_doubt) = (Some(disc), tuning.least_disc_doubt);
+            }
+            Edit::SetFovea { x, y } => {
+                let at = place(x, y, "the fovea")?;
+                let eye = self.eye_at(at);
+                (self.eyes[eye].fovea, self.eyes[eye].fovea_doubt) = (Some(at), tuning.least_fovea_doubt);
+            }
+            Edit::SetSide { side, eye } => {
+                let last = self.eyes.len() - 1;
+                let eye = eye.or((last == 0).then_some(0)).and_then(|eye| self.eyes.get_mut(eye));
+                let eye = eye.ok_or_else(|| Error::Invalid(format!("eye must be an index into eyes, from 0 to {last}")))?;
+                eye.side = Some(if side == GivenSide::Left { Side::Left } else { Side::Right });
+            }
+            _ => return Ok(false),
+        }
         Ok(true)
     }
 }
@@ -85,17 +113,24 @@ impl Eyes {
 
     fn measure_eye(&self, index: usize, graph: &Graph, spacing: Option<Spacing>) -> (Eye, Vec<Warning>) {
         let (sighting, mut warnings) = (&self.eyes[index], Vec::new());
-        if sighting.quality.grade == Grade::Poor {
-            let reasons = sighting.quality.reasons.join(", ");
-            let detail = format!("The picture is poor ({reasons}), so its numbers are not to be trusted");
-            warnings.push(Warning::new("poor-quality", detail));
-        }
+        let (tuning, owns) = (&self.tuning, |line: &Line| self.eye_at(line.poses[0].at) == index);
         let side = side(sighting, self.side.filter(|_| self.eyes.len() == 1), &mut warnings);
-        let calibres = Calibres::new(graph, sighting.disc, spacing, &self.tuning, &mut warnings);
-        let owns = |line: &Line| self.eye_at(line.poses[0].at) == index;
-        let (measurements, missing) =
-            quantities::measure(&Examined::new(sighting, graph, owns, &calibres, &self.tuning));
-        warnings.extend(missing);
+        warnings.extend(doubts(sighting, tuning));
+        let calibres = Calibres::new(graph, sighting, spacing, tuning, &mut warnings);
+        let slack = [1.0, tuning.usable_slack, tuning.poor_slack][sighting.quality.grade as usize];
+        let numbers = quantities::measure(&Examined::new(sighting, graph, owns, &calibres, tuning), slack.into());
+        warnings.extend(numbers.warnings);
+
+        let length: f32 = graph.segments.iter().map(|it| &it.line).filter(|line| owns(line)).map(Line::length).sum();
+        let quality = Quality::clone(&sighting.quality)
+            .with("disc-not-in-view", sighting.disc.is_some().into(), [0.5, 0.0])
+            .with("few-vessels", length * sighting.unit / sighting.area.max(1.0), [tuning.usable_length, tuning.poor_length])
+            .with("zone-b-cut", 1.0 - calibres.hidden, [1.0 - tuning.most_hidden, 0.0])
+            .with("loose-numbers", -numbers.looseness.unwrap_or(0.0), [-tuning.usable_looseness, -tuning.poor_looseness]);
+        if quality.grade == Grade::Poor {
+            let detail = format!("The picture is poor ({}), so its numbers are not to be trusted", quality.reasons.join(", "));
+            warnings.insert(0, Warning::new("poor-quality", detail));
+        }
 
         let place = |at: GridPoint| {
             let at = graph.frame.to_image_unbounded(at);
@@ -109,10 +144,12 @@ impl Eyes {
             side,
             disc: sighting.disc.map(disc),
             fovea: sighting.fovea.map(place).map(|(x, y)| Fovea { x, y }),
-            quality: sighting.quality.clone(),
-            measurements,
+            quality,
+            measurements: numbers.measurements,
+            intervals: numbers.intervals,
+            zone_b_in_view: calibres.in_view.map(|share| rounded(share, 3)),
             micrometres_from: calibres.pixel.map(|(_, ruler)| ruler),
-            calibre_segments: calibres.segments,
+            calibre_segments: calibres.zone_b.segments,
         };
         (eye, warnings)
     }
@@ -126,6 +163,9 @@ fn side(sighting: &Sighting, stated: Option<Side>, warnings: &mut Vec<Warning>) 
     if sighting.fovea.is_none() {
         warnings.push(Warning::new("no-fovea", "The fovea is not in view, or cannot be made out"));
     }
+    if sighting.side.is_some() {
+        return sighting.side;
+    }
     if stated.zip(seen).is_some_and(|(stated, seen)| stated != seen) {
         let detail = "The file's laterality is given, but the disc and the fovea lie as in the other eye";
         warnings.push(Warning::new("side-disagrees", detail));
@@ -134,4 +174,15 @@ fn side(sighting: &Sighting, stated: Option<Side>, warnings: &mut Vec<Warning>) 
         warnings.push(Warning::new("no-side", detail));
     }
     stated.or(seen)
+}
+
+fn doubts(sighting: &Sighting, tuning: &RetinaTuning) -> impl Iterator<Item = Warning> {
+    let doubts = [
+        (sighting.disc.and(Some(sighting.disc_doubt)) > Some(tuning.doubtful_disc), "disc", "the zones and micrometres"),
+        (sighting.fovea.and(Some(sighting.fovea_doubt)) > Some(tuning.doubtful_fovea), "fovea", "the side and the regions"),
+    ];
+    doubts.into_iter().filter(|doubt| doubt.0).map(|(_, what, resting)| {
+        let detail = format!("The {what} is hard to make out, and {resting} rest on it; check it, and correct it if need be");
+        Warning::new(&format!("doubtful-{what}"), detail)
+    })
 }

@@ -1,6 +1,7 @@
 //! Finds the optic disc and the fovea with a small network, which sees the whole eye at half the working size.
 
 use super::RetinaTuning;
+use super::field::Outline;
 use super::sighting::nearest;
 use crate::geometry::{Circle, Frame, GridPoint, ImagePoint, NewPlane, Patch, Pixels, Plane, components};
 use crate::nets::{Network, Weights, bounded, sigmoid};
@@ -18,6 +19,9 @@ const USUAL_RADII: std::ops::Range<f32> = 15.0..25.0;
 pub(super) struct Landmarks {
     pub disc: Option<Circle>,
     pub fovea: Option<GridPoint>,
+    /// By how many disc radii another look might move the disc's edge, and the fovea.
+    pub disc_doubt: f32,
+    pub fovea_doubt: f32,
 }
 
 /// The network's probabilities at a pixel. `training/landmarks/samples.py` lays out the same outputs.
@@ -42,9 +46,9 @@ pub(super) fn find(
     let radius = first.iter().filter_map(|eye| eye.disc).map(|disc| disc.radius * SCALE / unit).reduce(f32::max);
     let Some(radius) = radius.filter(|radius| !USUAL_RADII.contains(radius)) else { return Ok(first) };
     let second = look(SCALE / unit * radius.clamp(USUAL_RADII.start + 2.0, USUAL_RADII.end - 2.0) / radius)?;
-    let better = |(first, second): (Landmarks, Landmarks)| Landmarks {
-        disc: second.disc.or(first.disc),
-        fovea: second.fovea.or(first.fovea),
+    let better = |(first, second): (Landmarks, Landmarks)| {
+        let [of_disc, of_fovea] = [second.disc.is_some(), second.fovea.is_some()].map(|has| if has { second } else { first });
+        Landmarks { fovea: of_fovea.fovea, fovea_doubt: of_fovea.fovea_doubt, ..of_disc }
     };
     Ok(first.into_iter().zip(second).map(better).collect())
 }
@@ -67,24 +71,37 @@ fn look(
     let mirrored = || network.run(&inputs.iter().map(mirror).collect::<Vec<_>>(), &mirror(&inside), control, read);
     let (plain, mirrored) = rayon::join(|| network.run(&inputs, &inside, control, read), mirrored);
     let mean = |a: Reading, b: Reading| Reading { disc: 0.5 * (a.disc + b.disc), fovea: 0.5 * (a.fovea + b.fovea) };
-    let readings = plain?.zip(&mirror(&mirrored?), mean);
+    let both = [plain?, mirror(&mirrored?)];
+    let readings = both[0].zip(&both[1], mean);
     let on_grid = |at: GridPoint| {
         let ImagePoint { x, y } = frame.to_image_unbounded(at);
         GridPoint::new(x as f32 - 0.5, y as f32 - 0.5)
     };
     let landmarks = |eye: usize| {
         let owns = |at: GridPoint| nearest(centres.iter().copied(), on_grid(at)) == eye;
+        let [one, other] = both.each_ref().map(|readings| disc(readings, &inside, owns, tuning));
         let disc = disc(&readings, &inside, owns, tuning);
         let may_be_fovea = |at: GridPoint| {
             owns(at)
                 && disc.is_none_or(|disc| (tuning.fovea_nearest..tuning.fovea_farthest).contains(&disc.radii_to(at)))
         };
+        let fovea = fovea(&readings, may_be_fovea, tuning);
         Landmarks {
+            disc_doubt: disc.map_or(0.0, |disc| disc_doubt(disc, one.zip(other), &inside, tuning)),
+            fovea_doubt: fovea.map_or(0.0, |at| tuning.least_fovea_doubt / readings.nearest(at).fovea.max(0.05).powi(2)),
             disc: disc.map(|disc| Circle { centre: on_grid(disc.centre), radius: disc.radius * frame.pixel_size() }),
-            fovea: fovea(&readings, may_be_fovea, tuning).map(on_grid),
+            fovea: fovea.map(on_grid),
         }
     };
     Ok((0..centres.len()).map(landmarks).collect())
+}
+
+/// From how far the picture and its mirror image disagree, and how much of the disc's edge is out of view.
+fn disc_doubt(disc: Circle, both: Option<(Circle, Circle)>, inside: &Plane<bool>, tuning: &RetinaTuning) -> f32 {
+    let apart = both.map(|(one, other)| (one.radius - other.radius).hypot(one.centre.distance(other.centre) / 2.0));
+    let apart = apart.map_or(2.0 * tuning.doubtful_disc, |apart| 0.5 * apart / disc.radius);
+    let in_view = Outline::of(inside, disc.centre).share_of_ring(disc, 1.0);
+    tuning.least_disc_doubt.hypot(apart).hypot(tuning.cut_disc_doubt * (1.0 - in_view))
 }
 
 fn mirror<T: Copy>(plane: &Plane<T>) -> Plane<T> {

@@ -4,31 +4,39 @@
 
 mod calibres;
 mod confidence;
+mod equivalents;
+mod estimate;
 mod eye;
+mod field;
 mod findings;
 mod graft;
 mod kinds;
 mod landmarks;
 mod quality;
 mod quantities;
+mod regions;
+mod rings;
 mod sheet;
 mod sighting;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod winding;
 
-pub(crate) use calibres::equivalent;
+pub(crate) use equivalents::equivalent;
 pub(crate) use eye::Eye;
 pub(crate) use tuning::RetinaTuning;
 
 use crate::Error;
-use crate::geometry::Circle;
+use crate::geometry::{Circle, Pixels};
 use crate::nets::Weights;
 use crate::quantity::{Code, OWN, Quantity};
 use crate::subject::{Findings, Side, Sitting, Specialist};
 use crate::tracking::{Inspector, auto};
 use crate::vessels::{Graph, Kind, Line, Pieces};
+use field::{Outline, field_of};
 use findings::Eyes;
+use landmarks::Landmarks;
 use sighting::{Sighting, nearest};
 
 pub(crate) struct Retina(pub RetinaTuning);
@@ -58,11 +66,11 @@ impl Specialist for Retina {
 
         let mut graph = auto::graph(&forest, &tracker.inspector, control)?;
         confidence::judge_graph(&mut graph, &forest, map, tuning);
-        let eyes = landmarks.into_iter().enumerate().map(|(eye, landmarks)| {
-            let field = quality::Field::of(&map.working, |at| nearest(centres.iter().copied(), at) == eye);
-            let quality = quality::assess(&field, &tracker.inspector, &graph, landmarks.disc, unit, tuning);
-            let (disc, fovea) = (landmarks.disc, landmarks.fovea);
-            Sighting { centre: centres[eye], area: field.area(), unit, disc, fovea, quality }
+        let eyes = landmarks.into_iter().enumerate().map(|(eye, Landmarks { disc, fovea, disc_doubt, fovea_doubt })| {
+            let (centre, field) = (centres[eye], field_of(&map.working, |at| nearest(centres.iter().copied(), at) == eye));
+            let quality = quality::assess(&field, &tracker.inspector, &graph, disc, unit, tuning);
+            let (area, outline) = (field.count() as f32, Outline::of(&field, centre));
+            Sighting { centre, area, unit, disc, fovea, quality, outline, disc_doubt, fovea_doubt, side: None }
         });
         let side = sitting.picture.dicom.as_ref().and_then(|dicom| Side::of_letter(dicom.laterality()?));
         let eyes = Eyes { eyes: eyes.collect(), side, tuning: *tuning };

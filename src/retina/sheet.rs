@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::eye::Eye;
-use crate::quantity::{Code, Measurements, OWN, rounded};
+use crate::quantity::{Code, Measurements, OWN, Quantity, rounded, unit};
 use crate::subject::{Figure, Ink, Key, Mark, Note, Sheet, Side};
 
 /// The columns of a table, each with its place in an eye's JSON.
-const COLUMNS: [(&str, &str); 10] = [
+const COLUMNS: [(&str, &str); 11] = [
     ("side", "/side"),
     ("quality", "/quality/grade"),
     ("quality_reasons", "/quality/reasons"),
@@ -18,13 +18,20 @@ const COLUMNS: [(&str, &str); 10] = [
     ("fovea_y", "/fovea/y"),
     ("micrometres_from", "/micrometres_from"),
     ("calibre_segments", "/calibre_segments"),
+    ("zone_b_in_view", "/zone_b_in_view"),
 ];
 
+/// What the columns of an interval end in.
+const ENDS: [&str; 2] = ["low", "high"];
 pub(super) const EYE: &str = "eye";
 
 pub(super) fn columns() -> Vec<String> {
-    let quantities = super::quantities::all().map(|quantity| quantity.name);
-    [EYE].into_iter().chain(COLUMNS.map(|column| column.0)).chain(quantities).map(String::from).collect()
+    let of_quantity = |it: &Quantity| {
+        let ends = ENDS.iter().filter(|_| it.unit != unit::COUNT).map(|end| format!("{}_{end}", it.name));
+        [it.name.to_owned()].into_iter().chain(ends).collect::<Vec<_>>()
+    };
+    let own = [EYE].into_iter().chain(COLUMNS.map(|column| column.0)).map(String::from);
+    own.chain(super::quantities::all().flat_map(of_quantity)).collect()
 }
 
 impl Sheet for Eye {
@@ -40,9 +47,11 @@ impl Sheet for Eye {
         self.side
     }
 
-    fn cells(&self) -> Vec<(&'static str, Value)> {
+    fn cells(&self) -> Vec<(String, Value)> {
         let eye = json!(self);
-        COLUMNS.iter().filter_map(|&(column, place)| Some((column, eye.pointer(place)?.clone()))).collect()
+        let own = COLUMNS.iter().filter_map(|&(column, place)| Some((column.into(), eye.pointer(place)?.clone())));
+        let ends = self.intervals.iter().flat_map(|(name, ends)| [0, 1].map(|at| (format!("{name}_{}", ENDS[at]), json!(ends[at]))));
+        own.chain(ends).collect()
     }
 
     /// The disc's edge, the outer edges of zones A, B and C, and the fovea.

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::field::Outline;
 use super::quality::Quality;
 use crate::geometry::{Circle, GridPoint};
+use crate::subject::Side;
 
 /// Plain data, on the working grid. Stored tracings hold it as it is serialised here.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -15,19 +17,19 @@ pub(super) struct Sighting {
     pub unit: f32,
     pub disc: Option<Circle>,
     pub fovea: Option<GridPoint>,
+    /// That of the picture alone.
     pub quality: Quality,
-}
-
-#[cfg(feature = "server")]
-impl Sighting {
-    /// Takes a grader's word for where the disc is.
-    pub fn place_disc(&mut self, disc: Circle) {
-        self.disc = Some(disc);
-        self.quality.reasons.retain(|reason| reason != super::quality::NO_DISC);
-        if self.quality.reasons.is_empty() {
-            self.quality.grade = super::quality::Grade::Good;
-        }
-    }
+    /// Method 1 stored none of the rest.
+    #[serde(default)]
+    pub outline: Outline,
+    /// By how many disc radii another look might move the disc's edge, and the fovea.
+    #[serde(default)]
+    pub disc_doubt: f32,
+    #[serde(default)]
+    pub fovea_doubt: f32,
+    /// What a grader has said.
+    #[serde(default)]
+    pub side: Option<Side>,
 }
 
 /// The index of the centre that is nearest to a point.

@@ -53,10 +53,8 @@ crate::tuning::tuning! {
         confidence_base = 0.0,
         /// The distance along the tree over which that fades.
         confidence_reach = 80.0,
-        /// A vessel counts toward a calibre if its width is known over this share of the way across zone B.
-        least_measured = 0.25,
         /// The shortest vessel whose tortuosity counts, in units.
-        shortest_vessel = 60.0,
+        shortest_vessel = 30.0,
         /// The side of the smallest box of the fractal dimension, in units.
         smallest_box = 4.0,
         /// A picture is only usable if its thin vessels have less than this share of their depth within 1.5 units.
@@ -97,5 +95,61 @@ crate::tuning::tuning! {
         fovea_nearest = 2.5,
         /// And at most this many.
         fovea_farthest = 9.0,
+        /// In the numbers of an eye, the odds that a line's kind is right count by this power.
+        kind_firmness = 2.0,
+        /// And a line is at least this likely to be of the kind that it is drawn as.
+        least_confidence = 0.5,
+        /// No vessel is measured nearer than this many radii to the disc's centre.
+        nearest_trunk = 1.25,
+        /// A vessel that ends this near to the edge of the field of view has left it.
+        edge_reach = 8.0,
+        /// The length over which arc over chord is taken, in units.
+        stretch = 40.0,
+        /// The calibre in units at which a vessel counts by half toward a tortuosity.
+        thinnest_counted = 2.75,
+        /// The change of calibre that multiplies those odds by e.
+        thinnest_easing = 0.3,
+        /// The units from a vessel's end over which its weight rises.
+        end_easing = 6.0,
+        /// The least share of the field of view that a region needs for a density.
+        least_region = 0.02,
+        /// The weight in a calibre's spread of that between guesses at the kinds.
+        guess_doubt = 0.7,
+        /// The weight of that between rings.
+        ring_doubt = 0.4,
+        /// The share of a calibre by which it varies beyond those.
+        calibre_doubt = 0.015,
+        /// The same of the AVR.
+        ratio_doubt = 0.012,
+        /// The AVR varies by this share more, times the share of the trunks' directions that is out of view.
+        hidden_doubt = 0.08,
+        /// And a calibre may be too small by this share of itself, times that share.
+        hidden_shortfall = 0.5,
+        /// With more of them out of view, zone B counts as cut.
+        most_hidden = 0.1,
+        /// The chance that another photograph lacks a vessel or has another, with the disc and the fovea in view.
+        turnover = 0.1,
+        /// The same without, when it may show quite another part.
+        turnover_elsewhere = 1.0,
+        /// The share of a tortuosity by which it varies beyond that.
+        winding_doubt = 0.03,
+        /// The share of its radius by which a disc varies at the least.
+        least_disc_doubt = 0.012,
+        /// And this much more, times the share of its edge that is out of view.
+        cut_disc_doubt = 0.12,
+        /// A disc that varies by more gets a warning.
+        doubtful_disc = 0.08,
+        /// The disc radii by which a fovea varies if its peak is certain. It is more for a lower peak.
+        least_fovea_doubt = 0.05,
+        /// A fovea that varies by more gets a warning.
+        doubtful_fovea = 0.4,
+        /// How many times as wide intervals are if the picture is only usable.
+        usable_slack = 1.3,
+        /// And if it is poor.
+        poor_slack = 3.0,
+        /// An eye is only usable if half its AVR's interval is more than this share of the AVR.
+        usable_looseness = 0.15,
+        /// Above this it is poor.
+        poor_looseness = 0.3,
     }
 }

@@ -35,6 +35,10 @@ pub(crate) trait Findings: Debug + Send + Sync {
         serde_json::Value::Null
     }
 
+    /// Looks at the picture anew for what an earlier method did not note. What a grader may have placed stays.
+    #[cfg(feature = "server")]
+    fn review(&mut self, _inspector: &crate::tracking::Inspector, _graph: &Graph) {}
+
     /// Forgets what a grader who starts from nothing would draw.
     #[cfg(feature = "server")]
     fn clear(&mut self) {}

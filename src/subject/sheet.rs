@@ -16,7 +16,7 @@ pub(crate) trait Sheet: Any + Send {
     fn side(&self) -> Option<Side>;
 
     /// Its cells in a table beside its measurements, by column. A cell that it lacks is left out.
-    fn cells(&self) -> Vec<(&'static str, serde_json::Value)>;
+    fn cells(&self) -> Vec<(String, serde_json::Value)>;
 
     /// What is drawn under the lines.
     fn marks(&self) -> Vec<Mark>;

@@ -53,9 +53,11 @@ impl Inspector<'_> {
         let support = on_vessel.iter().filter(|&&on| on).count() as f32 / poses.len().max(1) as f32;
         let has_gap =
             strengths.windows(Status::WEAK_GAP).any(|row| row.iter().sum::<f32>() < least * Status::WEAK_GAP as f32);
-        let widths = self.gauge.widths(&poses).into_iter().zip(on_vessel).map(|(width, on)| width.filter(|_| on));
+        let widths = self.gauge.widths(&poses).into_iter().zip(&on_vessel).map(|(width, &on)| width.filter(|_| on));
+        let widths: Vec<Option<f32>> = widths.collect();
+        let calibres = self.gauge.calibres(&poses, &widths);
         let status = if support < self.tuning.weak_support || has_gap { Status::Weak } else { Status::Ok };
-        Line { widths: widths.collect(), poses, ends: None, support, status, kind: None }
+        Line { widths, calibres, poses, ends: None, support, status, kind: None }
     }
 }
 

@@ -1,6 +1,7 @@
 //! From points to tracks, and from a cost map to trees. Nothing here knows any anatomy.
 
 pub(crate) mod auto;
+mod calibre;
 mod gauge;
 mod inspector;
 mod kept;

@@ -100,5 +100,9 @@ crate::tuning::tuning! {
         uncross_stretch = 14.0,
         /// How far ahead of an end the other vessel is looked for.
         uncross_probe = 6.0,
+        /// The smoothing of a calibre along its line.
+        calibre_smoothing = 8.0,
+        /// The weight of the measured width in a calibre, against that which a network expects.
+        calibre_measured = 0.3,
     }
 }

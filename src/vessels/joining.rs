@@ -156,6 +156,7 @@ impl Line {
         Self {
             poses: self.poses[first..=last].to_vec(),
             widths: self.widths[first..=last].to_vec(),
+            calibres: self.calibres[first..=last].to_vec(),
             ends: None,
             ..*self
         }
@@ -175,6 +176,7 @@ impl Line {
     fn reverse(&mut self) {
         self.poses.reverse();
         self.widths.reverse();
+        self.calibres.reverse();
         self.poses.iter_mut().for_each(|pose| pose.theta += PI);
     }
 
@@ -187,6 +189,7 @@ impl Line {
         let mut stretch = resample(&[joint, first].map(|at| Pose { at, theta: (first - joint).angle() }), 1.0);
         stretch.pop();
         self.widths.splice(..0, stretch.iter().map(|_| None));
+        self.calibres.splice(..0, stretch.iter().map(|_| 0.0));
         self.poses.splice(..0, stretch.iter().copied());
         stretch.len()
     }

@@ -57,6 +57,9 @@ pub(crate) struct Line {
     pub ends: Option<[ImagePoint; 2]>,
     /// For each vertex, in image pixels.
     pub widths: Vec<Option<f32>>,
+    /// For each vertex, the best guess at its width, in image pixels, or 0 off a vessel. It is known where a neighbour
+    /// hides a wall, and blur moves it less, since it leans on what a network expects.
+    pub calibres: Vec<f32>,
     /// The share of its length that lies on a vessel.
     pub support: f32,
     pub status: Status,

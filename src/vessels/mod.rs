@@ -24,5 +24,5 @@ pub(crate) use graph::Bridge;
 pub(crate) use graph::{Graph, Segment};
 pub(crate) use line::{Kind, Line, Status, Verdict};
 pub(crate) use pieces::{PIECE, Pieces};
-pub(crate) use tortuosity::Tortuosity;
+pub(crate) use tortuosity::{Course, GRISAN};
 pub(crate) use totals::{TreeTotals, total_of};

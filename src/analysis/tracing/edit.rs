@@ -7,7 +7,7 @@ use crate::analysis::subjects::specialist;
 use crate::analysis::{METHOD, Provenance, Tuning, warnings};
 use crate::geometry::polyline::Pose;
 use crate::options::{Body, Edit, EditsRequest, GivenKind, Point, Request, check_inside, in_edit};
-use crate::subject::Specialist;
+use crate::subject::{Findings, Specialist};
 use crate::vessels::{Editor, Graph, Kind, Line, Numbering, Part};
 use crate::warning::Warning;
 use crate::{Error, Spacing};
@@ -20,7 +20,10 @@ pub(crate) trait Tools: Sync {
     /// `None` if the tip cannot be reached.
     fn track(&self, seed: Point, via: &[Point], tip: Point) -> Result<Option<Line>, Error>;
 
-    fn widths(&self, poses: &[Pose]) -> Vec<Option<f32>>;
+    /// A curve with its widths.
+    fn gauge(&self, poses: &[Pose]) -> Line;
+
+    fn review(&self, findings: &mut dyn Findings, graph: &Graph);
 
     fn provenance(&self) -> Provenance;
 }
@@ -92,12 +95,15 @@ impl Tracing {
         Ok((self, is_surprise.then(|| Warning::new("method-changed", detail))))
     }
 
-    /// Takes the widths from the picture anew. The lines, their kinds and the findings stay, as a grader saw them.
+    /// Takes the widths and the quality from the picture anew. The lines, their kinds and the landmarks stay, as a grader saw them.
     fn renew(&mut self, tools: &dyn Tools) -> Provenance {
         self.graph.segments.par_iter_mut().for_each(|segment| {
             let own = segment.bridge.map_or(0, |bridge| bridge.vertices);
-            segment.line.widths[own..].copy_from_slice(&tools.widths(&segment.line.poses[own..]));
+            let gauged = tools.gauge(&segment.line.poses[own..]);
+            segment.line.widths[own..].copy_from_slice(&gauged.widths);
+            segment.line.calibres[own..].copy_from_slice(&gauged.calibres);
         });
+        tools.review(&mut *self.findings, &self.graph);
         tools.provenance()
     }
 
@@ -130,6 +136,8 @@ impl Tracing {
             Edit::SetParent { segment, parent: Some(parent) } => editor.set_parent(segment, parent)?,
             Edit::SetParent { segment, parent: None } => editor.set_root(segment)?,
             Edit::SetDisc { .. } => self.edit_findings(edit, "disc")?,
+            Edit::SetFovea { .. } => self.edit_findings(edit, "fovea")?,
+            Edit::SetSide { .. } => self.edit_findings(edit, "side")?,
             Edit::SetSpacing { x, y } => self.set_spacing(Spacing { x, y: y.unwrap_or(x) }),
             Edit::SetName { tree, ref name } => {
                 editor.find(Part::Tree(tree))?;

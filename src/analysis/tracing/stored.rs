@@ -16,7 +16,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::pool::{Pool, VERTEX};
+use super::pool::Pool;
 use super::{Corrections, Tracing};
 use crate::analysis::subjects::{specialist, unstated_provenance};
 use crate::analysis::{Answer, Digest, Provenance, Tuning};
@@ -75,6 +75,8 @@ struct Entry {
     parent: Option<usize>,
     /// The byte of the pool at which they start, and their count.
     vertices: [usize; 2],
+    /// The byte at which their calibres start. Version 1 has none.
+    calibres: Option<usize>,
     support: f32,
     status: Status,
     kind: Option<(Kind, f32)>,
@@ -89,13 +91,13 @@ impl Tracing {
     pub(super) fn store(&self, answer: &Answer, pool: &mut Pool) -> Result<Vec<u8>, Error> {
         let (known, mut likely) = (pool.0.len(), 0);
         let entry = |segment: &Segment| {
-            let (line, start) = (&segment.line, pool.keep(&segment.line, known, likely));
-            likely = start + VERTEX * line.poses.len();
+            let (line, [start, calibres]) = (&segment.line, pool.keep(&segment.line, known, &mut likely));
             Entry {
                 number: segment.number,
                 tree: segment.tree,
                 parent: segment.parent,
                 vertices: [start, line.poses.len()],
+                calibres: Some(calibres),
                 support: line.support,
                 status: line.status,
                 kind: line.kind.map(|verdict| (verdict.kind, verdict.confidence)),
@@ -213,7 +215,8 @@ impl Entry {
     fn segment(&self, index: usize, pool: &Pool) -> Option<Segment> {
         let (poses, widths) = pool.read(self.vertices)?;
         let kind = self.kind.map(|(kind, confidence)| Verdict { kind, confidence });
-        let line = Line { poses, widths, ends: None, support: self.support, status: self.status, kind };
+        let calibres = self.calibres.map_or(Some(vec![0.0; poses.len()]), |start| pool.row(start, poses.len()))?;
+        let line = Line { poses, widths, calibres, ends: None, support: self.support, status: self.status, kind };
         let bridge = self.bridge.map(|(vertices, support, status)| Bridge { vertices, support, status });
         let is_sound = line.poses.len().saturating_sub(bridge.map_or(0, |it| it.vertices)) >= 2
             && self.parent.is_none_or(|parent| parent < index);

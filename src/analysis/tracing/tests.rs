@@ -19,7 +19,7 @@ const FRAME: Frame = Frame { image: [200, 200], working: [200, 200] };
 fn line(corners: impl Iterator<Item = GridPoint>) -> Line {
     let poses = resample(&corners.map(|at| Pose { at, theta: 0.0 }).collect::<Vec<_>>(), 1.0);
     let kind = Some(Verdict { kind: Kind::Artery, confidence: 0.7 });
-    Line { widths: vec![Some(3.0); poses.len()], poses, ends: None, support: 1.0, status: Status::Ok, kind }
+    Line { widths: vec![Some(3.0); poses.len()], calibres: vec![3.0; poses.len()], poses, ends: None, support: 1.0, status: Status::Ok, kind }
 }
 
 /// Its tracks are straight, and it finds every vessel 5 pixels wide.
@@ -30,9 +30,11 @@ impl Tools for Ruler {
         Ok(Some(line([&[seed], via, &[tip]].concat().into_iter().map(|point| FRAME.to_grid(point.position())))))
     }
 
-    fn widths(&self, poses: &[Pose]) -> Vec<Option<f32>> {
-        vec![Some(5.0); poses.len()]
+    fn gauge(&self, poses: &[Pose]) -> Line {
+        Line { widths: vec![Some(5.0); poses.len()], calibres: vec![5.0; poses.len()], ..line(poses.iter().map(|it| it.at)) }
     }
+
+    fn review(&self, _: &mut dyn Findings, _: &Graph) {}
 
     fn provenance(&self) -> Provenance {
         Provenance::of([crate::nets::Weights::Retina])
@@ -61,7 +63,7 @@ impl History {
             segment(2, 0, Some(0), [[100.0, 100.0], [180.0, 140.0]]),
             segment(3, 1, None, [[50.3, 20.4], [50.3, 180.4]]),
         ];
-        let quality = json!({"grade": "usable", "reasons": ["disc-not-in-view"]});
+        let quality = json!({"grade": "good", "reasons": []});
         let eye = json!({"centre": {"x": 100, "y": 100}, "area": 40000, "unit": 1, "quality": quality});
         let tracing = Tracing {
             parameters: Options { subject: Some(Subject::Retina), ..Options::default() },
@@ -186,7 +188,8 @@ fn the_disc_and_the_spacing_change_the_numbers_and_their_warnings() {
     let disc = json!({"op": "set-disc", "x": 20.25, "y": "100", "radius": 12.5});
     let answer = json!(history.edit(json!([disc, {"op": "set-spacing", "x": 9}])).unwrap().answer());
     assert_eq!(answer["eyes"][0]["disc"], json!({"x": 20.25, "y": 100.0, "radius": 12.5}));
-    assert_eq!(answer["eyes"][0]["quality"], json!({"grade": "good", "reasons": []}));
+    let reasons = |answer: &Value| answer["eyes"][0]["quality"]["reasons"].clone();
+    assert_eq!([&json!(history.answer(1)), &answer].map(reasons), [json!(["disc-not-in-view", "few-vessels"]), json!(["few-vessels"])]);
     assert!(answer["warnings"].to_string().contains("given in micrometres"));
     let answer = json!(history.edit(json!([{"op": "set-spacing", "x": 0.01, "y": 0.02}])).unwrap().answer());
     assert!(!answer["warnings"].to_string().contains("spacing"));

@@ -1,8 +1,9 @@
 //! How the centrelines fill the plane.
 
-use super::row::Row;
+use super::row::{Examined, Row, row};
 use crate::quantity::{Code, OWN, Quantity, unit};
-use crate::vessels::box_dimension;
+use crate::retina::estimate::Estimate;
+use crate::vessels::{Kind, box_dimension};
 
 pub(super) const DIMENSION: Row = Row {
     quantity: Quantity {
@@ -15,9 +16,22 @@ pub(super) const DIMENSION: Row = Row {
         code: Code("fractal-dim", OWN, "Fractal dimension"),
         headline: Some(3),
     },
-    measure: |eye| {
-        let points: Vec<_> = eye.lines.iter().flat_map(|line| &line.poses).map(|pose| pose.at).collect();
-        box_dimension(&points, eye.tuning.smallest_box * eye.sighting.unit).map(f64::from)
-    },
+    measure: |eye| Some(dimension(eye, None)?.loosened(0.01)),
     missing: Some(("no-fractal-dimension", "The vessels cover too little for a fractal dimension")),
 };
+
+#[rustfmt::skip]
+pub(super) const BY_KIND: &[Row] = &[
+    row!(DIMENSION.quantity, "artery_fractal_dimension", "Artery fractal dimension",
+        "The box-counting dimension of the arteries' centrelines.", ["artery-fractal", "Fractal dimension of arteries"],
+        |eye| Some(dimension(eye, Some(Kind::Artery))?.loosened(0.015))),
+    row!(DIMENSION.quantity, "vein_fractal_dimension", "Vein fractal dimension",
+        "The box-counting dimension of the veins' centrelines.", ["vein-fractal", "Fractal dimension of veins"],
+        |eye| Some(dimension(eye, Some(Kind::Vein))?.loosened(0.015))),
+];
+
+fn dimension(eye: &Examined, kind: Option<Kind>) -> Option<Estimate> {
+    let lines = eye.lines().filter(|line| kind.is_none_or(|kind| line.is(kind)));
+    let points: Vec<_> = lines.flat_map(|line| &line.poses).map(|pose| pose.at).collect();
+    box_dimension(&points, eye.tuning.smallest_box * eye.sighting.unit).map(Estimate::exact)
+}

@@ -1,97 +1,74 @@
 //! How much an eye's arteries and veins wind.
 
-use super::row::{Examined, Row};
+use super::row::{Examined, Row, chance_of, row};
 use crate::quantity::{Code, OWN, Quantity, unit};
-use crate::vessels::{Kind, Tortuosity};
+use crate::retina::estimate::Estimate;
+use crate::retina::winding::Sample;
+use crate::vessels::Kind;
 
 pub(super) const OF_ARTERIES: Row = Row {
     quantity: Quantity {
         name: "artery_tortuosity",
         label: "Artery tortuosity",
         unit: unit::RATIO,
-        decimals: 4,
-        definition: "Arc over chord: the mean over the middle half of whole arteries, by length.",
+        decimals: 5,
+        definition: "Arc over chord of a typical stretch of the wider arteries, 40 units long.",
         reference: "Hart et al. (1999), Measurement and classification of retinal vascular tortuosity",
         code: Code("artery-tort", OWN, "Artery tortuosity, arc to chord"),
         headline: Some(3),
     },
-    measure: |eye| middle_half(&vessels(eye, Kind::Artery)).map(f64::from),
-    missing: Some(("no-artery-tortuosity", "No artery is long enough for a tortuosity")),
+    measure: |eye| arc_over_chord(eye, Kind::Artery),
+    missing: Some(("no-artery-tortuosity", "No artery is long and wide enough for a tortuosity")),
 };
 
 pub(super) const OF_VEINS: Row = Row {
     quantity: Quantity {
         name: "vein_tortuosity",
         label: "Vein tortuosity",
-        definition: "Arc over chord: the mean over the middle half of whole veins, by length.",
+        definition: "Arc over chord of a typical stretch of the wider veins, 40 units long.",
         code: Code("vein-tort", OWN, "Vein tortuosity, arc to chord"),
         ..OF_ARTERIES.quantity
     },
-    measure: |eye| middle_half(&vessels(eye, Kind::Vein)).map(f64::from),
-    missing: Some(("no-vein-tortuosity", "No vein is long enough for a tortuosity")),
+    measure: |eye| arc_over_chord(eye, Kind::Vein),
+    missing: Some(("no-vein-tortuosity", "No vein is long and wide enough for a tortuosity")),
 };
 
-pub(super) const DENSITY_OF_ARTERIES: Row = Row {
-    quantity: Quantity {
-        name: "artery_tortuosity_density",
-        label: "Artery tortuosity density",
-        unit: unit::PER_THOUSAND_PIXELS,
-        decimals: 4,
-        definition: "Grisan's tortuosity density for each 1000 image pixels: the mean over whole arteries, by length.",
-        reference: "Grisan, Foracchia and Ruggeri (2008), A novel method for the automatic grading of retinal vessel \
-                    tortuosity",
-        code: Code("artery-tort-dens", OWN, "Artery tortuosity density"),
-        headline: None,
-    },
-    measure: |eye| Some(density(eye, Kind::Artery)),
-    missing: None,
-};
+const DENSITY: Quantity =
+    Quantity { unit: unit::PER_THOUSAND_PIXELS, decimals: 4, reference: crate::vessels::GRISAN, ..OF_ARTERIES.quantity };
+pub(super) const INDEX: Quantity = Quantity { unit: unit::NONE, ..DENSITY };
 
-pub(super) const DENSITY_OF_VEINS: Row = Row {
-    quantity: Quantity {
-        name: "vein_tortuosity_density",
-        label: "Vein tortuosity density",
-        definition: "Grisan's tortuosity density for each 1000 image pixels: the mean over whole veins, by length.",
-        code: Code("vein-tort-dens", OWN, "Vein tortuosity density"),
-        ..DENSITY_OF_ARTERIES.quantity
-    },
-    measure: |eye| Some(density(eye, Kind::Vein)),
-    missing: None,
-};
+#[rustfmt::skip]
+pub(super) const DENSITIES: &[Row] = &[
+    row!(DENSITY, "artery_tortuosity_density", "Artery tortuosity density",
+        "Grisan's tortuosity density for each 1000 image pixels: the mean over the wider arteries, by length.",
+        ["artery-tort-dens", "Artery tortuosity density"], |eye| density(eye, Kind::Artery)),
+    row!(DENSITY, "vein_tortuosity_density", "Vein tortuosity density",
+        "Grisan's tortuosity density for each 1000 image pixels: the mean over the wider veins, by length.",
+        ["vein-tort-dens", "Vein tortuosity density"], |eye| density(eye, Kind::Vein)),
+];
 
-fn vessels(eye: &Examined, kind: Kind) -> Vec<(Tortuosity, f32)> {
-    eye.windings.iter().filter(|it| it.0 == kind).map(|it| (it.1, it.2)).collect()
+#[rustfmt::skip]
+pub(super) const INDICES: &[Row] = &[
+    row!(INDEX, "artery_tortuosity_index", "Artery tortuosity index",
+        "The typical tortuosity density of the wider arteries' turns, for each 1000 units. It is free of the picture's size.",
+        ["artery-tort-idx", "Artery tortuosity index"], |eye| index(eye, |it| chance_of(Kind::Artery, it.vein))),
+    row!(INDEX, "vein_tortuosity_index", "Vein tortuosity index",
+        "The typical tortuosity density of the wider veins' turns, for each 1000 units. It is free of the picture's size.",
+        ["vein-tort-idx", "Vein tortuosity index"], |eye| index(eye, |it| chance_of(Kind::Vein, it.vein))),
+];
+
+/// The square of a mean root, so that one sharp bend or one false join does not decide it.
+fn arc_over_chord(eye: &Examined, kind: Kind) -> Option<Estimate> {
+    let root = eye.windings.mean(|it| chance_of(kind, it.vein), |it| Some(it.excess?.sqrt()))?;
+    Some(root.squared().loosened(eye.tuning.winding_doubt).plus(1.0))
 }
 
-fn density(eye: &Examined, kind: Kind) -> f64 {
-    let vessels = vessels(eye, kind);
-    let total = vessels.iter().map(|it| it.1).sum::<f32>();
-    let density = vessels.iter().map(|it| it.0.density * it.1).sum::<f32>() / total / eye.graph.frame.pixel_size();
-    f64::from(1000.0 * density)
+pub(super) fn index(eye: &Examined, share: impl Fn(&Sample) -> f32) -> Option<Estimate> {
+    let root = eye.windings.mean(share, |it| Some(it.density.sqrt()))?;
+    Some(root.squared().times(1000.0).loosened(eye.tuning.winding_doubt))
 }
 
-/// The mean arc over chord of the middle half, by length, of sorted vessels.
-///
-/// It heeds outliers as little as the median, but does not jump from one long vessel's value to the next.
-fn middle_half(sorted: &[(Tortuosity, f32)]) -> Option<f32> {
-    let (total, mut passed) = (sorted.iter().map(|it| it.1).sum::<f32>(), 0.0f32);
-    let shares = sorted.iter().map(|(tortuosity, length)| {
-        let [from, to] = [passed, passed + length].map(|along| (along / total).clamp(0.25, 0.75));
-        passed += length;
-        2.0 * (to - from) * tortuosity.arc_over_chord
-    });
-    (total > 0.0).then(|| shares.sum())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_middle_half_leaves_out_the_extremes_and_shares_between_the_rest() {
-        let vessels = [(1.0, 20.0), (1.1, 35.0), (1.3, 25.0), (9.0, 20.0)];
-        let vessels = vessels.map(|(arc_over_chord, length)| (Tortuosity { arc_over_chord, density: 0.0 }, length));
-        assert!((middle_half(&vessels).unwrap() - 1.18).abs() < 1e-5);
-        assert_eq!(middle_half(&[]), None);
-    }
+fn density(eye: &Examined, kind: Kind) -> Option<Estimate> {
+    let mean = eye.windings.mean(|it| chance_of(kind, it.vein), |it| Some(it.factor * it.density))?;
+    Some(mean.times(1000.0 / f64::from(eye.sighting.unit * eye.graph.frame.pixel_size())).loosened(0.07))
 }

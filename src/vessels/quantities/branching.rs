@@ -27,8 +27,13 @@ pub(in crate::vessels) const MEAN_ANGLE: Quantity = Quantity {
 };
 
 impl Graph {
-    /// For each segment that ends in a bifurcation, what is measured there, between its first two branches.
+    /// For each segment that ends in a bifurcation, what is measured there.
     pub fn bifurcations(&self) -> Vec<Option<Measurements>> {
+        self.branching_angles().into_iter().map(|angle| angle.map(|_| Measurements::of([(&ANGLE, angle)]))).collect()
+    }
+
+    /// For each segment that ends in a bifurcation, the angle between its first two branches, in degrees.
+    pub fn branching_angles(&self) -> Vec<Option<f64>> {
         let children = self.children();
         let heading = |branch: usize| {
             let onward = std::iter::successors(Some(branch), |&segment| children[segment].first().copied());
@@ -37,8 +42,7 @@ impl Graph {
         };
         let measure = |branches: &Vec<usize>| {
             let &[one, other] = branches.first_chunk()?;
-            let angle = angle_between(heading(one)?, heading(other)?).abs().to_degrees();
-            Some(Measurements::of([(&ANGLE, Some(angle.into()))]))
+            Some(angle_between(heading(one)?, heading(other)?).abs().to_degrees().into())
         };
         children.iter().map(measure).collect()
     }

@@ -7,6 +7,7 @@ mod length;
 mod mean_width;
 mod min_width;
 mod row;
+mod tortuosity_density;
 
 pub(super) use row::weight;
 
@@ -24,6 +25,7 @@ pub(super) const ROWS: &[Row] = &[
     arc_chord::RATIO,
     curvature::MEAN,
     min_width::IN_PIXELS, min_width::IN_MILLIMETRES,
+    tortuosity_density::GRISANS,
 ];
 
 /// Those of a line. A tree has their totals, and so has a picture whose subject has no numbers of its own.
