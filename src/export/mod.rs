@@ -3,6 +3,7 @@
 pub(crate) mod columns;
 pub(crate) mod dicom;
 mod legend;
+mod mask;
 mod overlay;
 pub(crate) mod summary;
 mod swc;
@@ -34,7 +35,7 @@ pub fn render(answer: &Answer, format: Format, picture: &Picture) -> Result<Vec<
     render_labelled(answer, format, Some(picture), &Label::of(uid.unwrap_or_default()))
 }
 
-/// The same, where only an overlay and a DICOM report need the picture.
+/// The same, where only the pictures and a DICOM report need the picture.
 pub(crate) fn render_labelled(
     answer: &Answer,
     format: Format,
@@ -47,9 +48,10 @@ pub(crate) fn render_labelled(
         Format::Geojson => serde_json::to_vec(answer).map_err(Error::internal),
         Format::Csv => table::table(answer),
         Format::Swc => Ok(swc::swc(answer).into_bytes()),
-        Format::Png => {
+        Format::Png | Format::Mask => {
+            let draw = if format == Format::Png { overlay } else { mask::mask };
             let made_by = Some(answer.provenance().sentence());
-            overlay(answer, picture()?)?.png(None, made_by).map_err(Error::internal)
+            draw(answer, picture()?)?.png(None, made_by).map_err(Error::internal)
         }
         Format::DicomSr => dicom::report(answer, picture()?, label.stamp.as_ref().unwrap_or(&dicom::Stamp::unique())),
     }

@@ -1,5 +1,6 @@
 //! Points, grids, small matrices and the filters that work on planes.
 
+mod arborescence;
 mod circle;
 mod filter;
 mod frame;
@@ -13,6 +14,7 @@ pub(crate) mod polyline;
 mod sectors;
 mod simd;
 
+pub(crate) use arborescence::{Arrow, arborescence};
 pub(crate) use circle::Circle;
 pub(crate) use filter::{Kernel, blur, filter_column, filter_rows, weighted_sum};
 pub(crate) use frame::{Frame, ImagePoint};

@@ -178,6 +178,8 @@ choice! {
         DicomSr = "dicom-sr",
         /// A row of numbers for each eye, as CSV.
         Summary = "summary",
+        /// The vessels as areas in a PNG: arteries red, veins blue, and other lines green.
+        Mask = "mask",
     }
 }
 
@@ -185,7 +187,7 @@ impl Format {
     /// Whether writing it takes the picture, beside the answer.
     #[cfg(feature = "server")]
     pub(crate) fn needs_picture(self) -> bool {
-        matches!(self, Self::Png | Self::DicomSr)
+        matches!(self, Self::Png | Self::Mask | Self::DicomSr)
     }
 
     /// The value for a `Content-Type` header.
@@ -194,7 +196,7 @@ impl Format {
             Self::Geojson => "application/geo+json",
             Self::Csv | Self::Summary => "text/csv; charset=utf-8",
             Self::Swc => "text/plain; charset=utf-8",
-            Self::Png => "image/png",
+            Self::Png | Self::Mask => "image/png",
             Self::DicomSr => "application/dicom",
         }
     }
@@ -205,7 +207,7 @@ impl Format {
             Self::Geojson => "geojson",
             Self::Csv | Self::Summary => "csv",
             Self::Swc => "swc",
-            Self::Png => "png",
+            Self::Png | Self::Mask => "png",
             Self::DicomSr => "dcm",
         }
     }

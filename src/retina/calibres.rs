@@ -45,7 +45,13 @@ pub(super) struct Calibres {
 }
 
 impl Calibres {
-    pub fn new(graph: &Graph, eye: &Sighting, spacing: Option<Spacing>, tuning: &RetinaTuning, warnings: &mut Vec<Warning>) -> Self {
+    pub fn new(
+        graph: &Graph,
+        eye: &Sighting,
+        spacing: Option<Spacing>,
+        tuning: &RetinaTuning,
+        warnings: &mut Vec<Warning>,
+    ) -> Self {
         let Some(disc) = eye.disc else {
             let detail = "The optic disc is not in view, so there are no zones, calibres or AVR";
             warnings.push(Warning::new("no-disc", detail));
@@ -59,7 +65,9 @@ impl Calibres {
         warn_of_counts(&zone_b, warnings);
         if hidden > tuning.most_hidden && zone_b.calibres.iter().any(Option::is_some) {
             let percent = 100.0 * in_view;
-            let detail = format!("Only {percent:.0}% of zone B is in view, so trunks are missed and the calibres may be too small");
+            let detail = format!(
+                "Only {percent:.0}% of zone B is in view, so trunks are missed and the calibres may be too small"
+            );
             warnings.push(Warning::new("zone-b-cut", detail));
         }
         let diameter = Estimate::exact(2.0 * disc.radius * graph.frame.pixel_size()).loosened(eye.disc_doubt);
@@ -75,8 +83,11 @@ impl Calibres {
 }
 
 fn warn_of_counts(zone: &Equivalents, warnings: &mut Vec<Warning>) {
-    for ((plural, count), _) in ["arteries", "veins"].into_iter().zip(zone.found).zip(zone.calibres).filter(|it| it.1.is_none()) {
-        let detail = format!("Zone B has {count} {plural} of known width; a calibre, and so the AVR, needs {FEWEST} of each");
+    for ((plural, count), _) in
+        ["arteries", "veins"].into_iter().zip(zone.found).zip(zone.calibres).filter(|it| it.1.is_none())
+    {
+        let detail =
+            format!("Zone B has {count} {plural} of known width; a calibre, and so the AVR, needs {FEWEST} of each");
         warnings.push(Warning::new(&format!("few-{plural}"), detail));
     }
     if zone.used < MOST {
@@ -88,7 +99,9 @@ fn warn_of_counts(zone: &Equivalents, warnings: &mut Vec<Warning>) {
 /// The micrometres in an image pixel, where the disc is `diameter` of them across.
 fn pixel(diameter: Estimate, spacing: Option<Spacing>, warnings: &mut Vec<Warning>) -> (Estimate, Ruler) {
     match spacing.map(|spacing| 1000.0 * (spacing.x * spacing.y).sqrt()) {
-        Some(pixel) if BELIEVABLE_DISC.contains(&(pixel * diameter.value)) => return (Estimate::exact(pixel), Ruler::PixelSpacing),
+        Some(pixel) if BELIEVABLE_DISC.contains(&(pixel * diameter.value)) => {
+            return (Estimate::exact(pixel), Ruler::PixelSpacing);
+        }
         Some(pixel) => {
             let across = pixel * diameter.value / 1000.0;
             let detail = format!(

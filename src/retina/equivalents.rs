@@ -28,18 +28,27 @@ pub(super) struct Equivalents {
 
 impl Equivalents {
     /// From the `wanted` vessels. A kind needs the least of `counts` on a typical ring, and uses up to the most.
-    pub fn new(rings: &[Ring], counts: RangeInclusive<usize>, wanted: impl Fn(&Passage) -> bool, tuning: &RetinaTuning) -> Self {
+    pub fn new(
+        rings: &[Ring],
+        counts: RangeInclusive<usize>,
+        wanted: impl Fn(&Passage) -> bool,
+        tuning: &RetinaTuning,
+    ) -> Self {
         let rings: Vec<Ring> = rings.iter().map(|ring| ring.iter().copied().filter(&wanted).collect()).collect();
         let found = KINDS.map(|kind| {
-            let mut counts: Vec<usize> = rings.iter().map(|ring| ring.iter().filter(|it| it.kind == kind).count()).collect();
+            let mut counts: Vec<usize> =
+                rings.iter().map(|ring| ring.iter().filter(|it| it.kind == kind).count()).collect();
             counts.sort_unstable();
             counts.get(2 * counts.len() / 3).copied().unwrap_or(0)
         });
         let is_given = found.map(|count| count >= *counts.start());
         // The formula grows with the count, so a ratio needs as many of each kind.
-        let used = |found: [usize; 2]| (0..2).filter(|&kind| is_given[kind]).map(|kind| found[kind]).fold(*counts.end(), usize::min);
+        let used = |found: [usize; 2]| {
+            (0..2).filter(|&kind| is_given[kind]).map(|kind| found[kind]).fold(*counts.end(), usize::min)
+        };
         let chosen = |ring: &Ring, is_vein: &dyn Fn(&Passage) -> bool| {
-            let mut own = [false, true].map(|vein| ring.iter().copied().filter(|it| is_vein(it) == vein).collect::<Ring>());
+            let mut own =
+                [false, true].map(|vein| ring.iter().copied().filter(|it| is_vein(it) == vein).collect::<Ring>());
             let used = used([own[0].len(), own[1].len()]);
             (0..2).for_each(|kind| own[kind].truncate(if is_given[kind] && counts.contains(&used) { used } else { 0 }));
             own
@@ -48,9 +57,12 @@ impl Equivalents {
             let own = chosen(ring, &|it| is_guessed_vein(it, guess));
             [0, 1].map(|kind| equivalent(own[kind].iter().map(|it| it.calibre.into()).collect(), KINDS[kind]))
         };
-        let table: Vec<[[f64; 2]; GUESSES]> = rings.iter().map(|ring| std::array::from_fn(|guess| guessed(ring, guess))).collect();
+        let table: Vec<[[f64; 2]; GUESSES]> =
+            rings.iter().map(|ring| std::array::from_fn(|guess| guessed(ring, guess))).collect();
         let calibres = [0, 1].map(|kind| mean(&table, |pair| pair[kind], tuning));
-        let ratio = || Some(Estimate { value: calibres[0]?.value / calibres[1]?.value, ..mean(&table, |[a, v]| a / v, tuning)? });
+        let ratio = || {
+            Some(Estimate { value: calibres[0]?.value / calibres[1]?.value, ..mean(&table, |[a, v]| a / v, tuning)? })
+        };
         let drawn = rings.iter().flat_map(|ring| chosen(ring, &|it| it.kind == Kind::Vein)).flatten();
         let mut segments: Vec<usize> = drawn.map(|it| it.segment).collect();
         segments.sort_unstable();
@@ -72,7 +84,8 @@ fn mean(table: &[[[f64; 2]; GUESSES]], number: impl Fn([f64; 2]) -> f64, tuning:
     let mean_of = |cells: &mut dyn Iterator<Item = &[f64; 2]>| {
         Some(Estimate::of_all(cells.map(|&cell| number(cell)).filter(|it| it.is_normal()))?.value)
     };
-    let by_guess = Estimate::of_all((0..GUESSES).filter_map(|guess| mean_of(&mut table.iter().map(|ring| &ring[guess]))))?;
+    let by_guess =
+        Estimate::of_all((0..GUESSES).filter_map(|guess| mean_of(&mut table.iter().map(|ring| &ring[guess]))))?;
     let by_ring = Estimate::of_all(table.iter().filter_map(|ring| mean_of(&mut ring.iter())))?;
     let spread = (f64::from(tuning.guess_doubt) * by_guess.spread).hypot(f64::from(tuning.ring_doubt) * by_ring.spread);
     Some(Estimate::new(mean_of(&mut table.iter().flatten())?, spread))
@@ -105,7 +118,14 @@ mod tests {
     #[test]
     fn sure_kinds_give_the_formula_and_a_doubtful_trunk_the_mean_of_both_readings() {
         let with_trunk = |kind, vein| {
-            let passage = |(tree, (calibre, kind, vein))| Passage { at: GridPoint::default(), calibre, kind, vein, segment: tree, tree };
+            let passage = |(tree, (calibre, kind, vein))| Passage {
+                at: GridPoint::default(),
+                calibre,
+                kind,
+                vein,
+                segment: tree,
+                tree,
+            };
             let plain = [(10.0, Kind::Vein, 1.0); 6].into_iter().chain([(8.0, Kind::Artery, 0.0); 6]);
             let ring: Ring = [(14.0, kind, vein)].into_iter().chain(plain).enumerate().map(passage).collect();
             Equivalents::new(&[ring], 4..=6, |_| true, &RetinaTuning::default()).calibres[0].unwrap()

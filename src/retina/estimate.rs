@@ -46,7 +46,8 @@ impl Estimate {
 
     /// The mean and the standard deviation of some values.
     pub fn of_all(values: impl Iterator<Item = f64>) -> Option<Self> {
-        let (count, sum, squares) = values.fold((0.0, 0.0, 0.0), |(n, sum, squares), it| (n + 1.0, sum + it, squares + it * it));
+        let (count, sum, squares) =
+            values.fold((0.0, 0.0, 0.0), |(n, sum, squares), it| (n + 1.0, sum + it, squares + it * it));
         (count > 0.0).then(|| Self::new(sum / count, (squares / count - (sum / count).powi(2)).max(0.0).sqrt()))
     }
 }

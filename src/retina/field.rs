@@ -26,7 +26,8 @@ pub(super) struct Outline {
 
 impl Outline {
     pub fn of(field: &Plane<bool>, centre: GridPoint) -> Self {
-        let is_inside = |GridPoint { x, y }| x > -0.5 && y > -0.5 && field.get([y, x].map(|it| it.round() as usize)) == Some(&true);
+        let is_inside =
+            |GridPoint { x, y }| x > -0.5 && y > -0.5 && field.get([y, x].map(|it| it.round() as usize)) == Some(&true);
         let farthest = (field.width() + field.height()) as u32;
         let reach = |way: GridPoint| (0..farthest).rfind(|&step| is_inside(centre + way * step as f32)).unwrap_or(0);
         Self { centre, reaches: rays().map(reach).collect() }
@@ -49,7 +50,9 @@ impl Outline {
         const STEPS: usize = 24;
         rays().zip(&self.reaches).flat_map(move |(way, &reach)| {
             let area = TAU / 2.0 * (reach as f32).powi(2) / (RAYS * STEPS) as f32;
-            (0..STEPS).map(move |step| (self.centre + way * (reach as f32 * ((step as f32 + 0.5) / STEPS as f32).sqrt()), area))
+            (0..STEPS).map(move |step| {
+                (self.centre + way * (reach as f32 * ((step as f32 + 0.5) / STEPS as f32).sqrt()), area)
+            })
         })
     }
 }

@@ -79,7 +79,9 @@ impl Findings for Eyes {
     #[cfg(feature = "server")]
     fn edit(&mut self, edit: &Edit, frame: Frame) -> Result<bool, Error> {
         let (size, tuning) = (frame.image.map(|side| side as f64), self.tuning);
-        let place = |x, y, what: &str| check_inside(ImagePoint { x, y }, size, || what.into()).map(|()| frame.to_grid(ImagePoint { x, y }));
+        let place = |x, y, what: &str| {
+            check_inside(ImagePoint { x, y }, size, || what.into()).map(|()| frame.to_grid(ImagePoint { x, y }))
+        };
         match *edit {
             Edit::SetDisc { x, y, radius } => {
                 let (centre, most) = (place(x, y, "the disc's centre")?, size[0].max(size[1]) / 2.0);
@@ -97,7 +99,8 @@ impl Findings for Eyes {
             Edit::SetSide { side, eye } => {
                 let last = self.eyes.len() - 1;
                 let eye = eye.or((last == 0).then_some(0)).and_then(|eye| self.eyes.get_mut(eye));
-                let eye = eye.ok_or_else(|| Error::Invalid(format!("eye must be an index into eyes, from 0 to {last}")))?;
+                let eye =
+                    eye.ok_or_else(|| Error::Invalid(format!("eye must be an index into eyes, from 0 to {last}")))?;
                 eye.side = Some(if side == GivenSide::Left { Side::Left } else { Side::Right });
             }
             _ => return Ok(false),
@@ -124,11 +127,20 @@ impl Eyes {
         let length: f32 = graph.segments.iter().map(|it| &it.line).filter(|line| owns(line)).map(Line::length).sum();
         let quality = Quality::clone(&sighting.quality)
             .with("disc-not-in-view", sighting.disc.is_some().into(), [0.5, 0.0])
-            .with("few-vessels", length * sighting.unit / sighting.area.max(1.0), [tuning.usable_length, tuning.poor_length])
+            .with(
+                "few-vessels",
+                length * sighting.unit / sighting.area.max(1.0),
+                [tuning.usable_length, tuning.poor_length],
+            )
             .with("zone-b-cut", 1.0 - calibres.hidden, [1.0 - tuning.most_hidden, 0.0])
-            .with("loose-numbers", -numbers.looseness.unwrap_or(0.0), [-tuning.usable_looseness, -tuning.poor_looseness]);
+            .with(
+                "loose-numbers",
+                -numbers.looseness.unwrap_or(0.0),
+                [-tuning.usable_looseness, -tuning.poor_looseness],
+            );
         if quality.grade == Grade::Poor {
-            let detail = format!("The picture is poor ({}), so its numbers are not to be trusted", quality.reasons.join(", "));
+            let detail =
+                format!("The picture is poor ({}), so its numbers are not to be trusted", quality.reasons.join(", "));
             warnings.insert(0, Warning::new("poor-quality", detail));
         }
 
@@ -178,11 +190,20 @@ fn side(sighting: &Sighting, stated: Option<Side>, warnings: &mut Vec<Warning>) 
 
 fn doubts(sighting: &Sighting, tuning: &RetinaTuning) -> impl Iterator<Item = Warning> {
     let doubts = [
-        (sighting.disc.and(Some(sighting.disc_doubt)) > Some(tuning.doubtful_disc), "disc", "the zones and micrometres"),
-        (sighting.fovea.and(Some(sighting.fovea_doubt)) > Some(tuning.doubtful_fovea), "fovea", "the side and the regions"),
+        (
+            sighting.disc.and(Some(sighting.disc_doubt)) > Some(tuning.doubtful_disc),
+            "disc",
+            "the zones and micrometres",
+        ),
+        (
+            sighting.fovea.and(Some(sighting.fovea_doubt)) > Some(tuning.doubtful_fovea),
+            "fovea",
+            "the side and the regions",
+        ),
     ];
     doubts.into_iter().filter(|doubt| doubt.0).map(|(_, what, resting)| {
-        let detail = format!("The {what} is hard to make out, and {resting} rest on it; check it, and correct it if need be");
+        let detail =
+            format!("The {what} is hard to make out, and {resting} rest on it; check it, and correct it if need be");
         Warning::new(&format!("doubtful-{what}"), detail)
     })
 }

@@ -47,7 +47,8 @@ pub(super) fn find(
     let Some(radius) = radius.filter(|radius| !USUAL_RADII.contains(radius)) else { return Ok(first) };
     let second = look(SCALE / unit * radius.clamp(USUAL_RADII.start + 2.0, USUAL_RADII.end - 2.0) / radius)?;
     let better = |(first, second): (Landmarks, Landmarks)| {
-        let [of_disc, of_fovea] = [second.disc.is_some(), second.fovea.is_some()].map(|has| if has { second } else { first });
+        let [of_disc, of_fovea] =
+            [second.disc.is_some(), second.fovea.is_some()].map(|has| if has { second } else { first });
         Landmarks { fovea: of_fovea.fovea, fovea_doubt: of_fovea.fovea_doubt, ..of_disc }
     };
     Ok(first.into_iter().zip(second).map(better).collect())
@@ -88,7 +89,8 @@ fn look(
         let fovea = fovea(&readings, may_be_fovea, tuning);
         Landmarks {
             disc_doubt: disc.map_or(0.0, |disc| disc_doubt(disc, one.zip(other), &inside, tuning)),
-            fovea_doubt: fovea.map_or(0.0, |at| tuning.least_fovea_doubt / readings.nearest(at).fovea.max(0.05).powi(2)),
+            fovea_doubt: fovea
+                .map_or(0.0, |at| tuning.least_fovea_doubt / readings.nearest(at).fovea.max(0.05).powi(2)),
             disc: disc.map(|disc| Circle { centre: on_grid(disc.centre), radius: disc.radius * frame.pixel_size() }),
             fovea: fovea.map(on_grid),
         }

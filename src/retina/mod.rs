@@ -9,7 +9,7 @@ mod estimate;
 mod eye;
 mod field;
 mod findings;
-mod graft;
+mod flow;
 mod kinds;
 mod landmarks;
 mod quality;
@@ -57,21 +57,33 @@ impl Specialist for Retina {
         control.report(0.45);
 
         let mut forest = auto::forest(tracker, &crests, &discs)?;
-        let pieces = Pieces::new(&forest);
-        let looks = kinds::looks(&forest, &pieces, map, kinds);
-        let signs = kinds::sort(&forest, &pieces, &looks, tuning, control)?;
         let bare = map.evidence.peak.mapv(|peak| (1.0 - peak / map.threshold).max(0.0));
-        graft::graft(&mut forest, &pieces, &signs, &looks, &bare, &discs, tuning);
+        let ground = flow::Ground { bare: &bare, inside: &map.working.inside, discs: &discs };
+        // Kinds and joins each bear on the other, so they are chosen in turns. Only the last joins must keep to a kind.
+        for round in (0..tuning.rounds.max(1.0) as usize).rev() {
+            let pieces = Pieces::new(&forest);
+            let looks = kinds::looks(&forest, &pieces, map, kinds);
+            let signs = kinds::sort(&forest, &pieces, &looks, tuning, control)?;
+            flow::direct(
+                &mut forest,
+                (&pieces, &signs, &looks),
+                &ground,
+                (round > 0).then_some(tuning.join_mixing),
+                tuning,
+            );
+        }
         control.report(0.95);
 
         let mut graph = auto::graph(&forest, &tracker.inspector, control)?;
         confidence::judge_graph(&mut graph, &forest, map, tuning);
-        let eyes = landmarks.into_iter().enumerate().map(|(eye, Landmarks { disc, fovea, disc_doubt, fovea_doubt })| {
-            let (centre, field) = (centres[eye], field_of(&map.working, |at| nearest(centres.iter().copied(), at) == eye));
-            let quality = quality::assess(&field, &tracker.inspector, &graph, disc, unit, tuning);
-            let (area, outline) = (field.count() as f32, Outline::of(&field, centre));
-            Sighting { centre, area, unit, disc, fovea, quality, outline, disc_doubt, fovea_doubt, side: None }
-        });
+        let eyes =
+            landmarks.into_iter().enumerate().map(|(eye, Landmarks { disc, fovea, disc_doubt, fovea_doubt })| {
+                let (centre, field) =
+                    (centres[eye], field_of(&map.working, |at| nearest(centres.iter().copied(), at) == eye));
+                let quality = quality::assess(&field, &tracker.inspector, &graph, disc, unit, tuning);
+                let (area, outline) = (field.count() as f32, Outline::of(&field, centre));
+                Sighting { centre, area, unit, disc, fovea, quality, outline, disc_doubt, fovea_doubt, side: None }
+            });
         let side = sitting.picture.dicom.as_ref().and_then(|dicom| Side::of_letter(dicom.laterality()?));
         let eyes = Eyes { eyes: eyes.collect(), side, tuning: *tuning };
         Ok((graph, Box::new(eyes)))

@@ -37,12 +37,19 @@ pub(super) fn radii(zone: &RangeInclusive<f32>) -> impl Iterator<Item = f32> {
 }
 
 /// A vessel that leaves the field of view before a ring counts there as it was last seen.
-pub(super) fn rings(graph: &Graph, disc: Circle, field: &Outline, zone: RangeInclusive<f32>, tuning: &RetinaTuning) -> Vec<Ring> {
+pub(super) fn rings(
+    graph: &Graph,
+    disc: Circle,
+    field: &Outline,
+    zone: RangeInclusive<f32>,
+    tuning: &RetinaTuning,
+) -> Vec<Ring> {
     let (mut rings, children) = (vec![Vec::new(); RINGS], graph.children());
     for (Segment { line, number, tree, .. }, children) in graph.segments.iter().zip(&children) {
         let (Some(vein), Some(verdict)) = (vein_chance(line, tuning), line.kind) else { continue };
         let out: Vec<f32> = line.poses.iter().map(|pose| disc.radii_to(pose.at)).collect();
-        let (last, nearest, farthest) = (out.len() - 1, out.iter().copied().fold(f32::MAX, f32::min), out.iter().copied().fold(0.0, f32::max));
+        let (last, nearest, farthest) =
+            (out.len() - 1, out.iter().copied().fold(f32::MAX, f32::min), out.iter().copied().fold(0.0, f32::max));
         let beyond = line.poses[last].at + (line.poses[last].at - disc.centre).unit() * tuning.edge_reach;
         let leaves = children.is_empty() && out[last] > out[0].max(tuning.nearest_trunk) && !field.holds(beyond);
         for (ring, radius) in rings.iter_mut().zip(radii(&zone)).filter(|(_, radius)| *radius > nearest) {

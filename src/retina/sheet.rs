@@ -50,7 +50,10 @@ impl Sheet for Eye {
     fn cells(&self) -> Vec<(String, Value)> {
         let eye = json!(self);
         let own = COLUMNS.iter().filter_map(|&(column, place)| Some((column.into(), eye.pointer(place)?.clone())));
-        let ends = self.intervals.iter().flat_map(|(name, ends)| [0, 1].map(|at| (format!("{name}_{}", ENDS[at]), json!(ends[at]))));
+        let ends = self
+            .intervals
+            .iter()
+            .flat_map(|(name, ends)| [0, 1].map(|at| (format!("{name}_{}", ENDS[at]), json!(ends[at]))));
         own.chain(ends).collect()
     }
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::RetinaTuning;
 use super::field::Outline;
 use super::quality::Quality;
 use crate::geometry::{Circle, GridPoint};
@@ -30,6 +31,14 @@ pub(super) struct Sighting {
     /// What a grader has said.
     #[serde(default)]
     pub side: Option<Side>,
+}
+
+impl Sighting {
+    /// From 0 for the usual field, which has the fovea near its middle, to 1 for one that shows much else.
+    pub fn offset(&self, tuning: &RetinaTuning) -> f32 {
+        let units = self.disc.and(self.fovea).map(|fovea| fovea.distance(self.centre) / self.unit);
+        units.map_or(1.0, |units| ((units - tuning.usual_offset) / tuning.far_offset).clamp(0.0, 1.0))
+    }
 }
 
 /// The index of the centre that is nearest to a point.

@@ -1,7 +1,7 @@
-//! The second pass, on forests that are drawn by their corners.
+//! Kinds and joins, on forests that are drawn by their corners.
 
 use super::kinds::Look;
-use super::{RetinaTuning, graft, kinds};
+use super::{RetinaTuning, flow, kinds};
 use crate::Control;
 use crate::geometry::NewPlane;
 use crate::geometry::polyline::{Pose, resample};
@@ -23,15 +23,9 @@ fn second_pass(forest: &mut Forest, leaning: impl Fn(GridPoint) -> f32) {
     let looks: Vec<Look> = pieces.all.iter().map(|it| Look { strength: 1.0, leaning: leaning(it.centre) }).collect();
     let kinds = kinds::sort(forest, &pieces, &looks, &RetinaTuning::default(), &Control::default()).unwrap();
     let disc = Circle { centre: GridPoint::new(0.0, 100.0), radius: 48.0 };
-    graft::graft(
-        forest,
-        &pieces,
-        &kinds,
-        &looks,
-        &Plane::filled(GRID.width, GRID.height, 0.0),
-        &[disc],
-        &RetinaTuning::default(),
-    );
+    let (bare, inside) = (Plane::filled(GRID.width, GRID.height, 0.0), Plane::filled(GRID.width, GRID.height, true));
+    let ground = flow::Ground { bare: &bare, inside: &inside, discs: &[disc] };
+    flow::direct(forest, (&pieces, &kinds, &looks), &ground, None, &RetinaTuning::default());
 }
 
 fn root(forest: &Forest, vertex: usize) -> Option<usize> {
@@ -59,4 +53,24 @@ fn a_plain_fork_stays_whole_unless_a_branch_leans_the_other_way() {
         second_pass(&mut forest, |at| if at.y > 101.0 { branch_looks } else { 5.0 });
         assert_eq!(root(&forest, branch) == root(&forest, trunk), whole, "{branch_looks}");
     }
+}
+
+#[test]
+fn a_tree_that_was_entered_by_a_twig_is_turned_round_and_starts_where_the_field_cuts_it() {
+    let mut forest = Forest::default();
+    let twig = draw(&mut forest, &[[40.0, 80.0], [150.0, 20.0], [200.0, 60.0]]);
+    let start = draw(&mut forest, &[[200.0, 60.0], [200.0, 120.0], [150.0, 165.0], [90.0, 197.0]]);
+    let branches = [[[200.0, 120.0], [260.0, 80.0]], [[150.0, 165.0], [270.0, 150.0]]].map(|it| draw(&mut forest, &it));
+    let pieces = Pieces::new(&forest);
+    let look = |at: GridPoint| Look { strength: if at.y > 120.0 && at.x < 200.0 { 1.0 } else { 0.3 }, leaning: 0.0 };
+    let looks: Vec<Look> = pieces.all.iter().map(|it| look(it.centre)).collect();
+    let (bare, inside) = (Plane::filled(GRID.width, GRID.height, 0.0), Plane::filled(GRID.width, GRID.height, true));
+    let ground = flow::Ground {
+        bare: &bare,
+        inside: &inside,
+        discs: &[Circle { centre: GridPoint::new(0.0, 100.0), radius: 48.0 }],
+    };
+    flow::direct(&mut forest, (&pieces, &vec![1.0; looks.len()], &looks), &ground, None, &RetinaTuning::default());
+    assert_eq!(branches.map(|tip| root(&forest, tip)), [Some(start); 2]);
+    assert_eq!(root(&forest, twig / 2), Some(0));
 }

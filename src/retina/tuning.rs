@@ -33,9 +33,23 @@ crate::tuning::tuning! {
         faintness = 0.3,
         /// The farthest that a detached part is joined to another.
         join_farthest = 60.0,
-        /// The highest price at which it is. The rest are the prices of a join's faults.
-        join_dearest = 6.0,
-        /// For each pixel of its length, if it continues a vessel that ends.
+        /// The turns in which kinds and joins are chosen.
+        rounds = 2.0,
+        /// The price of a tree that starts at the edge of the field of view. One that starts at the disc is free.
+        root_at_edge = 4.0,
+        /// The price of one that starts anywhere else.
+        root_anywhere = 6.0,
+        /// The price of blood's passing to a wider piece, for each factor of e.
+        flow_swelling = 1.0,
+        /// For each radian that it turns between two pieces that were grown together.
+        flow_turning = 0.7,
+        /// For each pixel of bare background in the piece that it comes from.
+        flow_bare = 0.2,
+        /// For each pixel that the first half of a piece leads toward the disc.
+        flow_inward = 0.03,
+        /// Before the last turn, for joining two kinds.
+        join_mixing = 2.0,
+        /// The price of a join across a gap for each pixel of its length, if it continues a vessel that ends.
         join_from_end = 0.025,
         /// For each pixel of its length, if it leaves the side of one.
         join_from_side = 0.08,
@@ -109,6 +123,8 @@ crate::tuning::tuning! {
         thinnest_counted = 2.75,
         /// The change of calibre that multiplies those odds by e.
         thinnest_easing = 0.3,
+        /// Beyond that, a vessel counts by this power of its calibre.
+        calibre_weight = 1.5,
         /// The units from a vessel's end over which its weight rises.
         end_easing = 6.0,
         /// The least share of the field of view that a region needs for a density.
@@ -127,10 +143,16 @@ crate::tuning::tuning! {
         hidden_shortfall = 0.5,
         /// With more of them out of view, zone B counts as cut.
         most_hidden = 0.1,
-        /// The chance that another photograph lacks a vessel or has another, with the disc and the fovea in view.
+        /// The chance that another photograph of the usual field lacks a vessel, or has another.
         turnover = 0.1,
-        /// The same without, when it may show quite another part.
-        turnover_elsewhere = 1.0,
+        /// What is added to that in a field that is far from the usual one.
+        turnover_elsewhere = 0.9,
+        /// The share by which a calibre or the AVR varies more there.
+        elsewhere_doubt = 0.025,
+        /// A field is the usual one if its middle is within this many units of the fovea.
+        usual_offset = 100.0,
+        /// It is far from that at this many more.
+        far_offset = 80.0,
         /// The share of a tortuosity by which it varies beyond that.
         winding_doubt = 0.03,
         /// The share of its radius by which a disc varies at the least.

@@ -11,13 +11,13 @@ use crate::geometry::polyline::Pose;
 use crate::nets::sigmoid;
 use crate::vessels::{Course, Graph, Line};
 
-/// The least weight, which is a length in units, that gives a mean.
+/// The least weight, which is about a length in units, that gives a mean.
 const LEAST_WEIGHT: u16 = 60;
 
 /// A place on a vessel. They are a unit apart.
 pub(super) struct Sample {
     pub at: GridPoint,
-    /// From 0 to 1. A thin vessel, which another photograph may not show, counts less, and one near the disc too.
+    /// A thin vessel, which another photograph may not show, counts less, and one near the disc too.
     weight: f32,
     /// The probability that it is on a vein.
     pub vein: f32,
@@ -38,11 +38,12 @@ pub(super) struct Windings {
 
 impl Windings {
     pub fn new(graph: &Graph, owns: impl Fn(&Line) -> bool, eye: &Sighting, tuning: &RetinaTuning) -> Self {
-        let lines = |vessel: Vec<usize>| vessel.into_iter().map(|index| &graph.segments[index].line).collect::<Vec<_>>();
+        let lines =
+            |vessel: Vec<usize>| vessel.into_iter().map(|index| &graph.segments[index].line).collect::<Vec<_>>();
         let own = graph.whole_vessels().into_iter().map(lines).filter(|lines| owns(lines[0]));
-        let vessels = own.filter_map(|lines| samples(&lines, eye, eye.unit * graph.frame.pixel_size(), tuning)).collect();
-        let is_usual = eye.disc.is_some() && eye.fovea.is_some();
-        Self { vessels, turnover: if is_usual { tuning.turnover } else { tuning.turnover_elsewhere } }
+        let vessels =
+            own.filter_map(|lines| samples(&lines, eye, eye.unit * graph.frame.pixel_size(), tuning)).collect();
+        Self { vessels, turnover: tuning.turnover + tuning.turnover_elsewhere * eye.offset(tuning) }
     }
 
     /// The mean of a number over the samples. `share` is the probability that a sample is one of those wanted.
@@ -83,8 +84,14 @@ fn samples(lines: &[&Line], eye: &Sighting, pixels: f32, tuning: &RetinaTuning) 
         let (at, (calibre, vein)) = (course.poses[index].at * eye.unit, facts[index * (facts.len() - 1) / last]);
         let from_disc = eye.disc.map_or(1.0, |disc| 2.0 * (disc.radii_to(at) - tuning.nearest_trunk));
         let from_end = index.min(last - index) as f32 / tuning.end_easing;
-        let weight = sigmoid((calibre - tuning.thinnest_counted) / tuning.thinnest_easing) * from_disc.clamp(0.0, 1.0) * from_end.min(1.0);
-        let excess = index.checked_sub(half).filter(|_| index + half <= last).and_then(|first| course.excess(first, index + half));
+        let weight = sigmoid((calibre - tuning.thinnest_counted) / tuning.thinnest_easing)
+            * (calibre / tuning.thinnest_counted).powf(tuning.calibre_weight)
+            * from_disc.clamp(0.0, 1.0)
+            * from_end.min(1.0);
+        let excess = index
+            .checked_sub(half)
+            .filter(|_| index + half <= last)
+            .and_then(|first| course.excess(first, index + half));
         Sample { at, weight, vein, excess, density, factor }
     };
     Some(turns.iter().flat_map(on_turn).map(sample).collect())

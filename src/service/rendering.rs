@@ -16,7 +16,7 @@ const DRAWING_BYTES_PER_PIXEL: usize = 12;
 pub(super) fn check_format(ImageFacts { format: file_format, .. }: &ImageFacts, format: Format) -> Result<()> {
     if format == Format::DicomSr && file_format != "dicom" {
         return Err(ServiceError::Invalid(format!(
-            "format is \"dicom-sr\", which needs a DICOM image, and this one is {file_format}; allowed are geojson, csv, swc, png and summary"
+            "format is \"dicom-sr\", which needs a DICOM image, and this one is {file_format}; allowed are geojson, csv, swc, png, mask and summary"
         )));
     }
     Ok(())
@@ -24,7 +24,7 @@ pub(super) fn check_format(ImageFacts { format: file_format, .. }: &ImageFacts, 
 
 /// The memory that rendering takes beside the answer.
 pub(super) fn drawing_bytes(facts: &ImageFacts, format: Format) -> usize {
-    if format == Format::Png { facts.width * facts.height * DRAWING_BYTES_PER_PIXEL } else { 0 }
+    if matches!(format, Format::Png | Format::Mask) { facts.width * facts.height * DRAWING_BYTES_PER_PIXEL } else { 0 }
 }
 
 pub(super) fn label(id: &str, facts: &ImageFacts, stamp: Option<Stamp>) -> Label {

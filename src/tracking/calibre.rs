@@ -19,13 +19,16 @@ impl Gauge<'_> {
         let kernel = Kernel::gaussian(tuning.calibre_smoothing);
         // The logarithms that are known, and their share of the neighbourhood.
         let smoothed = |values: Vec<Option<f32>>| {
-            [|it: Option<f32>| it.map_or(0.0, f32::ln), |it: Option<f32>| f32::from(it.is_some())].map(|part: fn(_) -> f32| {
-                let mut out = vec![0.0; curve.len()];
-                filter_rows(&values.iter().copied().map(part).collect::<Vec<_>>(), curve.len(), &kernel, &mut out);
-                out
-            })
+            [|it: Option<f32>| it.map_or(0.0, f32::ln), |it: Option<f32>| f32::from(it.is_some())].map(
+                |part: fn(_) -> f32| {
+                    let mut out = vec![0.0; curve.len()];
+                    filter_rows(&values.iter().copied().map(part).collect::<Vec<_>>(), curve.len(), &kernel, &mut out);
+                    out
+                },
+            )
         };
-        let [ratios, measured] = smoothed(widths.iter().zip(&expected).map(|(&width, &it)| Some(width? / it?)).collect());
+        let [ratios, measured] =
+            smoothed(widths.iter().zip(&expected).map(|(&width, &it)| Some(width? / it?)).collect());
         let [sums, known] = smoothed(expected);
         let calibre = |at: usize| {
             let drawn = tuning.calibre_measured * ratios[at] / (measured[at] + 0.1);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Graph;
+use super::{Graph, Line};
 use crate::geometry::polyline::{self, Pose, tangent};
 
 pub(crate) const GRISAN: &str =
@@ -11,9 +11,9 @@ pub(crate) const GRISAN: &str =
 /// The vertices to each side over which the sign of the curvature is taken.
 const TURN_REACH: usize = 3;
 /// A turn the other way counts from this many radians over that reach, so that ripple does not cut a straight stretch.
-const LEAST_TURN: f32 = 0.04;
+const LEAST_TURN: f32 = 0.02;
 /// The smoothing, in vertices, that takes out the kinks where segments meet.
-const SMOOTHING: f32 = 3.0;
+const SMOOTHING: f32 = 2.6;
 
 /// A smoothed curve with vertices about 1 apart.
 pub(crate) struct Course {
@@ -70,7 +70,7 @@ impl Course {
 
 impl Graph {
     /// The indices of the segments of each whole vessel. At a bifurcation it goes on into the branch of its kind that
-    /// has the most length downstream, and each other branch starts a vessel.
+    /// is widest, straightest and longest downstream, and each other branch starts a vessel.
     pub fn whole_vessels(&self) -> Vec<Vec<usize>> {
         let (children, count) = (self.children(), self.segments.len());
         let mut downstream: Vec<f32> = self.segments.iter().map(|segment| segment.line.length()).collect();
@@ -80,7 +80,15 @@ impl Graph {
         let kind = |index: usize| self.segments[index].line.kind.map(|verdict| verdict.kind);
         let next = |&index: &usize| {
             let alike = children[index].iter().copied().filter(|&child| kind(child) == kind(index));
-            alike.max_by(|&a, &b| downstream[a].total_cmp(&downstream[b]))
+            let arriving = &self.segments[index].line.poses;
+            let merit = |child: usize| {
+                let Line { poses, calibres, .. } = &self.segments[child].line;
+                let start = &calibres[..calibres.len().min(25)];
+                let straightness = tangent(arriving, arriving.len() - 1, 10).dot(tangent(poses, 0, 10));
+                let calibre = start.iter().sum::<f32>() / start.len() as f32;
+                (calibre + 1e-3).ln() - 0.3 * straightness.clamp(-1.0, 1.0).acos() + 0.1 * downstream[child].ln()
+            };
+            alike.max_by(|&a, &b| merit(a).total_cmp(&merit(b)))
         };
         let starts =
             (0..count).filter(|&index| self.segments[index].parent.is_none_or(|parent| next(&parent) != Some(index)));

@@ -81,3 +81,24 @@ fn a_file_that_is_no_summary_is_left_alone() {
     assert_eq!(vesseltrack(&folder, "track line.png --summary eyes.csv").status.code(), Some(1));
     assert_eq!(fs::read_to_string(folder.path().join("eyes.csv")).unwrap(), "my,own\n1,2\n");
 }
+
+#[test]
+fn each_image_gets_its_own_spacing_from_a_file() {
+    let folder = folder();
+    copies(&folder, &["a/one.png", "a/two.png", "b/two.png", "b/three.png"]);
+    let with = |table: &str| {
+        fs::write(folder.path().join("sizes.csv"), format!("\u{feff}image,pixel_spacing_mm\n{table}")).unwrap();
+        vesseltrack(&folder, "track a b --summary eyes.csv --spacing-file sizes.csv")
+    };
+    for (table, words) in [("two.png,1", "several images"), ("one,1\na/one.png,2", "two different")] {
+        assert!(
+            String::from_utf8_lossy(&with(table).stderr).contains(words) && !folder.path().join("eyes.csv").exists()
+        );
+    }
+    let output = with("one.png,0.5\n./a/two.png,2\nb/two.png,0.25\ngone.png,1");
+    assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains("three.png: warning"));
+    let size = |row: std::collections::HashMap<String, String>| {
+        Some((100.0 * row["length_mm"].parse::<f64>().ok()? / row["length_px"].parse::<f64>().ok()?).round())
+    };
+    assert_eq!(rows(&folder).into_iter().map(size).collect::<Vec<_>>(), [Some(50.0), Some(200.0), None, Some(25.0)]);
+}

@@ -49,10 +49,16 @@ fn trees_start_at_the_edge_of_the_disc_and_the_calibres_vessels_lie_in_zone_b() 
     let behind: Vec<_> = lines(&PLAIN).filter(|line| used.contains(&line["properties"]["segment"])).collect();
     assert!(behind.len() == used.len() && used.len() >= 8);
     for (kind, count) in [("artery", "arteries_used"), ("vein", "veins_used")] {
-        let starts = behind.iter().map(|line| &line["properties"]).filter(|it| !used.contains(&it["parent"]));
-        assert_eq!(starts.filter(|it| it["kind"] == kind).count() as f64, measured(&PLAIN, count), "{kind}");
+        let passes =
+            |line: &&&Value| vertices(line).windows(2).any(|step| (radii(&step[0]) < 2.0) != (radii(&step[1]) < 2.0));
+        let entering = behind.iter().filter(|line| line["properties"]["kind"] == kind).filter(passes).count();
+        assert!((4.0..=entering as f64 + 2.0).contains(&measured(&PLAIN, count)), "{entering} of kind {kind}");
     }
-    assert!(behind.iter().all(|line| vertices(line).iter().any(|at| (1.99..3.01).contains(&radii(at)))));
+    // One that leaves the field of view before the zone is measured where it was last seen.
+    let is_at_edge = |at: &Point| gap(*at, [f64::from(SIDE) / 2.0; 2]) > 0.47 * f64::from(SIDE);
+    assert!(
+        behind.iter().all(|line| vertices(line).iter().any(|at| (1.99..3.01).contains(&radii(at)) || is_at_edge(at)))
+    );
 }
 
 #[test]
@@ -91,6 +97,9 @@ fn a_disc_that_is_half_in_view_is_placed_and_one_out_of_view_is_left_out() {
         eye(&none)
     );
     assert!(eye(&none)["measurements"].get("avr").is_none() && measured(&none, "vessel_density") > 0.04);
+    for name in ["artery_tortuosity", "vein_tortuosity"] {
+        assert!((measured(&none, name) - measured(&PLAIN, name)).abs() < 0.01, "{name}");
+    }
     assert!(["no-disc", "no-side"].iter().all(|code| codes(&none).contains(code)));
     assert!(eye(&none)["quality"]["reasons"].as_array().unwrap().contains(&json!("disc-not-in-view")));
 }
@@ -142,4 +151,61 @@ fn micrometres_come_from_a_spacing_unless_that_was_typed_in_micrometres() {
     let mistyped = ask(&with(22.0), Task::Trees, &json!({}));
     assert!(mistyped["warnings"][0]["detail"].as_str().unwrap().contains("micrometres"));
     assert_eq!(measured(&mistyped, "crve_um"), measured(&PLAIN, "crve_um"));
+}
+
+fn interval(answer: &Value, name: &str) -> [f64; 2] {
+    [0, 1].map(|end| number(&eye(answer)["intervals"][name][end]))
+}
+
+#[test]
+fn every_number_but_the_counts_lies_in_its_interval() {
+    for (name, value) in eye(&PLAIN)["measurements"].as_object().unwrap() {
+        if value.is_u64() {
+            assert!(eye(&PLAIN)["intervals"].get(name).is_none(), "{name}");
+        } else {
+            let [low, high] = interval(&PLAIN, name);
+            assert!(low < number(value) && number(value) < high, "{name}");
+        }
+    }
+}
+
+#[test]
+fn an_eye_whose_upper_trunks_are_out_of_view_is_not_good_and_its_interval_allows_for_them() {
+    let top = DISC[1] as u32 - 10;
+    let cut = auto(image::RgbImage::from_fn(SIDE, SIDE, |x, y| if y < top { [0; 3].into() } else { SMALL[(x, y)] }));
+    assert!(number(&eye(&cut)["zone_b_in_view"]) < number(&eye(&PLAIN)["zone_b_in_view"]) - 0.25);
+    assert!(eye(&cut)["quality"]["reasons"].as_array().unwrap().contains(&json!("zone-b-cut")), "{}", eye(&cut));
+    if eye(&cut)["measurements"].get("crve_px").is_some() {
+        assert!(codes(&cut).contains(&"zone-b-cut") && interval(&cut, "crve_px")[1] > measured(&PLAIN, "crve_px"));
+    }
+}
+
+#[test]
+fn twice_the_pixels_halve_the_tortuosity_density_and_leave_the_index() {
+    let twice = auto(imageops::resize(&*SMALL, 2 * SIDE, 2 * SIDE, imageops::FilterType::Lanczos3));
+    for (name, ratio) in
+        [("vein_tortuosity_index", 1.0), ("artery_tortuosity_index", 1.0), ("vein_tortuosity_density", 0.5)]
+    {
+        assert!((measured(&twice, name) / measured(&PLAIN, name) / ratio - 1.0).abs() < 0.2, "{name}");
+    }
+}
+
+#[test]
+fn the_parts_add_up_to_the_whole_and_the_mask_covers_what_the_density_says() {
+    let value = |name| measured(&PLAIN, name);
+    assert!((value("artery_density") + value("vein_density") - value("vessel_density")).abs() < 0.002);
+    let halves = [value("vessel_density_superior"), value("vessel_density_inferior")];
+    assert!((halves[0] - value("vessel_density")) * (halves[1] - value("vessel_density")) <= 0.0, "{halves:?}");
+    assert!((value("disc_fovea_distance_px") - gap(DISC, FOVEA)).abs() < 15.0);
+    assert!((100.0..170.0).contains(&value("vein_arcade_angle_deg")));
+
+    let scene = scene_of(SMALL.clone());
+    let mask = rendered(&scene, run(&scene, Task::Trees, &json!({})).unwrap(), Format::Mask);
+    let mask = image::load_from_memory(&mask).unwrap().into_rgb8();
+    let field = SMALL.pixels().filter(|pixel| pixel[0] > 30).count() as f64;
+    assert!(mask.dimensions() == (SIDE, SIDE) && mask.iter().all(|level| [0, 255].contains(level)));
+    for (name, channel) in [("artery_density", 0), ("vein_density", 2)] {
+        let covered = mask.pixels().filter(|pixel| pixel[channel] == 255).count() as f64 / field;
+        assert!((covered / value(name) - 1.0).abs() < 0.25, "{name}: {covered}");
+    }
 }

@@ -136,3 +136,41 @@ fn a_summary_has_the_tenants_own_tracings_in_the_order_asked_for() {
     server.get(&format!("{}/tracing", images[0])).expect(404);
     assert!(server.get("/v1/summary").expect(200).column("image").is_empty());
 }
+
+#[test]
+fn a_graders_word_narrows_the_intervals_and_the_quality_follows_the_revision() {
+    let server = Server::start(&[]);
+    let path = format!("{}/tracing", server.upload(RETINA));
+    let first = server.post(&path, "").expect(201).json();
+    let width = |answer: &Value, name: &str| {
+        let ends = &answer["eyes"][0]["intervals"][name];
+        ends[1].as_f64().unwrap() - ends[0].as_f64().unwrap()
+    };
+    let lines =
+        first["features"].as_array().unwrap().iter().map(|it| &it["properties"]).filter(|it| it["kind"].is_string());
+    let confirmed: Value =
+        lines.map(|it| json!({"op": "set-kind", "segment": it["segment"], "kind": it["kind"]})).collect();
+    let sure = edit(&server, &path, &[], confirmed).expect(200).json();
+    assert!(
+        ["avr", "artery_tortuosity_index", "vein_density"].iter().all(|name| width(&sure, name) < width(&first, name))
+    );
+
+    let edits = json!([{"op": "set-fovea", "x": 700, "y": 690}, {"op": "set-side", "side": "Right"}]);
+    let placed = edit(&server, &path, &[], edits).expect(200).json();
+    assert_eq!(
+        json!([placed["eyes"][0]["fovea"], placed["eyes"][0]["side"]]),
+        json!([{"x": 700.0, "y": 690.0}, "right"])
+    );
+    let row = server.get(&format!("{path}?format=summary"));
+    assert_eq!(
+        ["avr_low", "avr_high"].map(|it| row.column(it).remove(0)),
+        [0, 1].map(|end| placed["eyes"][0]["intervals"]["avr"][end].to_string())
+    );
+    edit(&server, &path, &[], json!([{"op": "set-side", "side": "left", "eye": 1}]))
+        .expect_problem(422, &["from 0 to 0"]);
+
+    let gone =
+        first["trees"].as_array().unwrap().iter().map(|it| json!({"op": "remove", "tree": it["tree"]})).collect();
+    let emptied = edit(&server, &path, &[], gone).expect(200).json();
+    assert_eq!([&first, &emptied].map(|it| &it["eyes"][0]["quality"]["grade"]), ["good", "poor"]);
+}

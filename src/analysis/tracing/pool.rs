@@ -33,7 +33,9 @@ impl Pool {
 
     /// The poses and widths of `count` vertices from the byte `start` on.
     pub(super) fn read(&self, [start, count]: [usize; 2]) -> Option<(Vec<Pose>, Vec<Option<f32>>)> {
-        let vertex = |&[x, y, theta, width]: &[f32; 4]| (Pose { at: GridPoint::new(x, y), theta }, (width >= 0.0).then_some(width));
+        let vertex = |&[x, y, theta, width]: &[f32; 4]| {
+            (Pose { at: GridPoint::new(x, y), theta }, (width >= 0.0).then_some(width))
+        };
         Some(self.row(start, count.checked_mul(4)?)?.as_chunks().0.iter().map(vertex).unzip())
     }
 

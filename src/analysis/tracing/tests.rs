@@ -19,7 +19,15 @@ const FRAME: Frame = Frame { image: [200, 200], working: [200, 200] };
 fn line(corners: impl Iterator<Item = GridPoint>) -> Line {
     let poses = resample(&corners.map(|at| Pose { at, theta: 0.0 }).collect::<Vec<_>>(), 1.0);
     let kind = Some(Verdict { kind: Kind::Artery, confidence: 0.7 });
-    Line { widths: vec![Some(3.0); poses.len()], calibres: vec![3.0; poses.len()], poses, ends: None, support: 1.0, status: Status::Ok, kind }
+    Line {
+        widths: vec![Some(3.0); poses.len()],
+        calibres: vec![3.0; poses.len()],
+        poses,
+        ends: None,
+        support: 1.0,
+        status: Status::Ok,
+        kind,
+    }
 }
 
 /// Its tracks are straight, and it finds every vessel 5 pixels wide.
@@ -31,7 +39,11 @@ impl Tools for Ruler {
     }
 
     fn gauge(&self, poses: &[Pose]) -> Line {
-        Line { widths: vec![Some(5.0); poses.len()], calibres: vec![5.0; poses.len()], ..line(poses.iter().map(|it| it.at)) }
+        Line {
+            widths: vec![Some(5.0); poses.len()],
+            calibres: vec![5.0; poses.len()],
+            ..line(poses.iter().map(|it| it.at))
+        }
     }
 
     fn review(&self, _: &mut dyn Findings, _: &Graph) {}
@@ -189,7 +201,10 @@ fn the_disc_and_the_spacing_change_the_numbers_and_their_warnings() {
     let answer = json!(history.edit(json!([disc, {"op": "set-spacing", "x": 9}])).unwrap().answer());
     assert_eq!(answer["eyes"][0]["disc"], json!({"x": 20.25, "y": 100.0, "radius": 12.5}));
     let reasons = |answer: &Value| answer["eyes"][0]["quality"]["reasons"].clone();
-    assert_eq!([&json!(history.answer(1)), &answer].map(reasons), [json!(["disc-not-in-view", "few-vessels"]), json!(["few-vessels"])]);
+    assert_eq!(
+        [&json!(history.answer(1)), &answer].map(reasons),
+        [json!(["disc-not-in-view", "few-vessels"]), json!(["few-vessels"])]
+    );
     assert!(answer["warnings"].to_string().contains("given in micrometres"));
     let answer = json!(history.edit(json!([{"op": "set-spacing", "x": 0.01, "y": 0.02}])).unwrap().answer());
     assert!(!answer["warnings"].to_string().contains("spacing"));

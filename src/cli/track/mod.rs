@@ -2,15 +2,18 @@
 
 mod batch;
 mod sources;
+mod spacings;
 mod table;
+mod values;
 
+use std::collections::HashMap;
 use std::io::{ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::Outcome;
 use super::input::{Failure, Limits, OpenImage, read};
@@ -18,6 +21,7 @@ use crate::export::{Label, render, render_labelled};
 use crate::options::{Body, read_json};
 use crate::{Answer, Control, Format, Picture, Request, Spacing, Task};
 use sources::Source;
+use values::{point, spacing};
 
 /// The steps of the progress bar for a single image.
 const STEPS: u64 = 100;
@@ -39,7 +43,7 @@ pub(super) struct Arguments {
     /// The JSON of a tracks or trees request, or of options alone; - for standard input. Points given as flags win.
     #[arg(long, value_name = "FILE")]
     request: Option<PathBuf>,
-    /// geojson, csv, swc, png, dicom-sr or summary.
+    /// geojson, csv, swc, png, mask, dicom-sr or summary.
     #[arg(long, default_value = "geojson")]
     format: Format,
     /// Also draw the tracks over the image, into this PNG file.
@@ -57,36 +61,21 @@ pub(super) struct Arguments {
     /// The size of a pixel, which gives measurements in millimetres.
     #[arg(long, value_name = "S|X,Y", value_parser = spacing)]
     pixel_spacing_mm: Option<Spacing>,
+    /// CSV with the columns image and pixel_spacing_mm. An image that it lacks keeps --pixel-spacing-mm, or its own.
+    #[arg(long, value_name = "FILE")]
+    spacing_file: Option<PathBuf>,
+    #[arg(skip)]
+    spacings: HashMap<PathBuf, Spacing>,
     #[command(flatten)]
     limits: Limits,
 }
 
-fn numbers(text: &str) -> Option<Vec<f64>> {
-    text.split(',').map(|number| number.trim().parse().ok().filter(|number: &f64| number.is_finite())).collect()
-}
-
-fn point(text: &str) -> Result<Value, &'static str> {
-    match numbers(text).as_deref() {
-        Some(&[x, y]) => Ok(json!([x, y])),
-        Some(&[x, y, theta]) => Ok(json!({"x": x, "y": y, "theta": theta})),
-        _ => Err("a point is X,Y or X,Y,THETA, such as 120.5,80"),
-    }
-}
-
-fn spacing(text: &str) -> Result<Spacing, &'static str> {
-    match numbers(text).filter(|sizes| sizes.iter().all(|&size| size > 0.0)).as_deref() {
-        Some(&[size]) => Ok(Spacing { x: size, y: size }),
-        Some(&[x, y]) => Ok(Spacing { x, y }),
-        _ => Err("a spacing is one number above 0, or two as X,Y"),
-    }
-}
-
 impl Arguments {
-    pub fn run(self) -> Outcome {
+    pub fn run(mut self) -> Outcome {
         self.track_all().map_err(|error| error as _)
     }
 
-    fn track_all(&self) -> Result<(), Failure> {
+    fn track_all(&mut self) -> Result<(), Failure> {
         let (sources, request) = (sources::find(&self.images, self.out_dir.as_deref())?, self.request()?);
         let is_batch = self.out_dir.is_some() || self.summary.is_some();
         if sources.len() > 1 && (!is_batch || self.overlay.is_some()) {
@@ -95,10 +84,21 @@ impl Arguments {
         if self.summary.is_some() && !matches!(request.body, Body::Auto) {
             return Err("--summary has the numbers of whole eyes, so it takes no seeds or tips".into());
         }
+        if let Some(file) = &self.spacing_file {
+            self.spacings = spacings::read_for(file, &sources)?;
+            for source in sources.iter().filter(|source| !self.spacings.contains_key(&source.path)) {
+                writeln!(
+                    std::io::stderr(),
+                    "{}: warning: {} has no spacing for it",
+                    source.path.display(),
+                    file.display()
+                )?;
+            }
+        }
         if is_batch {
             return batch::run(self, &sources, &request);
         }
-        if matches!(self.format, Format::Png | Format::DicomSr) && std::io::stdout().is_terminal() {
+        if matches!(self.format, Format::Png | Format::Mask | Format::DicomSr) && std::io::stdout().is_terminal() {
             return Err(
                 format!("--format {} is binary: redirect standard output, or give --out-dir", self.format).into()
             );
@@ -146,7 +146,8 @@ impl Arguments {
         }) {
             return Err("--overlay names the image itself, which would be lost".into());
         }
-        let mut image = OpenImage::open(path, self.frame, self.pixel_spacing_mm, self.limits)?;
+        let mut image =
+            OpenImage::open(path, self.frame, self.spacings.get(path).copied().or(self.pixel_spacing_mm), self.limits)?;
         let answer = image.answer(request, control)?;
         if let Some(overlay) = &self.overlay {
             write(overlay, &render(&answer, Format::Png, image.scene.picture())?)?;

@@ -29,9 +29,11 @@ fn opening(eye: &Examined, kind: Kind) -> Option<Estimate> {
             let temporal = ((110.0 - angle) / 20.0).clamp(0.0, 1.0);
             Some((angle, temporal * chance_of(kind, it.vein) * it.calibre.powi(4)))
         });
-        let (sum, total) = angles.fold((0.0, 0.0), |(sum, total), (angle, weight)| (sum + angle * weight, total + weight));
+        let (sum, total) =
+            angles.fold((0.0, 0.0), |(sum, total), (angle, weight)| (sum + angle * weight, total + weight));
         (total > 0.0).then(|| f64::from(sum / total))
     };
-    let by_ring = Estimate::of_all(eye.calibres.rings.iter().filter_map(|ring| Some(trunk(ring, 1.0)? + trunk(ring, -1.0)?)))?;
+    let by_ring =
+        Estimate::of_all(eye.calibres.rings.iter().filter_map(|ring| Some(trunk(ring, 1.0)? + trunk(ring, -1.0)?)))?;
     Some(Estimate::new(by_ring.value, f64::from(eye.tuning.ring_doubt) * by_ring.spread).loosened(0.03))
 }

@@ -64,7 +64,12 @@ pub(super) fn measure(eye: &Examined, slack: f64) -> Numbers {
     let intervals: BTreeMap<_, _> = all().zip(&found).filter_map(interval).collect();
     let missing = rows.iter().zip(&found).filter_map(|(row, found)| row.missing.filter(|_| found.is_none()));
     let looseness = intervals.get(calibre::AVR.quantity.name).map(|[low, high]| ((high - low) / (high + low)) as f32);
-    Numbers { measurements, intervals, warnings: missing.map(|(code, detail)| Warning::new(code, detail)).collect(), looseness }
+    Numbers {
+        measurements,
+        intervals,
+        warnings: missing.map(|(code, detail)| Warning::new(code, detail)).collect(),
+        looseness,
+    }
 }
 
 /// The schema of an eye's `measurements`.

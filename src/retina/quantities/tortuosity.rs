@@ -33,8 +33,12 @@ pub(super) const OF_VEINS: Row = Row {
     missing: Some(("no-vein-tortuosity", "No vein is long and wide enough for a tortuosity")),
 };
 
-const DENSITY: Quantity =
-    Quantity { unit: unit::PER_THOUSAND_PIXELS, decimals: 4, reference: crate::vessels::GRISAN, ..OF_ARTERIES.quantity };
+const DENSITY: Quantity = Quantity {
+    unit: unit::PER_THOUSAND_PIXELS,
+    decimals: 4,
+    reference: crate::vessels::GRISAN,
+    ..OF_ARTERIES.quantity
+};
 pub(super) const INDEX: Quantity = Quantity { unit: unit::NONE, ..DENSITY };
 
 #[rustfmt::skip]

@@ -108,7 +108,10 @@ pub(super) fn grow(tracker: &Tracker, crests: &[Crest], hubs: &[Circle]) -> Resu
     }
     growth.harvest(&crests, if hubs.is_empty() { tuning.tree_worth } else { tuning.detached_worth })?;
     growth.forest.prune_stubs();
-    super::detached::settle(&mut growth.forest, attached, tuning);
+    // Where there are kinds, the subject chooses the joins and the roots together with them.
+    if router.heeded_kinds().is_none() {
+        super::detached::settle(&mut growth.forest, attached, tuning);
+    }
     Ok((growth.forest, growth.claims))
 }
 
