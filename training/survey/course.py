@@ -28,6 +28,7 @@ from .subjects import (
     SIZE,
     XRAY,
     Shot,
+    close_crop,
     load_photograph,
     of_scene,
     retina,
@@ -63,10 +64,10 @@ def train(data: Path, run: Run) -> Network:
     nothings = [sort(random, SIDE).astype(np.float16) for sort in sorts for _ in range(POOL // 2)]
 
     def shot(random: Generator) -> Shot:
-        subject = int(random.choice(5, p=(0.48, 0.04, 0.18, 0.17, 0.13)))
+        subject = int(random.choice(5, p=(0.5, 0.04, 0.2, 0.15, 0.11)))
         if subject == RETINA:
             index = random.integers(len(photographs))
-            make = wide_field if random.random() < 0.04 else retina
+            make = (retina, close_crop, wide_field)[random.choice(3, p=(0.7, 0.26, 0.04))]
             return make(random, photographs[index], discs[index])
         if subject == LINES:
             picture = clutter.drawing(random, SIDE)[: int(SIDE * random.uniform(0.4, 1.4))].astype(np.float32)
@@ -135,6 +136,19 @@ def sample(random: Generator, shot: Callable[[Generator], Shot], nothing: Callab
         cv2.putText(label, f"R {random.integers(10**5)}", (corner_x, corner_y + 8), 0, 0.25, (255,), 1, cv2.LINE_AA)
         label[corner_y : corner_y + 9, corner_x : corner_x + 32] |= np.uint8(255 * (random.random() < 0.3))
         canvas = canvas * random.choice([1, 1, 0.06]) + label[..., None] / np.float32(255)
+
+    for _ in range(int(random.integers(2, 9)) * (random.random() < 0.08)):
+        # Someone has marked places with dots or arrowheads.
+        at = (size[::-1] * random.uniform(0.15, 0.85, 2)).astype(int).tolist()
+        canvas = np.asarray(
+            cv2.circle(
+                np.ascontiguousarray(canvas, np.float32),
+                at,
+                int(random.integers(1, 3)),
+                np.eye(3)[random.integers(3)].tolist(),
+                -1,
+            )
+        )
 
     turns = int(random.integers(4))
     picture, wanted = (np.rot90(plane[: size[0], : size[1]], turns) for plane in (canvas.clip(0, 1), wanted))

@@ -41,14 +41,15 @@ def load_photograph(path: Path) -> NDArray[np.uint8]:
 def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Shot:
     """A photograph as it is, or as a red-free, infrared or fluorescein picture; whole, or a part of it."""
     planes, is_bright = photograph.astype(np.float32) / 255, False
-    picture, field = planes[..., :3], planes[..., 3]
+    picture: Array = planes[..., :3]
+    field: Array = planes[..., 3]
     height, width = field.shape
     side, style = max(height, width), random.random()
 
     def relative(plane: Array, sigma: float) -> Array:
         return (plane + 0.02) / (blur(plane * field, sigma) / (blur(field, sigma) + 1e-4) + 0.02)
 
-    green = picture[..., 1] / (np.median(picture[..., 1][field > 0.5]) + 0.01)
+    green: Array = picture[..., 1] / float(np.median(picture[..., 1][field > 0.5]) + 0.01)
     if style < 0.5:
         if style < 0.33:
             y, x = np.ogrid[:height, :width]
@@ -66,7 +67,7 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
             is_bright, green = True, 1.6 - (green - 1) * random.uniform(0.4, 1.2)
         picture = (green * random.uniform(0.25, 0.6))[..., None].repeat(3, 2)
     elif style < 0.57:
-        details = np.dstack([relative(plane, random.uniform(4, 12)) - 1 for plane in cv2.split(picture)])
+        details = np.dstack([relative(plane, random.uniform(4, 12)) - 1 for plane in picture.transpose(2, 0, 1).copy()])
         picture = 0.5 + details * random.uniform(0.6, 2) * np.array([1.3, 0.9, 0.4], np.float32)
     elif style < 0.6:
         is_bright, picture = True, 1 - picture
@@ -74,6 +75,9 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
         picture = picture ** np.exp(random.normal(0, 0.2)) * np.exp(
             random.normal(0.1, 0.25) + random.normal(0, 0.18, 3)
         )
+        if style > 0.94:
+            # Two lasers give no blue and little red, and a red-free picture may be stored as green.
+            picture = picture * [random.choice([0, random.uniform(0.15, 0.6)]), random.uniform(1, 1.6), 0]
     picture = picture.clip(0, 1).astype(np.float32)
 
     if random.random() < (0.8 if style < 0.33 else 0.45):
@@ -82,6 +86,30 @@ def retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Sho
         top, left = (int(room * random.uniform(0.3, 0.7)) for room in (height - rows, width - columns))
         picture, field = (plane[top : top + rows, left : left + columns] for plane in (picture, field))
     return Shot(RETINA, picture, field, is_bright, STORED_FIELD)
+
+
+def close_crop(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> Shot:
+    """A small part in any direction, as a narrow field or a paper's figure shows it, often with its colours spread."""
+    height, width = photograph.shape[:2]
+    columns = STORED_FIELD * random.uniform(0.3, 0.65)
+    size = np.array([columns, columns * min(1, random.uniform(0.22, 1.1))]).astype(int)
+    middle = np.array([width, height]) * (0.5 + (disc - 0.5) * random.uniform(0, 0.8) + random.normal(0, 0.13, 2))
+    view = cv2.getRotationMatrix2D(middle.tolist(), random.uniform(0, 360), 1)
+    view[:, 2] += size / 2 - middle
+    planes = np.asarray(cv2.warpAffine(photograph.astype(np.float32), view, size.tolist()), np.float32) / 255
+    picture, field, style = planes[..., :3], planes[..., 3], random.random()
+    if field.mean() < 0.97:
+        return close_crop(random, photograph, disc)
+    if style < 0.8:
+        low, high = (np.percentile(picture, share, axis=(0, 1)) for share in (1, 99))
+        spread = ((picture - low) / (high - low + 0.01)).clip(0, 1) ** np.exp(random.normal(0, 0.25, 3))
+        # Spreading each colour also raises its grain and the choroid's mottle.
+        for channel, grain in np.ndindex(3, 3):
+            mottle = noise_field(random, int(size[0]), (1.0, 3.0, 14.0)[grain])[: size[1]]
+            spread[..., channel] += random.uniform(0, (0.06, 0.07, 0.13)[grain]) * mottle
+        darkest, brightest = random.uniform(0.05, 0.35) + random.normal(0, 0.05, 3), random.uniform([0.6, 0.55, 0.4], 1)
+        picture = picture + min(1, random.uniform(0.6, 1.6)) * (darkest + spread * (brightest - darkest) - picture)
+    return Shot(RETINA, picture.clip(0, 1).astype(np.float32), field, False, STORED_FIELD)
 
 
 def wide_field(random: Generator, photograph: NDArray[np.uint8], _disc: Array) -> Shot:
