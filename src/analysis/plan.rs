@@ -20,6 +20,7 @@ const MOST_NODES: usize = 1 << 31;
 /// What a request gives.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "programs match on the released variants")]
 pub enum Output {
     /// Tracks or trees.
     Answer(Answer),

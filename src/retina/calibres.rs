@@ -38,7 +38,7 @@ pub(super) struct Calibres {
     pub zone_c: Equivalents,
     /// The share of zone B that is in view.
     pub in_view: Option<f32>,
-    /// The share of the directions in which the field of view ends before any trunk can be measured.
+    /// About what share of the trunks the field of view cuts off before they can be measured well.
     pub hidden: f32,
     /// The micrometres in an image pixel, and where that comes from.
     pub pixel: Option<(Estimate, Ruler)>,
@@ -57,12 +57,20 @@ impl Calibres {
             warnings.push(Warning::new("no-disc", detail));
             return Self::default();
         };
-        let [inner, outer] = [ZONE_B, ZONE_C].map(|zone| rings(graph, disc, &eye.outline, zone, tuning));
+        let rings =
+            |zone| if eye.is_too_blurred(tuning) { Vec::new() } else { rings(graph, disc, &eye.outline, zone, tuning) };
+        let [inner, outer] = [ZONE_B, ZONE_C].map(rings);
         let [zone_b, zone_c] = [&inner, &outer].map(|rings| Equivalents::new(rings, FEWEST..=MOST, |_| true, tuning));
         let by_area = radii(&ZONE_B).map(|radius| radius * eye.outline.share_of_ring(disc, radius));
         let in_view = by_area.sum::<f32>() / radii(&ZONE_B).sum::<f32>();
-        let hidden = 1.0 - eye.outline.share_of_ring(disc, tuning.nearest_trunk);
-        warn_of_counts(&zone_b, warnings);
+        let hidden = 1.0 - eye.outline.share_of_trunks(disc, tuning.trunk_ring);
+        if eye.is_too_blurred(tuning) {
+            let detail =
+                "The picture is so blurred that its vessels look much too wide, so there are no calibres or AVR";
+            warnings.push(Warning::new("too-blurred", detail));
+        } else {
+            warn_of_counts(&zone_b, warnings);
+        }
         if hidden > tuning.most_hidden && zone_b.calibres.iter().any(Option::is_some) {
             let percent = 100.0 * in_view;
             let detail = format!(

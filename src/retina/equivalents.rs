@@ -59,12 +59,15 @@ impl Equivalents {
         };
         let table: Vec<[[f64; 2]; GUESSES]> =
             rings.iter().map(|ring| std::array::from_fn(|guess| guessed(ring, guess))).collect();
-        let calibres = [0, 1].map(|kind| mean(&table, |pair| pair[kind], tuning));
-        let ratio = || {
-            Some(Estimate { value: calibres[0]?.value / calibres[1]?.value, ..mean(&table, |[a, v]| a / v, tuning)? })
+        let drawn: Ring = rings.iter().flat_map(|ring| chosen(ring, &|it| it.kind == Kind::Vein)).flatten().collect();
+        // The network is sometimes sure of a kind and wrong, which no guess allows for.
+        let unconfirmed = drawn.iter().filter(|it| !it.is_confirmed).count() as f32 / drawn.len().max(1) as f32;
+        let mean = |number: &dyn Fn([f64; 2]) -> f64| {
+            Some(mean(&table, number, tuning)?.loosened(tuning.unconfirmed_doubt * unconfirmed))
         };
-        let drawn = rings.iter().flat_map(|ring| chosen(ring, &|it| it.kind == Kind::Vein)).flatten();
-        let mut segments: Vec<usize> = drawn.map(|it| it.segment).collect();
+        let calibres = [0, 1].map(|kind| mean(&|pair| pair[kind]));
+        let ratio = || Some(Estimate { value: calibres[0]?.value / calibres[1]?.value, ..mean(&|[a, v]| a / v)? });
+        let mut segments: Vec<usize> = drawn.iter().map(|it| it.segment).collect();
         segments.sort_unstable();
         segments.dedup();
         Self { calibres, ratio: ratio(), found, used: used(found), segments }
@@ -123,6 +126,7 @@ mod tests {
                 calibre,
                 kind,
                 vein,
+                is_confirmed: true,
                 segment: tree,
                 tree,
             };

@@ -40,9 +40,19 @@ impl Outline {
         way.length() <= reach(ray as usize) * (1.0 - ray.fract()) + reach(ray as usize + 1) * ray.fract()
     }
 
+    pub fn holds_round(&self, at: GridPoint, margin: f32) -> bool {
+        self.holds(at + (at - self.centre).unit() * margin)
+    }
+
     /// The share that is in view of a ring so many radii from a circle's centre.
     pub fn share_of_ring(&self, circle: Circle, radii: f32) -> f32 {
         rays().filter(|&way| self.holds(circle.centre + way * (radii * circle.radius))).count() as f32 / RAYS as f32
+    }
+
+    /// The same, where up and down count most, since that is where the trunks leave the disc of an upright eye.
+    pub fn share_of_trunks(&self, disc: Circle, radii: f32) -> f32 {
+        let seen = rays().filter(|&way| self.holds(disc.centre + way * (radii * disc.radius)));
+        (seen.map(|way| 2.0 * way.y * way.y).sum::<f32>() / RAYS as f32).min(1.0)
     }
 
     /// Points all over it, each with the area that it stands for.

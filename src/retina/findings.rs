@@ -68,7 +68,7 @@ impl Findings for Eyes {
         for index in 0..self.eyes.len() {
             let field = super::field::field_of(&inspector.map.working, |at| self.eye_at(at) == index);
             let (eye, tuning) = (&mut self.eyes[index], &self.tuning);
-            eye.quality = super::quality::assess(&field, inspector, graph, eye.disc, eye.unit, tuning);
+            (eye.quality, eye.sharpness) = super::quality::assess(&field, inspector, graph, eye.disc, eye.unit, tuning);
             eye.outline = super::field::Outline::of(&field, eye.centre);
             eye.disc_doubt = eye.disc_doubt.max(tuning.least_disc_doubt);
             eye.fovea_doubt = eye.fovea_doubt.max(tuning.least_fovea_doubt);

@@ -80,9 +80,21 @@ impl Specialist for Retina {
             landmarks.into_iter().enumerate().map(|(eye, Landmarks { disc, fovea, disc_doubt, fovea_doubt })| {
                 let (centre, field) =
                     (centres[eye], field_of(&map.working, |at| nearest(centres.iter().copied(), at) == eye));
-                let quality = quality::assess(&field, &tracker.inspector, &graph, disc, unit, tuning);
+                let (quality, sharpness) = quality::assess(&field, &tracker.inspector, &graph, disc, unit, tuning);
                 let (area, outline) = (field.count() as f32, Outline::of(&field, centre));
-                Sighting { centre, area, unit, disc, fovea, quality, outline, disc_doubt, fovea_doubt, side: None }
+                Sighting {
+                    centre,
+                    area,
+                    unit,
+                    disc,
+                    fovea,
+                    quality,
+                    outline,
+                    sharpness,
+                    disc_doubt,
+                    fovea_doubt,
+                    side: None,
+                }
             });
         let side = sitting.picture.dicom.as_ref().and_then(|dicom| Side::of_letter(dicom.laterality()?));
         let eyes = Eyes { eyes: eyes.collect(), side, tuning: *tuning };

@@ -34,7 +34,7 @@ pub(crate) enum Grade {
     Poor,
 }
 
-/// What the picture itself is like, in the `field` of one eye.
+/// What the picture itself is like, in the `field` of one eye, and its sharpness if it has vessels.
 pub(super) fn assess(
     field: &Plane<bool>,
     inspector: &Inspector,
@@ -42,7 +42,7 @@ pub(super) fn assess(
     disc: Option<Circle>,
     unit: f32,
     tuning: &RetinaTuning,
-) -> Quality {
+) -> (Quality, Option<f32>) {
     let working = &inspector.map.working;
     let is_inverted = inspector.gauge.polarity == Polarity::Bright;
     let mut beside_disc = field.clone();
@@ -76,14 +76,15 @@ pub(super) fn assess(
         }
     }
     // The thinnest vessels show the blur of the picture, whatever their own width.
-    let sharpness = if sharpnesses.is_empty() { f32::MAX } else { quantile(&mut sharpnesses, 0.75) };
+    let sharpness = (!sharpnesses.is_empty()).then(|| quantile(&mut sharpnesses, 0.75));
 
     let size = field.count() as f32 / (WHOLE_FIELD * unit * unit);
-    Quality { grade: Grade::Good, reasons: Vec::new() }
-        .with("blurred", sharpness, [tuning.usable_sharpness, tuning.poor_sharpness])
+    let quality = Quality { grade: Grade::Good, reasons: Vec::new() }
+        .with("blurred", sharpness.unwrap_or(f32::MAX), [tuning.usable_sharpness, tuning.poor_sharpness])
         .with("dark", level, [tuning.usable_level, tuning.poor_level])
         .with("glare", clear, [tuning.usable_clear, tuning.poor_clear])
-        .with("small-field", size, [tuning.usable_field, tuning.poor_field])
+        .with("small-field", size, [tuning.usable_field, tuning.poor_field]);
+    (quality, sharpness)
 }
 
 impl Quality {

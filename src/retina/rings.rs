@@ -25,6 +25,8 @@ pub(super) struct Passage {
     pub kind: Kind,
     /// The probability that it is a vein.
     pub vein: f32,
+    /// Whether a grader gave its kind.
+    pub is_confirmed: bool,
     pub segment: usize,
     pub tree: usize,
 }
@@ -51,18 +53,28 @@ pub(super) fn rings(
         let (last, nearest, farthest) =
             (out.len() - 1, out.iter().copied().fold(f32::MAX, f32::min), out.iter().copied().fold(0.0, f32::max));
         let beyond = line.poses[last].at + (line.poses[last].at - disc.centre).unit() * tuning.edge_reach;
-        let leaves = children.is_empty() && out[last] > out[0].max(tuning.nearest_trunk) && !field.holds(beyond);
+        let leaves = children.is_empty() && out[last] > out[0].max(tuning.nearest_leaving) && !field.holds(beyond);
         for (ring, radius) in rings.iter_mut().zip(radii(&zone)).filter(|(_, radius)| *radius > nearest) {
             let vertex = if radius > farthest {
-                leaves.then(|| last.saturating_sub(BEFORE_THE_EDGE))
+                leaves.then(|| last.saturating_sub(BEFORE_THE_EDGE).max(last / 4))
             } else {
                 out.windows(2).position(|pair| (pair[0] < radius) != (pair[1] < radius))
             };
             let passage = |vertex: usize| {
                 let (at, calibre) = (line.poses[vertex].at, line.calibres[vertex]);
-                Passage { at, calibre, kind: verdict.kind, vein, segment: *number, tree: *tree }
+                Passage {
+                    at,
+                    calibre,
+                    kind: verdict.kind,
+                    vein,
+                    is_confirmed: verdict.confidence >= 1.0,
+                    segment: *number,
+                    tree: *tree,
+                }
             };
-            ring.extend(vertex.map(passage).filter(|passage| passage.calibre > 0.0));
+            ring.extend(
+                vertex.map(passage).filter(|it| it.calibre > 0.0 && field.holds_round(it.at, tuning.edge_margin)),
+            );
         }
     }
     rings.into_iter().map(|ring| each_once(ring, graph.frame.pixel_size())).collect()

@@ -23,6 +23,8 @@ pub(super) struct Sighting {
     /// Method 1 stored none of the rest.
     #[serde(default)]
     pub outline: Outline,
+    /// The share of their depth that thin vessels have near their middle.
+    pub sharpness: Option<f32>,
     /// By how many disc radii another look might move the disc's edge, and the fovea.
     #[serde(default)]
     pub disc_doubt: f32,
@@ -34,6 +36,10 @@ pub(super) struct Sighting {
 }
 
 impl Sighting {
+    pub fn is_too_blurred(&self, tuning: &RetinaTuning) -> bool {
+        self.sharpness.is_some_and(|sharpness| sharpness < tuning.least_sharpness)
+    }
+
     /// From 0 for the usual field, which has the fovea near its middle, to 1 for one that shows much else.
     pub fn offset(&self, tuning: &RetinaTuning) -> f32 {
         let units = self.disc.and(self.fovea).map(|fovea| fovea.distance(self.centre) / self.unit);

@@ -62,7 +62,7 @@ crate::tuning::tuning! {
         /// The weight of a line's own mean logit in that of its confidence.
         confidence_own = 0.2,
         /// The weight of the mean logit of the tree round it.
-        confidence_around = 0.58,
+        confidence_around = 0.47,
         /// The logit of the confidence where neither leans.
         confidence_base = 0.0,
         /// The distance along the tree over which that fades.
@@ -75,6 +75,8 @@ crate::tuning::tuning! {
         usable_sharpness = 0.5,
         /// Below this it is poor.
         poor_sharpness = 0.3,
+        /// Below this it has no calibres.
+        least_sharpness = 0.24,
         /// It is only usable if its median brightness is below this.
         usable_level = 0.09,
         /// Below this it is poor.
@@ -113,10 +115,16 @@ crate::tuning::tuning! {
         kind_firmness = 2.0,
         /// And a line is at least this likely to be of the kind that it is drawn as.
         least_confidence = 0.5,
-        /// No vessel is measured nearer than this many radii to the disc's centre.
+        /// A vessel that leaves the field of view counts if it has come this many radii from the disc's centre.
+        nearest_leaving = 1.1,
+        /// A trunk is measured well if it is in view up to this many.
+        trunk_ring = 1.7,
+        /// No tortuosity is taken nearer than this many.
         nearest_trunk = 1.25,
         /// A vessel that ends this near to the edge of the field of view has left it.
         edge_reach = 8.0,
+        /// A line this near to that edge may be its shadow, and counts toward no calibre.
+        edge_margin = 4.0,
         /// The length over which arc over chord is taken, in units.
         stretch = 40.0,
         /// The calibre in units at which a vessel counts by half toward a tortuosity.
@@ -134,21 +142,23 @@ crate::tuning::tuning! {
         /// The weight of that between rings.
         ring_doubt = 0.4,
         /// The share of a calibre by which it varies beyond those.
-        calibre_doubt = 0.015,
-        /// The same of the AVR.
-        ratio_doubt = 0.012,
+        calibre_doubt = 0.011,
+        /// A calibre and the AVR vary by this share more while no grader has confirmed their kinds.
+        unconfirmed_doubt = 0.014,
+        /// As `calibre_doubt`, of the AVR.
+        ratio_doubt = 0.008,
         /// The AVR varies by this share more, times the share of the trunks' directions that is out of view.
         hidden_doubt = 0.08,
         /// And a calibre may be too small by this share of itself, times that share.
-        hidden_shortfall = 0.5,
+        hidden_shortfall = 0.65,
         /// With more of them out of view, zone B counts as cut.
-        most_hidden = 0.1,
+        most_hidden = 0.15,
         /// The chance that another photograph of the usual field lacks a vessel, or has another.
         turnover = 0.1,
         /// What is added to that in a field that is far from the usual one.
-        turnover_elsewhere = 0.9,
+        turnover_elsewhere = 1.0,
         /// The share by which a calibre or the AVR varies more there.
-        elsewhere_doubt = 0.025,
+        elsewhere_doubt = 0.035,
         /// A field is the usual one if its middle is within this many units of the fovea.
         usual_offset = 100.0,
         /// It is far from that at this many more.

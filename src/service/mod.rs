@@ -18,6 +18,8 @@ mod pacs;
 mod rendering;
 mod runner;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod tracings;
 mod tracking;

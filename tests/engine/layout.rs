@@ -126,7 +126,7 @@ fn only_the_list_of_subjects_and_the_evaluation_know_of_the_retina() {
 }
 
 /// The files that may have fractions as constants, and why those are not for tuning.
-const FIXED: [(&str, &str); 13] = [
+const FIXED: [(&str, &str); 15] = [
     ("analysis/survey/glance", "as the network was trained"),
     ("analysis/survey", "the size of a unit, and bounds on work"),
     ("cost/kinds", "a stored scale"),
@@ -136,6 +136,8 @@ const FIXED: [(&str, &str); 13] = [
     ("cost/ridge", "the default of an option"),
     ("cost/vesselness", "the paper's"),
     ("retina/calibres", "definitions"),
+    ("retina/estimate", "the definition of an interval"),
+    ("retina/rings", "the definitions of the zones"),
     ("retina/landmarks", "as the network was trained"),
     ("retina/quality", "the area of a field"),
     ("tracking/gauge", "the step between the samples of an array"),

@@ -76,7 +76,9 @@ impl History {
             segment(3, 1, None, [[50.3, 20.4], [50.3, 180.4]]),
         ];
         let quality = json!({"grade": "good", "reasons": []});
-        let eye = json!({"centre": {"x": 100, "y": 100}, "area": 40000, "unit": 1, "quality": quality});
+        let outline = json!({"centre": {"x": 100, "y": 100}, "reaches": [150, 150, 150]});
+        let eye =
+            json!({"centre": {"x": 100, "y": 100}, "area": 40000, "unit": 1, "quality": quality, "outline": outline});
         let tracing = Tracing {
             parameters: Options { subject: Some(Subject::Retina), ..Options::default() },
             graph: Graph { frame: FRAME, segments, crossings: vec![GridPoint::new(50.3, 100.0)] },

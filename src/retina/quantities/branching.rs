@@ -28,5 +28,5 @@ fn angles(eye: &Examined, kind: Kind) -> Vec<f64> {
 fn mean_angle(eye: &Examined, kind: Kind) -> Option<Estimate> {
     let angles = Some(angles(eye, kind)).filter(|angles| angles.len() > 2)?;
     let all = Estimate::of_all(angles.iter().copied())?;
-    Some(Estimate::new(all.value, 0.7 * all.spread / (angles.len() as f64).sqrt()))
+    Some(Estimate::new(all.value, 0.7 * all.spread / (angles.len() as f64).sqrt()).loosened(eye.elsewhere(0.09)))
 }

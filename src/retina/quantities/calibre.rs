@@ -76,7 +76,8 @@ pub(super) const IN_ZONE_C: &[Row] = &[
 
 /// Of arteries at 0 and veins at 1.
 pub(super) fn calibre(eye: &Examined, zone: &Equivalents, kind: usize) -> Option<Estimate> {
-    let found = zone.calibres[kind]?.loosened(eye.tuning.calibre_doubt).loosened(elsewhere(eye));
+    let found =
+        zone.calibres[kind]?.loosened(eye.tuning.calibre_doubt).loosened(eye.elsewhere(eye.tuning.elsewhere_doubt));
     Some(Estimate { shortfall: found.value * f64::from(eye.tuning.hidden_shortfall * eye.calibres.hidden), ..found })
 }
 
@@ -84,14 +85,9 @@ fn ratio(eye: &Examined, zone: &Equivalents) -> Option<Estimate> {
     Some(
         zone.ratio?
             .loosened(eye.tuning.ratio_doubt)
-            .loosened(elsewhere(eye))
+            .loosened(eye.elsewhere(eye.tuning.elsewhere_doubt))
             .loosened(eye.tuning.hidden_doubt * eye.calibres.hidden),
     )
-}
-
-/// A camera shows a vessel a little differently in another part of its field.
-fn elsewhere(eye: &Examined) -> f32 {
-    eye.tuning.elsewhere_doubt * eye.sighting.offset(eye.tuning)
 }
 
 fn used(zone: &Equivalents, kind: usize) -> Option<Estimate> {

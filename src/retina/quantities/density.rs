@@ -47,5 +47,5 @@ pub(super) fn density(eye: &Examined, kind: Option<Kind>, is_wanted: impl Fn(Gri
         (covered, variance) = (covered + share * area, variance + share * (1.0 - share) * area * area);
     }
     let is_enough = field > eye.tuning.least_region * eye.sighting.area;
-    is_enough.then(|| Estimate::new((covered / field).min(1.0), variance.sqrt() / field))
+    is_enough.then(|| Estimate::new((covered / field).min(1.0), variance.sqrt() / field).loosened(eye.elsewhere(0.09)))
 }

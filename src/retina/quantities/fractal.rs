@@ -33,5 +33,6 @@ pub(super) const BY_KIND: &[Row] = &[
 fn dimension(eye: &Examined, kind: Option<Kind>) -> Option<Estimate> {
     let lines = eye.lines().filter(|line| kind.is_none_or(|kind| line.is(kind)));
     let points: Vec<_> = lines.flat_map(|line| &line.poses).map(|pose| pose.at).collect();
-    box_dimension(&points, eye.tuning.smallest_box * eye.sighting.unit).map(Estimate::exact)
+    box_dimension(&points, eye.tuning.smallest_box * eye.sighting.unit)
+        .map(|it| Estimate::exact(it).loosened(eye.elsewhere(0.015)))
 }

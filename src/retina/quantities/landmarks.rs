@@ -15,8 +15,12 @@ pub(super) const DISTANCE: &[Row] = &[
         ["disc-fovea", "Distance from the disc's centre to the fovea"], |eye| eye.calibres.micrometres(distance(eye))),
 ];
 
-fn distance(Examined { sighting, graph, .. }: &Examined) -> Option<Estimate> {
+fn distance(eye @ Examined { sighting, graph, .. }: &Examined) -> Option<Estimate> {
     let disc = sighting.disc?;
     let spread = disc.radius * sighting.disc_doubt.hypot(sighting.fovea_doubt);
-    Some(Estimate::new(disc.centre.distance(sighting.fovea?), spread).times(graph.frame.pixel_size().into()))
+    Some(
+        Estimate::new(disc.centre.distance(sighting.fovea?), spread)
+            .loosened(eye.elsewhere(0.03))
+            .times(graph.frame.pixel_size().into()),
+    )
 }

@@ -56,7 +56,7 @@ pub(super) const OTHERS: &[Row] = of_regions! {
 fn regional_density(eye: &Examined, region: Region) -> Option<Estimate> {
     let axes = eye.axes?;
     // Less of the nasal side is in view, and how much changes from one photograph to the next.
-    Some(density(eye, None, |at| axes.holds(region, at))?.loosened(if region.temporal < 0.0 { 0.1 } else { 0.05 }))
+    Some(density(eye, None, |at| axes.holds(region, at))?.loosened(if region.temporal < 0.0 { 0.1 } else { 0.06 }))
 }
 
 fn regional_index(eye: &Examined, region: Region) -> Option<Estimate> {

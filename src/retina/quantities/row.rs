@@ -75,6 +75,11 @@ impl<'a> Examined<'a> {
         self.own.iter().map(|&index| &self.graph.segments[index].line)
     }
 
+    /// A doubt that is this `share` in a field far from the usual one, and nothing in the usual one.
+    pub(super) fn elsewhere(&self, share: f32) -> f32 {
+        share * self.sighting.offset(self.tuning)
+    }
+
     pub(super) fn is_on_disc(&self, at: GridPoint) -> bool {
         self.sighting.disc.is_some_and(|disc| disc.radii_to(at) < 1.0)
     }

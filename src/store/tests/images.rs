@@ -105,7 +105,7 @@ async fn a_copy_is_whole_and_a_second_run_mends_it() {
     let copied = async || source.copy_into(&target).await.unwrap().iter().map(|tally| tally.copied).collect::<Vec<_>>();
     assert_eq!(copied().await, [1, 1, 1, 2, 1, 1]);
     target.blobs.put(&image.blob, "damaged".into()).await.unwrap();
-    assert_eq!(copied().await, [0; 5]);
+    assert_eq!(copied().await, [0; 6]);
     assert_eq!(target.image_file(&target.image("a", ID).await.unwrap().unwrap()).await.unwrap(), "pixels");
     assert_eq!(target.revision(&image, Which::Latest).await.unwrap(), revision);
     assert_eq!(reread(&target, &done).await, reread(&source, &done).await);
