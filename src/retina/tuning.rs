@@ -118,7 +118,7 @@ crate::tuning::tuning! {
         /// A vessel that leaves the field of view counts if it has come this many radii from the disc's centre.
         nearest_leaving = 1.1,
         /// A trunk is measured well if it is in view up to this many.
-        trunk_ring = 1.7,
+        trunk_ring = 2.0,
         /// No tortuosity is taken nearer than this many.
         nearest_trunk = 1.25,
         /// A vessel that ends this near to the edge of the field of view has left it.
@@ -150,7 +150,7 @@ crate::tuning::tuning! {
         /// The AVR varies by this share more, times the share of the trunks' directions that is out of view.
         hidden_doubt = 0.08,
         /// And a calibre may be too small by this share of itself, times that share.
-        hidden_shortfall = 0.65,
+        hidden_shortfall = 1.0,
         /// With more of them out of view, zone B counts as cut.
         most_hidden = 0.15,
         /// The chance that another photograph of the usual field lacks a vessel, or has another.

@@ -208,9 +208,9 @@ fn the_disc_and_the_spacing_change_the_numbers_and_their_warnings() {
         [json!(["disc-not-in-view", "few-vessels"]), json!(["few-vessels"])]
     );
     assert!(answer["warnings"].to_string().contains("given in micrometres"));
-    let answer = json!(history.edit(json!([{"op": "set-spacing", "x": 0.01, "y": 0.02}])).unwrap().answer());
+    let answer = json!(history.edit(json!([{"op": "set-spacing", "x": 0.05, "y": 0.1}])).unwrap().answer());
     assert!(!answer["warnings"].to_string().contains("spacing"));
-    assert_eq!(answer["trees"][1]["measurements"]["length_mm"], 3.2);
+    assert_eq!(answer["trees"][1]["measurements"]["length_mm"], 16.0);
 }
 
 #[test]

@@ -100,7 +100,9 @@ async fn a_copy_is_whole_and_a_second_run_mends_it() {
     let done = queue(&source, &NewJob { deliver: true, ..new_job("a") }).await;
     source.succeed(&claim(&source, LONG).await.unwrap(), "answer".into()).await.unwrap();
     let waiting = queue(&source, &new_job("a")).await;
-    let revision = revise(&source, &image, None, "").await;
+    revise(&source, &image, None, "").await;
+    let revision = source.revision(&image, Which::Latest).await.unwrap();
+    assert!(revision.is_some());
 
     let copied = async || source.copy_into(&target).await.unwrap().iter().map(|tally| tally.copied).collect::<Vec<_>>();
     assert_eq!(copied().await, [1, 1, 1, 2, 1, 1]);
