@@ -12,7 +12,7 @@ import torch
 from numpy.random import Generator
 
 from .head_start import read, start_from
-from .loss import Batch, Sample, batch_of, gradient, losses, mirrored
+from .loss import Batch, Sample, batch_of, disagreement, gradient, losses, mirrored
 from .network import Network
 from .optimiser import Optimiser
 from .symmetry import Order
@@ -39,6 +39,8 @@ class Run:
     """The file of a network to start from."""
     pace: float = 1.0
     """The share of the usual learning rates."""
+    agreement: float = 0.0
+    """If a step's first two samples are twins, the weight of their agreeing, against that of the labels."""
 
 
 Lesson = Callable[[Generator], list[Sample]]
@@ -62,7 +64,8 @@ def fit(network: Network, lesson: Lesson, mirror: Order, run: Run, until: int | 
         batch = mirrored(pictures(step - 2 * place - 1), mirror) if turn % 2 else pictures(step)
         network.zero_grad()
         logits = network(batch.inputs.permute(0, 3, 1, 2))
-        logits.backward(gradient(logits, batch))
+        pull = gradient(logits, batch)
+        logits.backward(pull.add_(disagreement(logits, batch), alpha=run.agreement) if run.agreement else pull)
         for layer in network.layers() if network.design.tied else []:
             layer.tie_gradients()
         torch.nn.utils.clip_grad_norm_(network.parameters(), batch.inputs[..., 0].numel(), error_if_nonfinite=True)

@@ -56,3 +56,12 @@ def losses(logits: Tensor, batch: Batch) -> Tensor:
 def gradient(logits: Tensor, batch: Batch) -> Tensor:
     """That of the sum of `losses`, times the number of pixels. Autograd would take a fifth of each step."""
     return logits.permute(0, 2, 3, 1).sigmoid().mul_(batch.total).sub_(batch.yes).permute(0, 3, 1, 2)
+
+
+@torch.no_grad()
+def disagreement(logits: Tensor, batch: Batch) -> Tensor:
+    """The gradient with which each of the first two samples learns the other's answer, wherever it has labels."""
+    pull = torch.zeros_like(logits)
+    pull[0] = (logits[0].sigmoid() - logits[1].sigmoid()) * batch.total[0].permute(2, 0, 1)
+    pull[1] = -pull[0]
+    return pull

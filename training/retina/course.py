@@ -21,6 +21,7 @@ DESIGN = Design(
     bias=first_logits(kinds=True),
 )
 STEPS = 11000
+AGREEMENT = 1.0
 HELD_OUT_EVERY = 25
 
 
@@ -36,7 +37,13 @@ def train(data: Path, run: Run) -> Network:
 
     def taught(photographs: list[Photograph], run: Run, until: int) -> Network:
         mirror = mirrored_outputs(kinds=True)
-        network = fit(Network(DESIGN), lambda random: lesson(random, photographs), mirror, run, until)
+        network = fit(
+            Network(DESIGN),
+            lambda random: lesson(random, photographs),
+            mirror,
+            replace(run, agreement=AGREEMENT),
+            until,
+        )
         colour, grey = (accuracy(network, held_out, grey) for grey in (False, True))
         print(f"held out, right kind: {colour:.3f} in colour, {grey:.3f} in grey", flush=True)
         return network

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .. import camera, painting
-from ..drawing import Array, Drawing
+from ..drawing import Array, Drawing, Mask
 from ..growth import crossings, grow_trees
 from ..inputs import contrast, network_input
 from ..loss import Sample
@@ -32,15 +32,16 @@ class Staging(Enum):
 
 
 def lesson(random: Generator, photographs: list[Photograph]) -> list[Sample]:
-    """The crops of one step."""
+    """The crops of one step. The first two are twins: the same vessels, as two cameras show them."""
     odds = np.array([photograph.thoroughness**0.5 for photograph in photographs])
     chosen = [photographs[index] for index in random.choice(len(photographs), CROPS, p=odds / odds.sum())]
     shares = {True: (0.68, 0.26, 0.06), False: (0.7, 0.0, 0.3)}
-    return [sample(random, one, Staging(random.choice(3, p=shares[one.has_kinds]))) for one in chosen]
+    stagings = [Staging(random.choice(3, p=shares[one.has_kinds])) for one in chosen]
+    return [it for index, one in enumerate(chosen) for it in sample(random, one, stagings[index], 1 + (index == 0))]
 
 
-def sample(random: Generator, photograph: Photograph, staging: Staging) -> Sample:
-    """One crop."""
+def sample(random: Generator, photograph: Photograph, staging: Staging, cameras: int) -> list[Sample]:
+    """One crop, as so many cameras show it."""
     zoom = float(np.exp(np.clip(random.normal(0.05, 0.2), np.log(0.62), np.log(1.7))))
     view = random_view(random, photograph.drawing, zoom, CROP)
     *ground, field = _crop(photograph.ground, view, 0)
@@ -59,16 +60,21 @@ def sample(random: Generator, photograph: Photograph, staging: Staging) -> Sampl
     strength = float(np.clip(1.2 * np.percentile(shade[0, ::3, ::3], 99), 0.22, 0.55))
     if staging is Staging.GROWN:
         shade = _with_trees(random, shade, vessels, zoom, strength)
-    light = _light(random, np.stack(ground), shade, field)
-    light *= np.exp(
+    clutter = np.exp(
         -strength * painting.clutter(random, CROP, zoom) * np.array([[[1]], [[random.random()]]], np.float32)
     )
-    if random.random() < GREY_SHARE:
-        # Red-free pictures are green; infrared ones are nearer to red.
-        light = light[:1] + light[1:] * random.choice([0, random.uniform(0.1, 1.5)])
-    exposure, inside = camera.photograph(random, light, field)
-    inputs = network_input(contrast(exposure, inside), inside)
-    return Sample(inputs, *targets(vessels, inside, photograph.thoroughness, kinds=True))
+
+    def photographed() -> tuple[Array, Mask]:
+        light = _light(random, np.stack(ground), shade.copy(), field) * clutter
+        if random.random() < GREY_SHARE:
+            # Red-free pictures are green; infrared ones are nearer to red.
+            light = light[:1] + light[1:] * random.choice([0, random.uniform(0.1, 1.5)])
+        exposure, inside = camera.photograph(random, light, field)
+        return network_input(contrast(exposure, inside), inside), inside
+
+    shots = [photographed() for _ in range(cameras)]
+    wanted = targets(vessels, np.logical_and.reduce([shot[1] for shot in shots]), photograph.thoroughness, kinds=True)
+    return [Sample(inputs, *wanted) for inputs, _ in shots]
 
 
 def _shade(random: Generator, shades: Array, vessels: Vessels, has_kinds: bool, zoom: float) -> Array:
