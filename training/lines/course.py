@@ -22,7 +22,9 @@ from .xray import angiogram
 
 DESIGN = replace(RETINA, outputs=turned_outputs(kinds=False), bias=first_logits(kinds=False))
 STEPS = 2400
-CROP = 160
+CROP = 192
+FINE_SHARE = 0.18
+"""How much of a line a fine vessel is: enough for a click to follow it, and too little for `auto` to draw it."""
 
 
 def train(data: Path, run: Run) -> Network:
@@ -41,4 +43,8 @@ def sample(scene: Scene) -> Sample:
     """A scene with dark lines, as the engine would show it to the network."""
     inside = cv2.erode(scene.field.astype(np.uint8), np.ones((5, 5), np.uint8)) > 0
     inputs = network_input(contrast(np.round(scene.picture[None] * 255) / 255, inside), inside)
-    return Sample(inputs, *targets({UNKNOWN: scene.drawing}, inside, 1.0, kinds=False))
+    yes, total = targets({UNKNOWN: scene.drawing}, inside, 1.0, kinds=False)
+    if scene.clear is not None:
+        for every, clear in zip((yes, total), targets({UNKNOWN: scene.clear}, inside, 1.0, kinds=False), strict=True):
+            every += (1 - FINE_SHARE) * (clear - every)
+    return Sample(inputs, yes, total)

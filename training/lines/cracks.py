@@ -26,7 +26,7 @@ def pavement(random: Generator, size: int) -> Scene:
             branch[:, :2] += course[index, :2]
             courses.append(branch)
             drawing.bifurcations.append(course[index, :2])
-    depth = min(0.85, max(0.25, roughness * random.uniform(2.8, 8)))
+    depth = min(0.85, max(0.22, roughness * random.uniform(2.4, 8)))
     broken = (1 + 0.3 * noise_field(random, size, 4) + 0.25 * noise_field(random, size, 14)).clip(0.05, 1.6)
     shade = painting.tubes(courses, size, 0.3)
     light *= (1 - depth * shade * broken).clip(0.08)

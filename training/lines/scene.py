@@ -16,6 +16,8 @@ class Scene(NamedTuple):
     picture: Array
     field: Mask
     drawing: Drawing
+    clear: Drawing | None = None
+    """If some lines are there to be followed but too fine to report unasked: the others."""
 
 
 def blur(plane: Array, sigma: float) -> Array:

@@ -1,5 +1,7 @@
 """Synthetic X-ray angiograms: trees of dye over ribs, spine and lung, with catheters and quantum noise."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 from numpy.random import Generator
@@ -8,37 +10,58 @@ from .. import painting
 from ..drawing import Array, Drawing, Mask, resampled
 from ..growth import crossings, grow_trees
 from ..painting import noise_field
-from .scene import Scene, across, blur, patches
+from .chest import anatomy, devices
+from .scene import Scene, blur
 
 
 def angiogram(random: Generator, size: int) -> Scene:
     """One picture, at the scale at which a heart is about 300 pixels across."""
-    zoom, drawing = random.uniform(1.05, 1.7), Drawing()
-    density, dye = _anatomy(random, size), random.uniform(0.16, 0.6)
-    for grown in grow_trees(random, int(size / zoom), int(random.integers(2, 5)), []):
+    zoom, finest, drawing, clear = random.uniform(1.05, 1.7), random.uniform(1.9, 3.1), Drawing(), Drawing()
+    density, dye = anatomy(random, size), random.uniform(0.22, 0.8)
+    for grown in grow_trees(random, int(size / zoom), int(random.integers(2, 6)), []):
         tree = _wound(random, grown).cropped(np.eye(2, 3) * zoom, size)
+        healthy, filling = tree.curves, random.uniform(0.55, 1.2)
+        tree = replace(tree, curves=[_diseased(random, curve) for curve in healthy])
         shade = painting.tubes(tree.curves, size, 2.0) * np.exp(0.2 * noise_field(random, size, 25))
-        density += dye * random.uniform(0.7, 1.2) * shade
+        density += dye * filling * shade
         drawing += tree
-    drawing.crossings = crossings(drawing, Drawing(), each_other=True) if drawing.curves else []
+        clear += _clear_part(tree, [curve[:, 2] * np.sqrt(filling) > finest for curve in healthy])
+    for part in (drawing, clear):
+        part.crossings = crossings(part, Drawing(), each_other=True) if part.curves else []
     # Dye in vessels too fine to follow, and the lung's own markings, are no lines to report.
     for faint in grow_trees(random, size, int(random.integers(0, 4)), []):
         fine = painting.tubes([curve * [1, 1, 0.6] for curve in faint.curves], size, 1.0)
-        density += dye * random.uniform(0.05, 0.22) * blur(fine, random.uniform(0.6, 2.0))
-    if random.random() < 0.3:
-        offset = np.abs(across(random, size, 30) - random.uniform(-0.4, 0.4) * size) / random.uniform(1.5, 3)
-        catheter = (offset**2 * np.exp(-(offset**4)) + random.uniform(0, 0.4) * np.exp(-(offset**4))).astype(np.float32)
-        density += random.uniform(0.05, 0.25) * catheter
+        density += dye * random.uniform(0.04, 0.22) * blur(fine, random.uniform(0.6, 2.0))
+    density += devices(random, size, dye)
 
     light = blur(np.exp(np.median(density) - density), random.uniform(0.5, 1.1)) * random.uniform(0.3, 0.65)
     noise = blur(random.standard_normal((size, size), np.float32), random.uniform(0.4, 1.2))
-    light += noise / noise.std() * np.sqrt(light) * random.uniform(0.004, 0.028)
+    light += noise / noise.std() * np.sqrt(light) * np.exp(random.uniform(np.log(0.004), np.log(0.04)))
     if random.random() < 0.4:
         light += random.uniform(0.3, 1.2) * (light - blur(light, random.uniform(2, 5)))
     field = _collimator(random, size)
     rim = blur(field.astype(np.float32), random.uniform(0.5, 1.2))
     picture = light.clip(0, random.uniform(0.88, 1)) * rim + random.uniform(0, 0.14) * (1 - rim)
-    return Scene(picture.astype(np.float32), field, drawing)
+    return Scene(picture.astype(np.float32), field, drawing, clear)
+
+
+def _diseased(random: Generator, curve: Array) -> Array:
+    """A vessel that may have narrowings."""
+    curve, along = curve.copy(), np.arange(len(curve))
+    for middle in random.integers(len(curve), size=random.poisson(len(curve) / 400)):
+        if curve[middle, 2] > 3.5:
+            half = curve[middle, 2] * random.uniform(0.3, 2)
+            curve[:, 2] *= 1 - random.uniform(0.3, 0.9) * np.exp(
+                -(np.abs((along - middle) / half) ** random.uniform(2, 4))
+            )
+    return curve
+
+
+def _clear_part(tree: Drawing, is_wide: list[Mask]) -> Drawing:
+    """Each curve for as long as it is wide on the whole, with the bifurcations between such curves."""
+    curves = [curve[: wide.sum()] for curve, wide in zip(tree.curves, is_wide, strict=True) if wide.sum() > 8]
+    forks = [fork for fork in tree.bifurcations if any(np.hypot(*(curve[0, :2] - fork)) < 2 for curve in curves)]
+    return Drawing(curves, forks, [], [curve[-1, :2] for curve in curves], tree.doubts)
 
 
 def _wound(random: Generator, tree: Drawing) -> Drawing:
@@ -56,26 +79,6 @@ def _wound(random: Generator, tree: Drawing) -> Drawing:
 
     curves = [resampled(moved(curve)) for curve in tree.curves]
     return Drawing(curves, [*map(moved, tree.bifurcations)], [], [*map(moved, tree.ends)], [*map(moved, tree.doubts)])
-
-
-def _anatomy(random: Generator, size: int) -> Array:
-    """The density of all but the vessels."""
-    density = random.uniform(0.03, 0.3) * noise_field(random, size, 150) + 0.03 * noise_field(random, size, 35)
-    for _ in range(random.integers(0, 4)):
-        density += random.uniform(-0.55, 0.45) * patches(
-            random, size, 200, random.normal(-0.6, 0.5), random.uniform(2, 22)
-        )
-    if random.random() < 0.65:
-        period = random.uniform(45, 100)
-        offset = np.abs(across(random, size, 22) % period - period / 2) / random.uniform(8, 17)
-        ribs = np.exp(-(offset**8)) * (1 + random.uniform(0, 1.2) * offset.clip(0, 1) ** 4)
-        density += random.uniform(0.02, 0.13) * ribs * (1 + 0.5 * noise_field(random, size, 80)).clip(0)
-    if random.random() < 0.45:
-        column = np.exp(-(((across(random, size, 4) - random.uniform(-0.5, 0.5) * size) / random.uniform(22, 42)) ** 6))
-        bone = np.tanh(2 * noise_field(random, size, random.uniform(10, 22), 2.5))
-        density += column * (random.uniform(0.05, 0.3) + random.uniform(0.02, 0.07) * bone)
-    streaks = noise_field(random, size, random.uniform(4, 10), random.uniform(1, 4))
-    return density + random.uniform(0, 0.028) * streaks * (1 + 0.6 * noise_field(random, size, 70))
 
 
 def _collimator(random: Generator, size: int) -> Mask:
