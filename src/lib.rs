@@ -44,6 +44,7 @@ mod lift;
 mod marching;
 mod metric;
 mod nets;
+mod octa;
 mod options;
 mod picture;
 mod quantity;

@@ -11,6 +11,9 @@ interface StoredImage {
   height: number;
   format: string;
   created: string;
+  frame: number;
+  frames?: number;
+  best_frame?: number;
   name?: string;
   instance_uid?: string;
   pixel_spacing_mm?: { x: number; y: number };
@@ -52,6 +55,7 @@ interface Feature {
     kind_confidence?: number;
     role?: "disc" | "seed" | "tip" | "bifurcation" | "crossing";
     measurements?: Measurements;
+    narrowings?: ({ x: number; y: number; percent: number } & Measurements)[];
   };
 }
 
@@ -64,6 +68,8 @@ interface Answer {
   provenance?: { version: string; method: number };
   trees?: { tree: number; kind?: Kind; name?: string; measurements: Measurements }[];
   eyes?: Eye[];
+  measurements?: Measurements;
+  areas?: { name: string; outline: Point[] }[];
   /** Results that an earlier version stored have none. */
   warnings?: { code: string; detail: string; eye?: number }[];
   /** These three are in a stored tracing only. */
@@ -93,6 +99,7 @@ type Edit =
   | { op: "set-parent"; segment: number; parent: number | null }
   | ({ op: "set-disc" } & Disc)
   | { op: "set-spacing"; x: number; y: number }
+  | { op: "calibrate"; from: Point; to: Point; millimetres: number }
   | { op: "set-name"; tree: number; name: string }
   | { op: "revert"; revision: number };
 
@@ -113,6 +120,8 @@ interface Query {
 }
 
 // What the page keeps.
+
+type Tool = "vessel" | "parent" | "disc" | "ruler";
 
 interface Track {
   id: number;

@@ -10,7 +10,7 @@ use crate::options::Options;
 use crate::picture::Spacing;
 use crate::quantity::{Measurements, rounded};
 use crate::subject::{Sheet, Specialist};
-use crate::vessels::{Kind, Line, Status, TreeTotals};
+use crate::vessels::{Kind, Line, Status, Stenosis, TreeTotals};
 use crate::warning::Warning;
 
 /// A GeoJSON FeatureCollection in image pixels.
@@ -29,9 +29,13 @@ pub struct Answer {
     /// In `auto`, each retina of the picture, in reading order.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) eyes: Option<Vec<Eye>>,
-    /// In `auto` on a picture that is no retina, the totals of all its lines.
+    /// In `auto` on a picture that is no retina, the totals of all its lines and the numbers of its subject.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "server", schema(value_type = Option<subjects::PictureMeasurements>))]
     pub(crate) measurements: Option<Measurements>,
+    /// The areas that its numbers are of.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) areas: Vec<Area>,
     /// Reasons to doubt this answer, and why a part of it is missing.
     #[serde(default)]
     #[cfg_attr(feature = "server", schema(required = true))]
@@ -51,6 +55,16 @@ pub struct Answer {
     /// In a tracing that is sent to a PACS, the id of the job whose report it replaces.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) replaces: Option<String>,
+}
+
+/// A part of the picture that was measured.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct Area {
+    /// Such as `avascular-zone`.
+    pub name: String,
+    /// A closed ring of `[x, y]`.
+    pub outline: Vec<[f64; 2]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -147,6 +161,8 @@ sparse! {
         /// For each vertex, the vessel's width in image pixels, or null where it cannot be measured.
         width: Vec<Option<f64>>,
         measurements: Measurements,
+        /// The places where a line is narrower than on both sides, in its order.
+        narrowings: Vec<Stenosis>,
         /// In a stored tracing, the name of its tree.
         name: String,
     }
@@ -166,6 +182,7 @@ impl Answer {
             trees: None,
             eyes: None,
             measurements: None,
+            areas: Vec::new(),
             warnings,
             provenance: Some(provenance),
             revision: None,
@@ -182,6 +199,10 @@ impl Answer {
     pub(crate) fn provenance(&self) -> Provenance {
         let unstated = || subjects::unstated_provenance(self.parameters.subject, self.trees.is_some());
         self.provenance.clone().unwrap_or_else(unstated)
+    }
+
+    pub(crate) fn narrowings(&self) -> impl Iterator<Item = &Stenosis> {
+        self.features.iter().flat_map(|feature| feature.properties.narrowings.iter().flatten())
     }
 
     pub(crate) fn sheets(&self) -> Vec<&dyn Sheet> {
@@ -218,6 +239,6 @@ impl Feature {
     }
 }
 
-fn coordinates(point: ImagePoint) -> [f64; 2] {
+pub(super) fn coordinates(point: ImagePoint) -> [f64; 2] {
     [rounded(point.x, 2), rounded(point.y, 2)]
 }

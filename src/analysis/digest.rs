@@ -7,6 +7,7 @@ use super::{Answer, Provenance};
 use crate::options::Subject;
 use crate::quantity::Measurements;
 use crate::subject::Sheet;
+use crate::vessels::Stenosis;
 use crate::warning::Warning;
 
 /// The numbers of an answer without its lines, which is all that a list or a summary shows.
@@ -20,7 +21,11 @@ pub(crate) struct Digest {
     pub(super) eyes: Vec<Eye>,
     /// Of a picture that is no retina.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "server", schema(value_type = Option<subjects::PictureMeasurements>))]
     pub measurements: Option<Measurements>,
+    /// The worst of such a picture.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub narrowing: Option<Stenosis>,
     pub warnings: Vec<Warning>,
     pub provenance: Provenance,
 }
@@ -50,6 +55,7 @@ impl Answer {
             subject: self.parameters.subject.unwrap_or(Subject::Auto),
             eyes: self.eyes.clone().unwrap_or_default(),
             measurements: self.measurements.clone(),
+            narrowing: self.measurements.as_ref().and(Stenosis::worst(self.narrowings())).cloned(),
             warnings: self.warnings.clone(),
             provenance: self.provenance(),
         }

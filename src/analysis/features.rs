@@ -8,7 +8,7 @@ use crate::picture::Spacing;
 use crate::quantity::rounded;
 use crate::subject::Findings;
 use crate::tracking::Track;
-use crate::vessels::{Graph, Line, Segment, Status};
+use crate::vessels::{Graph, Line, Narrowing, Segment, Status};
 
 /// All that turning lines into Features needs to know of their picture.
 #[derive(Clone, Copy)]
@@ -19,13 +19,15 @@ pub(super) struct Describer {
 
 impl Describer {
     /// The outline of a line, with `label` and all that can be measured.
-    fn line(self, line: &Line, label: Properties) -> Feature {
+    fn line(self, line: &Line, narrowings: &[Narrowing], label: Properties) -> Feature {
+        let (measurements, narrowings) = line.measure(self.frame, self.spacing, narrowings);
         let properties = Properties {
             status: Some(line.status),
             kind: line.kind.map(|verdict| verdict.kind),
             kind_confidence: line.kind.map(|verdict| rounded(verdict.confidence, 3)),
             support: Some(rounded(line.support, 3)),
-            measurements: Some(line.measure(self.frame, self.spacing)),
+            measurements: Some(measurements),
+            narrowings: Some(narrowings),
             ..label
         };
         Feature::outline(properties)
@@ -36,7 +38,7 @@ impl Describer {
         let feature = |(index, track): (usize, &Track)| match track {
             Track::Found { source, distance, line } => {
                 let label = Properties { distance: Some(rounded(*distance, 6)), ..label(index, Some(*source)) };
-                let mut feature = self.line(line, label);
+                let mut feature = self.line(line, &line.narrowings(self.frame.pixel_size()), label);
                 feature.fill_in(line, self.frame);
                 feature
             }
@@ -49,13 +51,17 @@ impl Describer {
 
     /// The outline of each segment, then the landmarks.
     pub fn graph(self, graph: &Graph, findings: &dyn Findings) -> Vec<Feature> {
-        let eye = |at| findings.part_at(at);
-        let line = |Segment { line, number, tree, parent, .. }: &Segment| {
+        let (eye, children) = (|at| findings.part_at(at), graph.children());
+        let line = |(index, Segment { line, number, tree, parent, .. }): (usize, &Segment)| {
             let (segment, parent) = (Some(*number), parent.map(|parent| graph.segments[parent].number));
-            let eye = eye(line.poses[0].at);
-            self.line(line, Properties { segment, tree: Some(*tree), parent, eye, ..Properties::default() })
+            let (eye, narrowings) = (eye(line.poses[0].at), graph.narrowings(index, &children));
+            self.line(
+                line,
+                &narrowings,
+                Properties { segment, tree: Some(*tree), parent, eye, ..Properties::default() },
+            )
         };
-        let mut features: Vec<Feature> = graph.segments.par_iter().map(line).collect();
+        let mut features: Vec<Feature> = graph.segments.par_iter().enumerate().map(line).collect();
         let mut mark = |role, at, tree, measurements| {
             let properties = Properties { role: Some(role), tree, eye: eye(at), measurements, ..Properties::default() };
             features.push(Feature::point(self.frame.to_image(at), properties));

@@ -30,7 +30,7 @@ pub use recipe::{Prepared, Recipe};
 pub use scene::Scene;
 #[cfg(feature = "server")]
 pub(crate) use subjects::all_quantities;
-pub(crate) use subjects::{sheet_columns, unstated_provenance};
+pub(crate) use subjects::{picture_quantities, sheet_columns, unstated_provenance};
 #[cfg(feature = "server")]
 pub(crate) use tracing::{Draft, Pool, Stored, Tools, Tracing};
 pub(crate) use tuning::Tuning;

@@ -12,7 +12,7 @@ use crate::metric::{DataTerm, Hessian, LeftInvariant, crossing_share};
 use crate::nets::Weights;
 use crate::options::{Channel, ModelKind, Polarity};
 use crate::picture::Working;
-use crate::tracking::KeptFronts;
+use crate::tracking::{KeptFronts, Optics};
 use crate::{Control, Error};
 
 /// What to prepare for an image. Requests with equal recipes can share one [`Prepared`], so this is a cache's key.
@@ -77,6 +77,7 @@ pub struct Prepared {
     pub(super) map: Arc<CostMap>,
     pub(super) scheme: Option<Scheme>,
     pub(super) fronts: KeptFronts,
+    pub(super) optics: Optics,
     /// Held so that the scene finds it again.
     pub(super) survey: Arc<Survey>,
 }

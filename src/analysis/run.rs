@@ -83,7 +83,9 @@ impl Workbench<'_> {
 
     fn answer(&self, features: Vec<Feature>) -> Answer {
         let provenance = Provenance::of(self.settings.networks());
-        Answer::new(self.settings.parameters.clone(), features, self.warnings.to_vec(), provenance)
+        let widths = features.iter().flat_map(|it| it.properties.width.iter().flatten()).map(Option::is_some);
+        let warnings = self.warnings.iter().cloned().chain(super::warnings::of_widths(widths)).collect();
+        Answer::new(self.settings.parameters.clone(), features, warnings, provenance)
     }
 
     fn specialist(&self) -> Box<dyn Specialist> {

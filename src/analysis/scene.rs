@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::recipe::{CostRecipe, Lifted, View};
 use super::shelf::Shelf;
+use super::subjects::lumen;
 use super::survey::{Outlook, Survey};
 use super::{Prepared, Recipe, Tuning};
 use crate::cost::CostMap;
 use crate::lift::{Score, lift};
 use crate::picture::{Picture, Working};
-use crate::tracking::KeptFronts;
+use crate::tracking::{Gauge, KeptFronts, Optics};
 use crate::{Control, Error};
 
 /// A picture with its subject, its field of view and its working scale.
@@ -90,7 +91,15 @@ impl Scene {
             .as_ref()
             .zip(hessian)
             .map(|(data, hessian)| data.scheme(hessian, &map, &self.tuning.cost, control));
-        Ok(Prepared { recipe: recipe.clone(), scheme: scheme.transpose()?, map, fronts: KeptFronts::default(), survey })
+        let scheme = scheme.transpose()?;
+        let optics = self.gauge(&recipe.cost.view, &survey, &map, Optics::default()).find_optics(&map);
+        Ok(Prepared { recipe: recipe.clone(), scheme, map, fronts: KeptFronts::default(), optics, survey })
+    }
+
+    pub(super) fn gauge<'a>(&'a self, view: &View, survey: &Survey, map: &'a CostMap, optics: Optics) -> Gauge<'a> {
+        let (&View { frame, channel, polarity, .. }, tuning) = (view, &self.tuning.tracking);
+        let (gain, expected, lumen) = (map.working.gain, map.widths.as_ref(), lumen(survey.subject));
+        Gauge { picture: &self.picture, frame, channel, polarity, gain, expected, lumen, optics, tuning }
     }
 
     /// The orientation score. While the result is held, nothing of this scene lifts the same view again.

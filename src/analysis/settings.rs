@@ -45,6 +45,7 @@ impl Defaults {
             CostKind::Vesselness => Self { contrast: 1000.0, ..paper },
             CostKind::Learned => Self {
                 contrast: 600.0,
+                power: 1.5,
                 stiffness: 0.055,
                 reverse: 0.03,
                 twig_contrast: tuning.learned_twig_contrast.into(),
@@ -173,6 +174,7 @@ impl Settings {
                 },
                 exact: Some(exact),
                 skip_unlikely: is_bare.then_some(true),
+                frame: picture.frame,
             },
         }
     }

@@ -6,20 +6,32 @@ use super::provenance::Provenance;
 use super::survey::Survey;
 use super::tuning::Tuning;
 use crate::nets::Weights;
+use crate::octa::Octa;
 use crate::options::{Channel, CostKind, Polarity, Subject};
+use crate::quantity::Quantity;
 pub(super) use crate::retina::Eye;
 use crate::retina::Retina;
 use crate::subject::{Plain, Sheet, Specialist};
+use crate::tracking::Lumen;
 #[cfg(any(test, feature = "server"))]
-use crate::{quantity::Quantity, vessels::quantities};
+use crate::vessels::quantities;
 
-/// Those that have a specialist of their own.
-const WITH_SHEETS: [Subject; 1] = [Subject::Retina];
+/// Those that have a specialist of their own. Between them they have every quantity.
+const WITH_SPECIALISTS: [Subject; 2] = [Subject::Retina, Subject::Octa];
 
 pub(super) fn specialist(subject: Option<Subject>, tuning: &Tuning) -> Box<dyn Specialist> {
     match subject {
         Some(Subject::Retina) => Box::new(Retina(tuning.retina)),
+        Some(Subject::Octa) => Box::new(Octa(tuning.octa)),
         _ => Box::new(Plain),
+    }
+}
+
+pub(super) fn lumen(subject: Subject) -> Lumen {
+    match subject {
+        Subject::Retina => Lumen::Blood,
+        Subject::XRay => Lumen::Dye,
+        _ => Lumen::Open,
     }
 }
 
@@ -42,7 +54,7 @@ pub(crate) fn unstated_provenance(subject: Option<Subject>, is_whole: bool) -> P
 }
 
 fn specialists() -> impl Iterator<Item = Box<dyn Specialist>> {
-    WITH_SHEETS.into_iter().map(|subject| specialist(Some(subject), &Tuning::default()))
+    WITH_SPECIALISTS.into_iter().map(|subject| specialist(Some(subject), &Tuning::default()))
 }
 
 /// Every quantity, with what it is of.
@@ -50,7 +62,28 @@ fn specialists() -> impl Iterator<Item = Box<dyn Specialist>> {
 pub(crate) fn all_quantities() -> Vec<(&'static str, &'static Quantity)> {
     let general = [("line", quantities::of_lines().collect()), ("tree", quantities::of_trees().collect())];
     let tables = general.into_iter().chain(specialists().filter_map(|it| it.quantities()));
+    let tables = tables.chain([("picture", picture_quantities())]);
     tables.flat_map(|(of, table): (_, Vec<_>)| table.into_iter().map(move |quantity| (of, quantity))).collect()
+}
+
+/// Those that a picture with no sheets can have beside the totals of its lines.
+pub(crate) fn picture_quantities() -> Vec<&'static Quantity> {
+    specialists().flat_map(|it| it.picture_quantities()).collect()
+}
+
+/// Describes such a picture's numbers in the OpenAPI document.
+#[cfg(feature = "server")]
+pub(crate) struct PictureMeasurements;
+
+#[cfg(feature = "server")]
+impl utoipa::ToSchema for PictureMeasurements {}
+
+#[cfg(feature = "server")]
+impl utoipa::PartialSchema for PictureMeasurements {
+    fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
+        let about = "The totals of a picture's lines, and the numbers of its subject.";
+        crate::quantity::schema(about, quantities::of_lines().chain(picture_quantities()))
+    }
 }
 
 /// Every column that a sheet can fill in a table.
@@ -96,11 +129,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_quantity_has_a_name_of_its_own_and_a_code_that_dicom_can_hold() {
+    fn every_quantity_has_a_name_of_its_own_in_its_table_and_a_code_that_dicom_can_hold() {
         let all = all_quantities();
-        for (index, (_, quantity)) in all.iter().enumerate() {
+        for (index, (of, quantity)) in all.iter().enumerate() {
             let Quantity { name, code, .. } = quantity;
-            assert!(all[..index].iter().all(|other| other.1.name != *name), "{name}");
+            assert!(all[..index].iter().all(|other| (other.0, other.1.name) != (*of, *name)), "{name}");
             assert!(code.0.len() <= 16 && code.2.len() <= 64, "{name}");
         }
     }

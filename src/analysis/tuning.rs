@@ -6,6 +6,7 @@ use serde_json::Value;
 use super::survey::SurveyTuning;
 use crate::Error;
 use crate::cost::CostTuning;
+use crate::octa::OctaTuning;
 use crate::retina::RetinaTuning;
 use crate::tracking::TrackingTuning;
 
@@ -15,6 +16,7 @@ pub(crate) struct Tuning {
     pub cost: CostTuning,
     pub tracking: TrackingTuning,
     pub retina: RetinaTuning,
+    pub octa: OctaTuning,
 }
 
 impl Tuning {

@@ -43,11 +43,33 @@ pub(super) fn of(
             "The file's pixel spacing is measured at the detector, not in the patient, so there are no millimetres";
         warnings.push(Warning::new(ABOUT_SPACING[1], detail));
     }
+    if picture.is_spacing_estimated() {
+        let detail = "Millimetres are estimated from the detector's spacing and the magnification, and hold at one depth in the patient; calibrate on a catheter for better ones";
+        warnings.push(Warning::new(ABOUT_SPACING[2], detail));
+    }
+    if let Some(asked) = request.options.frame.filter(|&asked| asked != picture.frame.unwrap_or(0)) {
+        let own = picture.frame.unwrap_or(0);
+        let detail =
+            format!("This image is frame {own} of its file, not frame {asked}; each frame is an image of its own");
+        warnings.push(Warning::new("other-frame", detail));
+    }
     warnings
 }
 
+/// A warning unless the width of every vertex is known.
+pub(super) fn of_widths(are_known: impl Iterator<Item = bool>) -> Option<Warning> {
+    let (all, unknown) = are_known.fold((0usize, 0), |(all, unknown), it| (all + 1, unknown + usize::from(!it)));
+    (unknown > 0).then(|| {
+        let percent = (100 * unknown).div_ceil(all);
+        let detail = format!(
+            "The width cannot be told along {percent}% of the lines, where they meet, fade or close; a narrowing there is not counted"
+        );
+        Warning::new("unknown-widths", detail)
+    })
+}
+
 /// The codes of the warnings that hold only for the spacing that the picture came with.
-pub(super) const ABOUT_SPACING: [&str; 2] = [IMPLAUSIBLE_SPACING, "spacing-at-detector"];
+pub(super) const ABOUT_SPACING: [&str; 3] = [IMPLAUSIBLE_SPACING, "spacing-at-detector", "spacing-estimated"];
 
 /// The code of the warning on a picture that seems to hold nothing to trace.
 pub(super) const NO_VESSELS: &str = "no-vessels-likely";

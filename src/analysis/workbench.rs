@@ -9,7 +9,7 @@ use crate::cost::{Pricing, Turning};
 use crate::geometry::GridPoint;
 use crate::marching::Scheme;
 use crate::options::{KindRule, Point};
-use crate::tracking::{Gauge, Inspector, Kinds, Router, Snapper, Tracker};
+use crate::tracking::{Inspector, Kinds, Router, Snapper, Tracker};
 use crate::warning::Warning;
 
 /// Owns what a [`Tracker`] borrows.
@@ -60,21 +60,9 @@ impl<'a> Workbench<'a> {
     }
 
     pub fn inspector(&self) -> Inspector<'_> {
-        let Settings { frame, channel, polarity, .. } = *self.settings;
-        let (map, tuning) = (&*self.prepared.map, &self.scene.tuning.tracking);
-        Inspector {
-            gauge: Gauge {
-                picture: &self.scene.picture,
-                frame,
-                channel,
-                polarity,
-                gain: map.working.gain,
-                expected: map.widths.as_ref(),
-                tuning,
-            },
-            map,
-            tuning,
-        }
+        let Prepared { recipe, survey, map, optics, .. } = self.prepared;
+        let gauge = self.scene.gauge(&recipe.cost.view, survey, map, *optics);
+        Inspector { gauge, map, tuning: gauge.tuning }
     }
 
     /// With `resume` it keeps its fronts for later requests.

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::analysis::Tuning;
+use crate::picture::Run;
 use crate::{Answer, Control, DecodeOptions, Error, Output, Picture, Prepared, Recipe, Request, Scene, Spacing};
 
 /// A failure, as a sentence for the user.
@@ -33,13 +34,12 @@ pub(super) struct OpenImage {
 }
 
 impl OpenImage {
-    pub fn open(path: &Path, frame: u32, spacing: Option<Spacing>, limits: Limits) -> Result<Self, Failure> {
-        let options = DecodeOptions {
-            frame,
-            max_pixels: u64::from(limits.max_megapixels) * 1_000_000,
-            ..DecodeOptions::default()
-        };
-        let picture = Picture::decode(&read(path)?, &options)?;
+    /// With no `frame`, the best of its file.
+    pub fn open(path: &Path, frame: Option<u32>, spacing: Option<Spacing>, limits: Limits) -> Result<Self, Failure> {
+        let (file, max_pixels) = (read(path)?, u64::from(limits.max_megapixels) * 1_000_000);
+        let options = DecodeOptions { max_pixels, ..DecodeOptions::default() };
+        let frame = frame.map_or_else(|| Run::of(&file, &options).map(|run| run.best), Ok)?;
+        let picture = Picture::decode(&file, &DecodeOptions { frame, ..options })?;
         Ok(Self::of(if let Some(spacing) = spacing { picture.with_spacing(spacing) } else { picture }, limits))
     }
 

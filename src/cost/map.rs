@@ -93,9 +93,13 @@ impl CostMap {
             let (widths, kinds) = seen.unzip();
             (ridge(&scales)?, None, widths, kinds)
         };
-        let [threshold, convincing, knee, rest] = match opinion {
-            Some(_) => [tuning.learned_threshold, tuning.learned_convincing, tuning.learned_knee, tuning.learned_rest],
-            None => [tuning.ridge_threshold, tuning.ridge_convincing, tuning.ridge_knee, tuning.ridge_rest],
+        let [threshold, convincing, knee, rest] = match source {
+            Source::Learned(weights) => {
+                let convincing =
+                    if *weights == Weights::Lines { tuning.lines_convincing } else { tuning.learned_convincing };
+                [tuning.learned_threshold, convincing, tuning.learned_knee, tuning.learned_rest]
+            }
+            _ => [tuning.ridge_threshold, tuning.ridge_convincing, tuning.ridge_knee, tuning.ridge_rest],
         };
         let level = levelled(&evidence, &working.inside, [knee, rest], tuning);
         let meetings =

@@ -16,8 +16,10 @@ crate::tuning::tuning! {
         data_fade = 0.3,
         /// The network's V from which a line counts as a vessel.
         learned_threshold = 0.25,
-        /// Its V from which a line is worth reporting unasked.
-        learned_convincing = 0.53,
+        /// The V of the retina's network from which a line is worth reporting unasked.
+        learned_convincing = 0.46,
+        /// The same for the network of angiograms and cracks.
+        lines_convincing = 0.53,
         /// Its V at which a levelled crest is a half.
         learned_knee = 0.22,
         /// The share of its V that levelling leaves as it is.

@@ -5,6 +5,7 @@ use serde_json::Value;
 use crate::Error;
 use crate::analysis::Provenance;
 use crate::quantity::Measurements;
+use crate::vessels::quantities::{OF_NARROWINGS, Stenosis};
 
 /// The columns that have been released, whose places programs may rely on. What a release adds goes at the end here.
 pub(super) const OF_LINES: &str = "tip seed step bifurcation from_bifurcation segment tree parent status distance \
@@ -26,6 +27,15 @@ pub(super) fn in_order(released: &str, others: impl IntoIterator<Item = impl Int
     columns
 }
 
+/// The columns of a row's worst narrowing.
+pub(super) fn of_narrowings() -> impl Iterator<Item = String> {
+    OF_NARROWINGS.iter().map(|it| of_narrowing(it.name))
+}
+
+fn of_narrowing(member: &str) -> String {
+    format!("narrowing_{member}")
+}
+
 /// Cells by the names of their columns.
 #[derive(Clone, Default)]
 pub(super) struct Row(Vec<(String, String)>);
@@ -39,6 +49,11 @@ impl Row {
 
     pub fn with_numbers(self, measurements: Option<&Measurements>) -> Self {
         self.with(measurements.into_iter().flat_map(Measurements::iter).map(|(name, it)| (name, it.clone().into())))
+    }
+
+    pub fn with_narrowing(self, narrowing: Option<&Stenosis>) -> Self {
+        let numbers = narrowing.into_iter().flat_map(|it| it.0.iter());
+        self.with(numbers.map(|(name, it)| (of_narrowing(name), it.clone().into())))
     }
 
     pub fn with_provenance(self, it: &Provenance) -> Self {

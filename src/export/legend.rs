@@ -1,4 +1,4 @@
-//! The few words of an overlay's legend, as strokes. A font for them would be larger than all the rest.
+//! The few words and numbers of an overlay, as strokes. A font for them would be larger than all the rest.
 
 use tiny_skia::{Path, PathBuilder};
 
@@ -8,6 +8,17 @@ pub(super) const ADVANCE: f32 = 6.0;
 /// Each stroke is the digits x, y, x, y and so on.
 fn strokes(letter: char) -> &'static [&'static str] {
     match letter {
+        '0' => &["100105163645413010"],
+        '1' => &["112026", "1636"],
+        '2' => &["01103041420646"],
+        '3' => &["01103041423323", "334445361605"],
+        '4' => &["36300444"],
+        '5' => &["400002324345361605"],
+        '6' => &["30100105163645443303"],
+        '7' => &["004016"],
+        '8' => &["13020110304142331304051636454433"],
+        '9' => &["16364541301001021343"],
+        '%' => &["0640", "0010110100", "3545463635"],
         'A' => &["062046", "1434"],
         'B' => &["000636454433033342413000"],
         'C' => &["4130100105163645"],

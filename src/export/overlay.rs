@@ -9,13 +9,13 @@ use crate::Error;
 use crate::analysis::{Answer, Feature, Geometry, Role};
 use crate::picture::{Picture, Samples};
 use crate::subject::{Figure, Ink, Key, Mark};
-use crate::vessels::{Kind, Status};
+use crate::vessels::{Kind, Status, Stenosis};
 
 type Colour = [u8; 3];
 
-/// Okabe and Ito's colours for colour-blind readers, as on the page: white for their black, and no retina-like red.
+/// Okabe and Ito's colours for colour-blind readers, as on the page, without their black.
 const PALETTE: [[u8; 3]; 7] =
-    [[86, 180, 233], [240, 228, 66], [255, 255, 255], [0, 114, 178], [0, 158, 115], [230, 159, 0], [204, 121, 167]];
+    [[86, 180, 233], [240, 228, 66], [213, 94, 0], [0, 114, 178], [0, 158, 115], [230, 159, 0], [204, 121, 167]];
 
 /// The artery's red is much the darker, so the two also differ in grey.
 const ARTERY: Colour = [225, 0, 30];
@@ -23,12 +23,13 @@ const VEIN: Colour = [60, 160, 255];
 const WHITE: Colour = [255, 255, 255];
 const BLACK: Colour = [0, 0, 0];
 const ZONE: Colour = [240, 228, 66];
+const NARROWING: Colour = [255, 64, 255];
 /// A bold vessel is drawn this many times as wide.
 const BOLD: f32 = 2.4;
 
 /// The picture in 8-bit colour with arteries red and veins blue, or else a colour for each tree or seed.
 ///
-/// Weak tracks are dashed. Each sheet adds its marks, and makes some vessels bold.
+/// Weak tracks are dashed. Each sheet adds its marks, and makes some vessels bold. Narrowings are ringed.
 pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Error> {
     let opaque = picture.to_rgb8().chunks_exact(3).flat_map(|rgb| [rgb[0], rgb[1], rgb[2], 255]).collect();
     let size = IntSize::from_wh(picture.width as u32, picture.height as u32);
@@ -41,11 +42,14 @@ pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Err
     let weight =
         |feature: &Feature| if feature.properties.segment.is_some_and(|it| used.contains(&it)) { BOLD } else { 1.0 };
     sheets.iter().flat_map(|sheet| sheet.marks()).for_each(|mark| canvas.mark(mark));
-    // Red is lost on a retina without an edge, and all edges go first so that none cuts a line.
-    for feature in answer.features.iter().filter(|feature| feature.properties.kind == Some(Kind::Artery)) {
-        canvas.line(feature, WHITE, weight(feature) + 0.9);
+    answer.areas.iter().for_each(|area| canvas.stroke(path(&area.outline), ZONE, 0.8, true));
+    // Red is lost on a retina without an edge, and a pale line on a pale picture. All edges go first, so that none cuts a line.
+    for feature in answer.features.iter().filter(|feature| feature.properties.kind != Some(Kind::Vein)) {
+        let edge = if feature.properties.kind == Some(Kind::Artery) { WHITE } else { BLACK };
+        canvas.line(feature, edge, weight(feature) + 0.9);
     }
     answer.features.iter().for_each(|feature| canvas.feature(feature, weight(feature)));
+    answer.narrowings().for_each(|narrowing| canvas.narrowing(narrowing));
     let mut rows = Vec::new();
     if answer.features.iter().any(|feature| feature.properties.kind.is_some()) {
         rows.extend([("ARTERY", ARTERY, 1.0), ("VEIN", VEIN, 1.0)]);
@@ -99,6 +103,20 @@ impl Canvas {
     fn line(&mut self, feature: &Feature, colour: Colour, weight: f32) {
         let is_weak = feature.properties.status == Some(Status::Weak);
         self.stroke(path(feature.vertices().unwrap_or_default()), colour, weight, is_weak);
+    }
+
+    /// A ring, with the percent beside it.
+    fn narrowing(&mut self, narrowing: &Stenosis) {
+        let ([x, y], pen) = (narrowing.place().map(|it| it as f32), self.pen);
+        let word = format!("{:.0}%", narrowing.percent());
+        let length = word.len() as f32 * ADVANCE * pen;
+        let left =
+            if x + 9.0 * pen + length < self.pixels.width() as f32 { x + 9.0 * pen } else { x - 7.0 * pen - length };
+        let place = Transform::from_scale(pen, pen).post_translate(left, y - 3.0 * pen);
+        for (colour, weight) in [(BLACK, 1.8), (NARROWING, 0.8)] {
+            self.stroke(PathBuilder::from_circle(x, y, 6.0 * pen), colour, weight, false);
+            self.stroke(lettering(&word).and_then(|word| word.transform(place)), colour, weight, false);
+        }
     }
 
     fn mark(&mut self, Mark(figure, ink): Mark) {

@@ -5,14 +5,15 @@ use std::sync::LazyLock;
 use serde_json::json;
 
 use super::Label;
-use super::columns::{OF_SUMMARY, Row, as_text, in_order, written};
+use super::columns::{OF_SUMMARY, Row, as_text, in_order, of_narrowings, written};
 use crate::Error;
-use crate::analysis::{Digest, Provenance, sheet_columns};
+use crate::analysis::{Digest, Provenance, picture_quantities, sheet_columns};
 use crate::subject::Sheet;
 use crate::vessels::quantities;
 
 pub(crate) static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
-    in_order(OF_SUMMARY, sheet_columns().into_iter().chain(quantities::of_lines().map(|it| it.name.into())))
+    let of_pictures = quantities::of_lines().chain(picture_quantities()).map(|it| it.name.into());
+    in_order(OF_SUMMARY, sheet_columns().into_iter().chain(of_pictures).chain(of_narrowings()))
 });
 
 pub(crate) fn header() -> Result<Vec<u8>, Error> {
@@ -32,6 +33,7 @@ pub(crate) fn rows(label: &Label, outcome: Result<&Digest, &str>) -> Result<Vec<
     let shared = shared
         .with([("subject", json!(digest.subject)), ("corrected", json!(digest.corrected))])
         .with_numbers(digest.measurements.as_ref())
+        .with_narrowing(digest.narrowing.as_ref())
         .with_provenance(&digest.provenance);
     let row = |index: usize| {
         let warnings = digest.warnings.iter().filter(|it| it.eye.is_none_or(|part| part == index));

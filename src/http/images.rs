@@ -15,7 +15,7 @@ use super::{
     keys::Tenant,
     openapi::UploadForm,
     params::{PageQuery, Query, Segments, parameters},
-    problem::Result,
+    problem::{Problem, Result},
     timestamp,
     upload::{self, OtherFields, UploadQuery},
     values::Binary,
@@ -40,7 +40,16 @@ pub(super) struct Image {
     format: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pixel_spacing_mm: Option<Spacing>,
+    /// True if that is estimated from an X-ray's magnification.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pixel_spacing_estimated: Option<bool>,
     frame: u32,
+    /// How many its file has. In a list, an image that release 0.1.0 stored lacks this until it has been described.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frames: Option<u32>,
+    /// The one that `auto` would take: DICOM's representative frame, or else the best filled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    best_frame: Option<u32>,
     /// The size of the file.
     bytes: usize,
     /// The name given at the first upload.
@@ -73,7 +82,10 @@ impl Image {
             height: facts.height,
             format: facts.format,
             pixel_spacing_mm: facts.spacing,
+            pixel_spacing_estimated: facts.is_spacing_estimated.then_some(true),
             frame: facts.frame,
+            frames: facts.run.map(|run| run.frames),
+            best_frame: facts.run.map(|run| run.best),
             bytes: image.bytes,
             name: facts.name,
             study_uid: facts.uids.study,
@@ -113,13 +125,37 @@ pub(super) async fn upload_image(
     body: Body,
 ) -> Result<Response> {
     let (upload, ()) = upload::read(&app, (&uri, &headers, body), OtherFields::Ignored).await?;
-    let (image, is_new) = app.service.add_image(&tenant, upload, &trace).await?;
+    added(&app, app.service.add_image(&tenant, upload, &trace).await?).await
+}
+
+/// Make another frame an image
+///
+/// Frame `n` of the same file, counted from 0, with no second upload. It keeps the name, and a spacing that was given.
+#[utoipa::path(post, path = "/v1/images/{id}/frames/{n}", tag = "images",
+    params(("id" = String, Path), ("n" = u32, Path)),
+    responses(
+        (status = 201, description = "The image is new, and stored durably", body = Image),
+        (status = 200, description = "The image was known", body = Image),
+    ),
+)]
+pub(super) async fn add_frame(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    Extension(trace): Extension<Trace>,
+    Segments((id, frame)): Segments<(String, String)>,
+    _: Query<()>,
+) -> Result<Response> {
+    let frame = frame.parse().map_err(|_| Problem::invalid("the frame must be a whole number, counted from 0"))?;
+    added(&app, app.service.add_frame(&tenant, &id, frame, &trace).await?).await
+}
+
+async fn added(app: &App, (image, is_new): (store::Image, bool)) -> Result<Response> {
     app.service.warm(image.clone());
     let location = [(header::LOCATION, format!("{}/v1/images/{}", app.config.base_path, image.id))];
     let (status, image) = if is_new {
         (StatusCode::CREATED, Image::with(None, image))
     } else {
-        (StatusCode::OK, Image::of(&app, image).await?)
+        (StatusCode::OK, Image::of(app, image).await?)
     };
     Ok((status, location, Json(image)).into_response())
 }
@@ -163,7 +199,8 @@ pub(super) async fn get_image(
     Extension(Tenant(tenant)): Extension<Tenant>,
     Segments(id): Segments<String>,
 ) -> Result<Json<Image>> {
-    Ok(Json(Image::of(&app, app.service.image(&tenant, &id).await?).await?))
+    let image = app.service.with_run(app.service.image(&tenant, &id).await?, None).await?;
+    Ok(Json(Image::of(&app, image).await?))
 }
 
 /// Erase an image
@@ -185,6 +222,8 @@ parameters! {
     PreviewQuery {
         /// Shrinks the longer side to this
         max: Whole<1>,
+        /// Shows this frame of the file in place of the image's own, and stores nothing
+        frame: Whole<0>,
     }
 }
 
@@ -199,8 +238,8 @@ pub(super) async fn get_preview(
     Segments(id): Segments<String>,
     Query(query): Query<PreviewQuery>,
 ) -> Result<Response> {
-    let max = query.max.map(|max| max.0);
-    Ok(([(header::CONTENT_TYPE, "image/png")], app.service.preview(&tenant, &id, max, &trace).await?).into_response())
+    let view = (query.max.map(|max| max.0), query.frame.map(|frame| frame.0));
+    Ok(([(header::CONTENT_TYPE, "image/png")], app.service.preview(&tenant, &id, view, &trace).await?).into_response())
 }
 
 /// The default cost's minimum over orientations, at the picture's size

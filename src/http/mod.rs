@@ -70,6 +70,7 @@ fn tenant_routes() -> OpenApiRouter<App> {
     OpenApiRouter::default()
         .routes(routes!(images::upload_image, images::list_images))
         .routes(routes!(images::get_image, images::delete_image))
+        .routes(routes!(images::add_frame))
         .routes(routes!(images::get_preview))
         .routes(routes!(images::get_cost))
         .routes(routes!(tracking::post_auto))

@@ -33,6 +33,7 @@ const FILES: &[(&str, &[u8])] = files![
     "js/panels/comparison.js",
     "js/panels/corrections.js",
     "js/panels/downloads.js",
+    "js/panels/frames.js",
     "js/panels/intake.js",
     "js/panels/layers.js",
     "js/panels/library.js",

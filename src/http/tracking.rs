@@ -76,6 +76,7 @@ pub(super) async fn post_auto(
         upload::read(&app, (&uri, &headers, body), OtherFields::Refused).await?;
     let options = Bytes::from(options.map(|text| text.0).unwrap_or_default());
     let request = Request::parse(Task::Trees, &options)?;
+    let upload = app.service.at_best_frame(&tenant, upload).await?;
     if keep == Some(false) {
         let format = query.format.unwrap_or(Format::Geojson);
         let answer = app.service.answer_unkept(&tenant, upload, request, format, &trace).await?;

@@ -19,7 +19,7 @@ const MAX_FORM_FIELDS: usize = 100;
 
 parameters! {
     UploadQuery {
-        /// The page or frame, counted from 0
+        /// The page or frame, counted from 0. By default 0, and in `auto` the file's `best_frame`
         frame: Whole<0>,
         /// The size of a pixel, as `s` or `x,y`; replaces the file's own
         pixel_spacing_mm: Spacing,
@@ -61,7 +61,7 @@ pub(super) async fn read<P: Parameters>(
     };
     let (UploadQuery { frame, pixel_spacing_mm: spacing, name }, further) = pairs.read()?;
     let name = name.or(file_name).map(|name| name.chars().filter(|letter| !letter.is_control()).take(255).collect());
-    Ok((Upload { file, name, frame: frame.map_or(0, |frame| frame.0), spacing }, further))
+    Ok((Upload { file, name, frame: frame.map(|frame| frame.0), run: None, spacing }, further))
 }
 
 async fn from_form(

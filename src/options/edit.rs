@@ -79,6 +79,8 @@ pub(crate) enum Edit {
         #[serde(skip_serializing_if = "Option::is_none")]
         y: Option<f64>,
     },
+    /// Gives the size of a pixel by two points whose distance is known, such as the edges of a catheter or a ruler's marks.
+    Calibrate { from: Point, to: Point, millimetres: f64 },
     /// Names a tree in up to 200 characters. An empty name takes its name away.
     SetName { tree: usize, name: String },
     /// Goes back to the content of an earlier revision.
@@ -175,6 +177,9 @@ impl Edit {
             }
             &Self::SetSpacing { x, y } if [x, y.unwrap_or(x)].iter().any(|side| !(1e-9..=1e6).contains(side)) => {
                 Err(Error::Invalid("x and y must be millimetres from 1e-9 to 1e6".into()))
+            }
+            Self::Calibrate { millimetres, .. } if !(1e-4..=1e6).contains(millimetres) => {
+                Err(Error::Invalid("millimetres must be from 0.0001 to 1e6".into()))
             }
             _ => Ok(edit),
         }

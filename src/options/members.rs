@@ -39,6 +39,9 @@ pub(crate) struct Options {
     /// is given. An answer has it only where it took effect.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub skip_unlikely: Option<bool>,
+    /// In an answer, the frame that was traced, if the file has several. It belongs to the image, so it chooses none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frame: Option<u32>,
 }
 
 /// The working grid.
@@ -104,7 +107,7 @@ fn whole<S: serde::Serializer>(count: &Option<f64>, serializer: S) -> Result<S::
 }
 
 impl Options {
-    pub const MEMBERS: [&str; 11] = [
+    pub const MEMBERS: [&str; 12] = [
         "subject",
         "region",
         "snap",
@@ -116,6 +119,7 @@ impl Options {
         "model",
         "exact",
         "skip_unlikely",
+        "frame",
     ];
 
     pub fn check(&self) -> Result<(), Error> {

@@ -49,7 +49,7 @@ pub(super) fn edit(edit: &Value) -> Value {
             ("op", Value::String(word)) => word.trim().to_lowercase().replace('_', "-").into(),
             ("name", Value::Null) => "".into(),
             ("name", _) => value.clone(),
-            ("seed" | "tip", _) => point(value),
+            ("seed" | "tip" | "from" | "to", _) => point(value),
             ("via", _) => points(value),
             // Some clients can write a whole number only as 3.0.
             _ => match plain(value).as_f64() {

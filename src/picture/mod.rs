@@ -9,6 +9,7 @@ mod preview;
 mod reduce;
 mod working;
 
+pub(crate) use decode::Run;
 pub use decode::dicom::DicomIdentity;
 pub(crate) use decode::dicom::{DicomSource, OWN_MODEL_NAME};
 #[cfg(feature = "server")]

@@ -38,6 +38,8 @@ pub struct Picture {
     pub(crate) alpha: Option<Vec<u8>>,
     pub(crate) spacing: Option<Spacing>,
     pub(crate) format: Option<FileFormat>,
+    /// Which it is, if its file has several.
+    pub(crate) frame: Option<u32>,
     pub(crate) dicom: Option<Arc<DicomSource>>,
 }
 
@@ -69,7 +71,7 @@ impl Picture {
     }
 
     pub(crate) fn from_samples(width: usize, height: usize, channels: usize, samples: Samples) -> Self {
-        Self { width, height, channels, samples, alpha: None, spacing: None, format: None, dicom: None }
+        Self { width, height, channels, samples, alpha: None, spacing: None, format: None, frame: None, dicom: None }
     }
 
     /// The format of the file that the picture was decoded from, if it was.
@@ -104,6 +106,13 @@ impl Picture {
     /// The size of a pixel, if it is known.
     pub fn spacing(&self) -> Option<Spacing> {
         self.spacing
+    }
+
+    /// Whether that comes from an X-ray's magnification.
+    pub(crate) fn is_spacing_estimated(&self) -> bool {
+        let estimate = self.dicom.as_ref().and_then(|dicom| dicom.estimated_spacing);
+        // A stored spacing has been through text.
+        estimate.zip(self.spacing).is_some_and(|(estimate, used)| (estimate.x / used.x - 1.0).abs() < 1e-12)
     }
 
     /// The same picture with a known pixel size, which gives measurements in millimetres.

@@ -13,6 +13,9 @@ pub(crate) const DEGREES: Unit = Unit("°", Code("deg", "UCUM", "degrees"));
 pub(crate) const RADIANS_PER_PIXEL: Unit = Unit("rad/px", Code("rad/{pixel}", "UCUM", "radians per pixel"));
 pub(crate) const PER_THOUSAND_PIXELS: Unit = Unit("/1000 px", Code("10*-3/{pixel}", "UCUM", "per thousand pixels"));
 pub(crate) const RATIO: Unit = Unit("ratio", Code("{ratio}", "UCUM", "ratio"));
+pub(crate) const PERCENT: Unit = Unit("%", Code("%", "UCUM", "%"));
+pub(crate) const SQUARE_PIXELS: Unit = Unit("px²", Code("{pixels2}", "UCUM", "square pixels"));
+pub(crate) const SQUARE_MILLIMETRES: Unit = Unit("mm²", Code("mm2", "UCUM", "square millimetres"));
 /// A part of a whole, from 0 to 1.
 pub(crate) const SHARE: Unit = Unit("share", RATIO.1);
 /// It is written as a whole number.

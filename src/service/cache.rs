@@ -28,7 +28,8 @@ pub(super) enum Part {
     Scene,
     Score(View),
     Prepared(Recipe),
-    Preview(Option<u32>),
+    /// Its longer side, and the frame if that is not the image's own.
+    Preview(Option<u32>, Option<u32>),
 }
 
 type Entry = Held<dyn Any + Send + Sync>;
@@ -82,7 +83,7 @@ impl Cache {
             Part::Scene => "picture",
             Part::Score(_) => "score",
             Part::Prepared(_) => "cost",
-            Part::Preview(_) => "preview",
+            Part::Preview(..) => "preview",
         };
         let (outcome, found) = {
             let mut state = locked(&self.state);

@@ -14,11 +14,13 @@ use super::{
     cache::Part,
     cores::Priority,
     error::{Result, ServiceError},
+    intake::Counted,
     memory::Held,
     rendering::drawing_bytes,
 };
 use crate::{
-    DecodeOptions, Format, Picture, Scene, Spacing,
+    DecodeOptions, Format, Picture, Probe, Scene, Spacing,
+    picture::Run,
     store::{self, Ids, Image, ImageFacts, Notice, Notices, StoreError, Uids},
 };
 
@@ -30,18 +32,25 @@ const SCENE_BYTES_PER_PIXEL: usize = 8;
 pub(crate) struct Upload {
     pub(crate) file: Bytes,
     pub(crate) name: Option<String>,
-    pub(crate) frame: u32,
+    /// With none, the first.
+    pub(crate) frame: Option<u32>,
+    /// The frames of the file, once they have been looked at.
+    pub(crate) run: Option<Run>,
     /// Replaces the spacing in the file.
     pub(crate) spacing: Option<Spacing>,
 }
 
 impl Upload {
+    pub(super) fn frame(&self) -> u32 {
+        self.frame.unwrap_or(0)
+    }
+
     pub(super) async fn ids(&self) -> Result<Ids> {
         let upload = self.clone();
         let ids = move || {
-            let (image, is_plain) = (upload.hash(), upload.frame == 0 && upload.spacing.is_none());
+            let (image, is_plain) = (upload.hash(), upload.frame() == 0 && upload.spacing.is_none());
             Ids {
-                file: if is_plain { image.clone() } else { Self { frame: 0, spacing: None, ..upload }.hash() },
+                file: if is_plain { image.clone() } else { Self { frame: None, spacing: None, ..upload }.hash() },
                 image,
             }
         };
@@ -52,7 +61,7 @@ impl Upload {
     fn hash(&self) -> String {
         let mut hash = digest::Context::new(&digest::SHA256);
         let Spacing { x, y } = self.spacing.unwrap_or(Spacing { x: 0.0, y: 0.0 });
-        for part in [&self.frame.to_le_bytes()[..], &x.to_le_bytes(), &y.to_le_bytes(), &self.file] {
+        for part in [&self.frame().to_le_bytes()[..], &x.to_le_bytes(), &y.to_le_bytes(), &self.file] {
             hash.update(part);
         }
         hex::encode(&hash.finish().as_ref()[..16])
@@ -64,10 +73,12 @@ pub(super) fn facts_of(upload: &Upload, scene: &Scene) -> ImageFacts {
     ImageFacts {
         name: upload.name.clone(),
         format: picture.format().map_or("unknown", |format| format.as_str()).to_owned(),
-        frame: upload.frame,
+        frame: upload.frame(),
+        run: upload.run,
         width: picture.width(),
         height: picture.height(),
         spacing: picture.spacing(),
+        is_spacing_estimated: picture.is_spacing_estimated(),
         uids: picture.dicom().map(Uids::from).unwrap_or_default(),
     }
 }
@@ -78,17 +89,20 @@ impl Service {
     pub(crate) async fn add_image(
         self: &Arc<Self>,
         tenant: &str,
-        upload: Upload,
+        mut upload: Upload,
         trace: &Trace,
     ) -> Result<(Image, bool)> {
         let ids = upload.ids().await?;
         if let Some(known) = self.store.note_upload(tenant, &ids.image).await? {
-            return Ok((known, false));
+            return Ok((self.with_run(known, Some(upload.file)).await?, false));
         }
 
         let started = Instant::now();
         let slot = self.gates.decoding.enter_surely(tenant).await?;
-        let scene = self.decode(upload.file.clone(), upload.frame, upload.spacing).await?;
+        let scene = self.decode(upload.file.clone(), upload.frame(), upload.spacing).await?;
+        if upload.run.is_none() {
+            upload.run = Some(self.run_of(upload.file.clone()).await?);
+        }
         drop(slot);
         trace.record("decode", started.elapsed(), Some(false));
 
@@ -114,18 +128,22 @@ impl Service {
         if was_there { Ok(()) } else { Err(ServiceError::no_image(id)) }
     }
 
-    /// The picture as an 8-bit PNG whose longer side is at most `max`.
+    /// The picture, or another `frame` of its file, as an 8-bit PNG whose longer side is at most `max`.
     pub(crate) async fn preview(
         self: &Arc<Self>,
         tenant: &str,
         id: &str,
-        max: Option<u32>,
+        (max, frame): (Option<u32>, Option<u32>),
         trace: &Trace,
     ) -> Result<Bytes> {
         let notices = self.store.notices();
         let image = self.image(tenant, id).await?;
         let (service, source, inner_trace) = (self.clone(), image.clone(), trace.clone());
+        let frame = frame.filter(|&frame| frame != image.facts.frame);
         let draw = async move {
+            if let Some(frame) = frame {
+                return service.preview_of_frame(&source, frame, max).await;
+            }
             let scene = service.scene(&source, &inner_trace).await?;
             let _slot = service.gates.decoding.enter(&source.tenant).await?;
             let bytes = drawing_bytes(&source.facts, Format::Png);
@@ -133,7 +151,7 @@ impl Service {
             service.compute(Priority::Preparation, bytes, None, work, Vec::len).await
         };
         let started = Instant::now();
-        let preview = self.cache.get_or_make((image.blob.clone(), Part::Preview(max)), || draw);
+        let preview = self.cache.get_or_make((image.blob.clone(), Part::Preview(max, frame)), || draw);
         let (png, was_cached) = self.while_stored(&image, notices, pin!(preview)).await?;
         trace.record("render", started.elapsed(), Some(was_cached));
         Ok(Bytes::from_owner(png))
@@ -163,9 +181,8 @@ impl Service {
         let load = || {
             let (service, source) = (self.clone(), image.clone());
             async move {
-                let _slot = service.gates.decoding.enter(&source.tenant).await?;
-                let _file_memory = service.memory.charge(source.bytes);
                 let file = service.image_file(&source).await?;
+                let _slot = service.gates.decoding.enter(&source.tenant).await?;
                 service.decode(file, source.facts.frame, source.facts.spacing).await
             }
         };
@@ -175,21 +192,33 @@ impl Service {
         Ok(scene)
     }
 
-    async fn image_file(&self, image: &Image) -> Result<Bytes> {
+    /// It counts against the budget until it is dropped, and waits while other stored files fill their share of that.
+    /// Whoever waits for it must hold no gate.
+    pub(super) async fn image_file(&self, image: &Image) -> Result<Bytes> {
+        let share = self.intake.room_for_stored(image.bytes).await;
+        let memory = self.memory.charge(image.bytes);
+        self.cache.trim();
         match self.store.image_file(image).await {
-            Err(StoreError::Missing) if self.store.image(&image.tenant, &image.id).await?.as_ref() != Some(image) => {
+            Err(StoreError::Missing)
+                if self.store.image(&image.tenant, &image.id).await?.is_none_or(|now| now.blob != image.blob) =>
+            {
                 Err(ServiceError::no_image(&image.id))
             }
-            outcome => Ok(outcome?),
+            outcome => Ok(Bytes::from_owner(Counted { file: outcome?, _room: (share, memory) })),
         }
     }
 
-    pub(super) async fn decode(&self, file: Bytes, frame: u32, spacing: Option<Spacing>) -> Result<Held<Scene>> {
-        let room = self.config.memory.saturating_sub(file.len());
-        let options = DecodeOptions { frame, max_pixels: self.config.max_pixels, max_bytes: room as u64 };
-        let header = file.clone();
+    /// The limits on decoding a frame of a file, and what its header says.
+    pub(super) async fn probe(&self, file: &Bytes, frame: u32) -> Result<(DecodeOptions, Probe)> {
+        let max_bytes = self.config.memory.saturating_sub(file.len()) as u64;
+        let (options, header) = (DecodeOptions { frame, max_pixels: self.config.max_pixels, max_bytes }, file.clone());
         let probe = move |_: &_| Ok(Picture::probe(&header, &options)?);
-        let probe = self.cores.run(Priority::Preparation, crate::Control::default(), probe).await?;
+        Ok((options, self.cores.run(Priority::Preparation, crate::Control::default(), probe).await?))
+    }
+
+    pub(super) async fn decode(&self, file: Bytes, frame: u32, spacing: Option<Spacing>) -> Result<Held<Scene>> {
+        let (options, probe) = self.probe(&file, frame).await?;
+        let room = options.max_bytes as usize;
         let bytes = probe.peak_bytes as usize + probe.width as usize * probe.height as usize * SCENE_BYTES_PER_PIXEL;
         if bytes > room {
             return Err(ServiceError::TooLarge(format!(

@@ -21,11 +21,31 @@ const UNIT: usize = 64 << 10;
 pub(super) struct Intake {
     allowance: Arc<Semaphore>,
     overflow: Arc<Semaphore>,
+    /// An allowance as large for stored files that are read again, and its units. A larger file takes all of it.
+    stored: (Arc<Semaphore>, usize),
 }
 
 impl Intake {
     pub(super) fn new(allowance: usize) -> Self {
-        Self { allowance: Arc::new(Semaphore::new(allowance / UNIT)), overflow: Arc::new(Semaphore::new(1)) }
+        let (units, semaphore) = (allowance / UNIT, |permits| Arc::new(Semaphore::new(permits)));
+        Self { allowance: semaphore(units), overflow: semaphore(1), stored: (semaphore(units), units) }
+    }
+
+    pub(super) async fn room_for_stored(&self, bytes: usize) -> Option<OwnedSemaphorePermit> {
+        let (allowance, units) = &self.stored;
+        allowance.clone().acquire_many_owned(bytes.div_ceil(UNIT).min(*units) as u32).await.ok()
+    }
+}
+
+/// A stored file that has been read, with the room that it takes.
+pub(super) struct Counted {
+    pub(super) file: Bytes,
+    pub(super) _room: (Option<OwnedSemaphorePermit>, Reservation),
+}
+
+impl AsRef<[u8]> for Counted {
+    fn as_ref(&self) -> &[u8] {
+        &self.file
     }
 }
 

@@ -8,6 +8,7 @@ mod computing;
 mod cores;
 mod editing;
 mod error;
+mod frames;
 mod gate;
 mod history;
 mod images;

@@ -26,7 +26,7 @@ const TABLES: [Table; 6] = [
         name: "images",
         texts: "tenant id blob name format spacing study_uid series_uid instance_uid",
         key: 2,
-        integers: "bytes frame width height created_at uploaded_at",
+        integers: "bytes frame width height created_at uploaded_at frames best_frame spacing_estimated",
         bytes: "",
         blob: Some("blob"),
     },

@@ -11,7 +11,7 @@ use super::{
     error::{Result, StoreError},
     files, loose,
 };
-use crate::Spacing;
+use crate::{Spacing, picture::Run};
 
 /// The place of a DICOM instance in its study; as a filter, what is set must match.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,14 +29,17 @@ pub(crate) struct Ids {
 }
 
 /// What is known of an image before it is stored.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct ImageFacts {
     pub(crate) name: Option<String>,
     pub(crate) format: String,
     pub(crate) frame: u32,
+    /// Release 0.1.0 did not note it.
+    pub(crate) run: Option<Run>,
     pub(crate) width: usize,
     pub(crate) height: usize,
     pub(crate) spacing: Option<Spacing>,
+    pub(crate) is_spacing_estimated: bool,
     pub(crate) uids: Uids,
 }
 
@@ -118,12 +121,18 @@ impl Store {
         };
         let spacing = facts.spacing.and_then(|spacing| serde_json::to_string(&spacing).ok());
         let sql = "INSERT INTO images (tenant, id, blob, bytes, name, format, frame, width, height, spacing, \
-                   study_uid, series_uid, instance_uid, created_at, uploaded_at) \
-                   VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, {now}) \
+                   study_uid, series_uid, instance_uid, created_at, frames, best_frame, spacing_estimated, uploaded_at) \
+                   VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, {now}) \
                    ON CONFLICT (tenant, id) DO UPDATE SET uploaded_at = {now} RETURNING *";
         let mut bound = values![tenant, id, &key, bytes as i64, &facts.name, &facts.format];
         bound.extend(values![i64::from(facts.frame), facts.width as i64, facts.height as i64, &spacing]);
         bound.extend(values![&facts.uids.study, &facts.uids.series, &facts.uids.instance, super::creation_time()]);
+        let run = [facts.run.map(|run| run.frames), facts.run.map(|run| run.best)];
+        bound.extend(
+            run.into_iter()
+                .chain([Some(facts.is_spacing_estimated.into())])
+                .map(|it| Value::Integer(it.map(i64::from))),
+        );
         let image = first(&transaction.run(sql, bound).await?)?.ok_or(StoreError::Missing)?;
         let is_new = image.blob == key;
         if is_new {
@@ -153,6 +162,14 @@ impl Store {
     /// The image if it is known, with its retention started again.
     pub(crate) async fn note_upload(&self, tenant: &str, id: &str) -> Result<Option<Image>> {
         first(&self.database.write(NOTE_UPLOAD, values![tenant, id]).await?)
+    }
+
+    /// Completes the record of an image that release 0.1.0 stored.
+    pub(crate) async fn note_run(&self, Image { tenant, id, .. }: &Image, run: Run) -> Result<()> {
+        let sql = "UPDATE images SET frames = $3, best_frame = $4 WHERE tenant = $1 AND id = $2";
+        self.database.write(sql, values![tenant, id, i64::from(run.frames), i64::from(run.best)]).await?;
+        drop(self.recent.as_ref().map(|recent| recent.erasing(tenant, id)));
+        Ok(())
     }
 
     pub(crate) async fn images(&self, tenant: &str, uids: &Uids, paging: &Paging) -> Result<Page<Image>> {
@@ -234,7 +251,10 @@ fn first(rows: &[AnyRow]) -> Result<Option<Image>> {
 fn parse(row: &AnyRow) -> Result<Image> {
     let count = |column: &str| row.try_get::<i64, _>(column).map(|number| number as usize);
     let spacing = row.try_get::<Option<String>, _>("spacing")?.map(|text| serde_json::from_str(&text)).transpose();
+    let noted = |column: &str| row.try_get::<Option<i64>, _>(column).map(|number| number.map(|it| it as u32));
     let facts = ImageFacts {
+        run: noted("frames")?.zip(noted("best_frame")?).map(|(frames, best)| Run { frames, best }),
+        is_spacing_estimated: noted("spacing_estimated")? == Some(1),
         name: row.try_get("name")?,
         format: row.try_get("format")?,
         frame: count("frame")? as u32,

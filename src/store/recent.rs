@@ -65,19 +65,11 @@ impl Drop for Erasure<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::store::{ImageFacts, Uids};
+    use crate::store::ImageFacts;
 
     #[test]
     fn a_record_that_was_read_before_or_during_an_erasure_is_not_kept() {
-        let facts = ImageFacts {
-            name: None,
-            format: "png".into(),
-            frame: 0,
-            width: 1,
-            height: 1,
-            spacing: None,
-            uids: Uids::default(),
-        };
+        let facts = ImageFacts { format: "png".into(), frame: 0, width: 1, height: 1, ..ImageFacts::default() };
         let image = Image { tenant: "a".into(), id: "1".into(), blob: String::new(), bytes: 1, facts, created_at: 0 };
         let recent = Recent::new();
         let mark = || recent.get("a", "1").unwrap_err();

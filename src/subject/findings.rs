@@ -9,6 +9,7 @@ use crate::geometry::GridPoint;
 #[cfg(feature = "server")]
 use crate::options::Edit;
 use crate::picture::Spacing;
+use crate::quantity::Quantity;
 use crate::vessels::Graph;
 use crate::warning::Warning;
 
@@ -17,6 +18,16 @@ pub(crate) trait Findings: Debug + Send + Sync {
     /// A sheet for each part, with a warning for each number that is missing or in doubt.
     fn measure(&self, _graph: &Graph, _spacing: Option<Spacing>) -> (Vec<Box<dyn Sheet>>, Vec<Warning>) {
         Default::default()
+    }
+
+    /// With no sheets, the picture's own numbers. They follow the totals of its lines.
+    fn of_picture(&self, _graph: &Graph, _spacing: Option<Spacing>) -> Vec<(&'static Quantity, Option<f64>)> {
+        Vec::new()
+    }
+
+    /// The areas that those are of, each with its name.
+    fn areas(&self) -> Vec<(&'static str, &[GridPoint])> {
+        Vec::new()
     }
 
     /// If there are several parts, the index of the one that a point lies in.
@@ -31,9 +42,7 @@ pub(crate) trait Findings: Debug + Send + Sync {
 
     /// Users keep this, so every later release must restore it.
     #[cfg(feature = "server")]
-    fn stored(&self) -> serde_json::Value {
-        serde_json::Value::Null
-    }
+    fn stored(&self) -> serde_json::Value;
 
     /// Looks at the picture anew for what an earlier method did not note. What a grader may have placed stays.
     #[cfg(feature = "server")]

@@ -8,7 +8,7 @@ mod plain;
 mod sheet;
 
 pub(crate) use findings::Findings;
-pub(crate) use plain::Plain;
+pub(crate) use plain::{Ground, Plain};
 pub(crate) use sheet::{Figure, Ink, Key, Mark, Note, Sheet, Side};
 
 use crate::Error;
@@ -61,6 +61,11 @@ pub(crate) trait Specialist: Sync {
     /// What one of its sheets is of, and the quantities on it.
     fn quantities(&self) -> Option<(&'static str, Vec<&'static Quantity>)> {
         None
+    }
+
+    /// The quantities that its findings give of a whole picture.
+    fn picture_quantities(&self) -> Vec<&'static Quantity> {
+        Vec::new()
     }
 
     /// Every column that its sheets can fill in a table.

@@ -46,6 +46,27 @@ impl Inspector<'_> {
         pose.at + heading.across() * self.shifts(&stretch)[4]
     }
 
+    /// Takes the clarity from the cuts that meet another vessel or the edge of the field, and so are no measure of this one.
+    fn obscure(&self, poses: &[Pose], widths: &[Option<f32>], clarities: &mut [f32]) {
+        let (junctions, inside, margin) = (&self.map.junctions, &self.map.working.inside, self.tuning.junction_margin);
+        let (middle, pixel) = (poses[poses.len() / 2].at, self.gauge.frame.pixel_size());
+        let farthest = poses.iter().map(|pose| pose.at.distance(middle)).fold(0.0, f32::max) + 4.0 * margin;
+        let near =
+            junctions.bifurcations.iter().chain(&junctions.crossings).filter(|at| at.distance(middle) < farthest);
+        let near: Vec<GridPoint> = near.copied().collect();
+        let is_inside =
+            |GridPoint { x, y }| x >= 0.0 && y >= 0.0 && inside.get([y as usize, x as usize]) == Some(&true);
+        for (index, (pose, clarity)) in poses.iter().zip(clarities).enumerate() {
+            let reach = margin + widths[index].unwrap_or(0.0) / pixel / 2.0;
+            let aside = tangent(poses, index, 4).across() * reach;
+            if near.iter().any(|at| at.distance(pose.at) < reach)
+                || !(is_inside(pose.at + aside) && is_inside(pose.at - aside))
+            {
+                *clarity = 0.0;
+            }
+        }
+    }
+
     /// A curve with its widths and its support.
     pub fn line(&self, poses: Vec<Pose>) -> Line {
         let (strengths, least) = (self.map.evidence.along(&poses), self.map.threshold);
@@ -53,11 +74,11 @@ impl Inspector<'_> {
         let support = on_vessel.iter().filter(|&&on| on).count() as f32 / poses.len().max(1) as f32;
         let has_gap =
             strengths.windows(Status::WEAK_GAP).any(|row| row.iter().sum::<f32>() < least * Status::WEAK_GAP as f32);
-        let widths = self.gauge.widths(&poses).into_iter().zip(&on_vessel).map(|(width, &on)| width.filter(|_| on));
-        let widths: Vec<Option<f32>> = widths.collect();
+        let (widths, mut clarities) = self.gauge.widths(&poses, &on_vessel);
+        self.obscure(&poses, &widths, &mut clarities);
         let calibres = self.gauge.calibres(&poses, &widths);
         let status = if support < self.tuning.weak_support || has_gap { Status::Weak } else { Status::Ok };
-        Line { widths, calibres, poses, ends: None, support, status, kind: None }
+        Line { widths, calibres, clarities, poses, ends: None, support, status, kind: None }
     }
 }
 

@@ -1,7 +1,6 @@
 //! From points to tracks, and from a cost map to trees. Nothing here knows any anatomy.
 
 pub(crate) mod auto;
-mod calibre;
 mod gauge;
 mod inspector;
 mod kept;
@@ -11,7 +10,7 @@ mod snap;
 mod strategies;
 mod tuning;
 
-pub(crate) use gauge::Gauge;
+pub(crate) use gauge::{Gauge, Lumen, Optics};
 pub(crate) use inspector::Inspector;
 pub(crate) use kept::KeptFronts;
 pub(crate) use kinds::Kinds;

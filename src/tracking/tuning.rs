@@ -37,7 +37,7 @@ crate::tuning::tuning! {
         /// on a steep cost its tip would sooner be reached by a long way round on strong vessels.
         learned_twig_contrast = 0.11,
         /// The share of the cost's power in that step.
-        learned_twig_power = 0.55,
+        learned_twig_power = 0.73,
         /// As `learned_twig_contrast`, for `ridge`.
         ridge_twig_contrast = 0.5,
         /// As `learned_twig_power`.
@@ -103,6 +103,64 @@ crate::tuning::tuning! {
         /// The smoothing of a calibre along its line.
         calibre_smoothing = 8.0,
         /// The weight of the measured width in a calibre, against that which a network expects.
-        calibre_measured = 0.3,
+        calibre_measured = 0.5,
+        /// The least σ of a picture's blur, in image pixels and in samples: that of reading between its pixels.
+        least_blur = 0.55,
+        /// The picture's blur is this quantile of what the walls of its wide vessels show.
+        blur_quantile = 0.4,
+        /// A vessel is resolved if its half width is this many times the σ of its walls.
+        resolved = 1.3,
+        /// The spread of the blur from place to place, as the logarithm of a ratio.
+        blur_spread = 0.12,
+        /// That spread grows by this share of how much softer a vessel is found.
+        softer_freedom = 0.3,
+        /// The σ of the walls of a sharp retinal vessel, as a share of its half width.
+        blood_roundness = 0.2,
+        /// The same of a tube of dye, whose profile is half an ellipse.
+        dye_roundness = 0.24,
+        /// The same of any other line.
+        open_roundness = 0.1,
+        /// The diameter of that ellipse, in half widths of the soft box that fits it.
+        dye_diameter = 2.4,
+        /// The spread of the dye's depth over its width, as the logarithm of a ratio.
+        density_spread = 0.1,
+        /// The vertices to each side from which that density is taken.
+        density_reach = 40.0,
+        /// The spread of a width round what a network expects, as the logarithm of a ratio.
+        expected_spread = 0.3,
+        /// And round what its walls seem to say.
+        seen_spread = 0.7,
+        /// The σ of a central reflex, as a share of the half width.
+        reflex_share = 0.26,
+        /// The spread of its height, as a share of the vessel's depth.
+        reflex_spread = 0.4,
+        /// The spread of the background's slope, in depths for each sample.
+        slope_spread = 0.02,
+        /// The least background that is fitted beside each wall, in samples.
+        fit_margin = 4.0,
+        /// A dip beside a vessel is a neighbour if it has this share of the vessel's depth.
+        neighbour_dip = 0.25,
+        /// How far any real profile is from the model, as a share of its depth.
+        model_error = 0.02,
+        /// The samples that err alike, for each σ of blur.
+        alike_samples = 2.0,
+        /// A dip is less deep than this share of white in no vessel.
+        least_depth = 0.002,
+        /// A width is told if the vessel is this many times as deep as what the model leaves.
+        least_closeness = 4.0,
+        /// From this a fit is close: it counts toward the blur, and holds where the cost map sees no vessel.
+        close_fit = 10.0,
+        /// A cut meets a junction that is within this distance of its walls.
+        junction_margin = 3.5,
+        /// The weight of the picture's clutter in the doubt about a width, against that of what the model leaves.
+        clutter_weight = 1.0,
+        /// The least clutter assumed, as a share of white. A drawing has none.
+        least_clutter = 0.0005,
+        /// The usual change of a retinal vessel's width from one cut to the next, as the logarithm of a ratio.
+        slow_change = 0.02,
+        /// That of any other line.
+        quick_change = 0.025,
+        /// A change of much more than this is a real step, and is kept.
+        real_step = 0.04,
     }
 }

@@ -157,6 +157,7 @@ impl Line {
             poses: self.poses[first..=last].to_vec(),
             widths: self.widths[first..=last].to_vec(),
             calibres: self.calibres[first..=last].to_vec(),
+            clarities: self.clarities[first..=last].to_vec(),
             ends: None,
             ..*self
         }
@@ -177,6 +178,7 @@ impl Line {
         self.poses.reverse();
         self.widths.reverse();
         self.calibres.reverse();
+        self.clarities.reverse();
         self.poses.iter_mut().for_each(|pose| pose.theta += PI);
     }
 
@@ -190,6 +192,7 @@ impl Line {
         stretch.pop();
         self.widths.splice(..0, stretch.iter().map(|_| None));
         self.calibres.splice(..0, stretch.iter().map(|_| 0.0));
+        self.clarities.splice(..0, stretch.iter().map(|_| 0.0));
         self.poses.splice(..0, stretch.iter().copied());
         stretch.len()
     }

@@ -60,6 +60,9 @@ pub(crate) struct Line {
     /// For each vertex, the best guess at its width, in image pixels, or 0 off a vessel. It is known where a neighbour
     /// hides a wall, and blur moves it less, since it leans on what a network expects.
     pub calibres: Vec<f32>,
+    /// For each vertex, the vessel's depth over the picture's clutter. It is 0 with no width, and where a cut meets a
+    /// junction or the edge of the field.
+    pub clarities: Vec<f32>,
     /// The share of its length that lies on a vessel.
     pub support: f32,
     pub status: Status,

@@ -9,6 +9,7 @@ mod graph;
 #[cfg(feature = "server")]
 mod joining;
 mod line;
+mod narrowings;
 mod pieces;
 pub(crate) mod quantities;
 mod tortuosity;
@@ -23,6 +24,8 @@ pub(crate) use forest::{Forest, Nearby, Stretch, Vertex};
 pub(crate) use graph::Bridge;
 pub(crate) use graph::{Graph, Segment};
 pub(crate) use line::{Kind, Line, Status, Verdict};
+pub(crate) use narrowings::Narrowing;
 pub(crate) use pieces::{PIECE, Pieces};
+pub(crate) use quantities::Stenosis;
 pub(crate) use tortuosity::{Course, GRISAN};
 pub(crate) use totals::{TreeTotals, total_of};

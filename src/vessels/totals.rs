@@ -50,9 +50,9 @@ impl Graph {
     }
 }
 
-/// The measurements of several lines as one.
-pub(crate) fn total_of(lines: &[&Measurements]) -> Measurements {
-    Measurements::of(joined(lines))
+/// The measurements of several lines as one, and then some `others`.
+pub(crate) fn total_of(lines: &[&Measurements], others: Vec<(&'static Quantity, Option<f64>)>) -> Measurements {
+    Measurements::of(joined(lines).chain(others))
 }
 
 fn joined(lines: &[&Measurements]) -> impl Iterator<Item = (&'static Quantity, Option<f64>)> {

@@ -5,10 +5,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those after it.
-const ORDER: [&str; 25] = [
-    "cli", "http", "dimse", "service", "store", "export", "analysis", "retina", "subject", "tracking", "vessels",
-    "quantity", "marching", "metric", "cost", "nets", "lift", "picture", "options", "geometry", "control", "error",
-    "text", "tuning", "warning",
+const ORDER: [&str; 26] = [
+    "cli", "http", "dimse", "service", "store", "export", "analysis", "retina", "octa", "subject", "tracking",
+    "vessels", "quantity", "marching", "metric", "cost", "nets", "lift", "picture", "options", "geometry", "control",
+    "error", "text", "tuning", "warning",
 ];
 const FIRST_OF_ENGINE: usize = 5;
 
@@ -140,14 +140,14 @@ const FIXED: [(&str, &str); 15] = [
     ("retina/rings", "the definitions of the zones"),
     ("retina/landmarks", "as the network was trained"),
     ("retina/quality", "the area of a field"),
-    ("tracking/gauge", "the step between the samples of an array"),
+    ("tracking/gauge/profile", "the step between the samples of an array"),
     ("tracking/kinds", "signs"),
 ];
 
 #[test]
 fn what_decides_accuracy_is_in_a_tuning() {
     let is_fraction = |line: &str| line.contains("const ") && ["f32", "f64"].iter().any(|kind| line.contains(kind));
-    let deciding = ["analysis", "retina", "subject", "tracking", "cost"];
+    let deciding = ["analysis", "retina", "octa", "subject", "tracking", "cost"];
     let files =
         files().into_iter().filter(|(module, code)| deciding.contains(&&*module[0]) && code.lines().any(is_fraction));
     assert_eq!(files.map(|(module, _)| module.join("/")).collect::<BTreeSet<_>>(), FIXED.map(|it| it.0.into()).into());

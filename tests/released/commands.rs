@@ -34,7 +34,9 @@ fn each_command_keeps_its_flags_with_their_variables_and_defaults() {
     let all = ["track", "evaluate", "serve", "health", "copy", "openapi"];
     let count = |release| {
         let commands = all[..if cfg!(feature = "server") { all.len() } else { 2 }].iter().map(|command| {
-            let then = flags(&std::fs::read_to_string(kept(&format!("{release}/help/{command}.txt"))).unwrap());
+            let mut then = flags(&std::fs::read_to_string(kept(&format!("{release}/help/{command}.txt"))).unwrap());
+            // Frame 0 of a run has no dye, so tracing it unasked was a wrong result.
+            then.get_mut("frame").and_then(Value::as_object_mut).map(|frame| frame.remove("default"));
             assert_holds(&flags(&run(&[command, "--help"])), &then, command);
             then.as_object().unwrap().len()
         });

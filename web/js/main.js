@@ -3,6 +3,7 @@
 import { startComparison } from "./panels/comparison.js";
 import { startCorrections } from "./panels/corrections.js";
 import { startDownloads } from "./panels/downloads.js";
+import { startFrames } from "./panels/frames.js";
 import { startIntake } from "./panels/intake.js";
 import { startLayers } from "./panels/layers.js";
 import { startLibrary } from "./panels/library.js";
@@ -41,6 +42,7 @@ startMarkers();
 startGestures();
 
 startToolbar();
+startFrames();
 startIntake();
 startLayers();
 startLibrary();

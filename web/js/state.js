@@ -7,6 +7,8 @@ export const NO_WORK = { tracks: [], options: {}, eye: null, batch: "" };
 export const blank = () => ({
   image: /** @type {StoredImage | null} */ (null),
   photo: /** @type {ImageBitmap | null} */ (null),
+  /** Another frame of its file, while that is shown in its place. */
+  glimpse: /** @type {{frame: number, bitmap: ImageBitmap} | null} */ (null),
   work: NO_WORK,
   past: /** @type {Work[]} */ ([]),
   future: /** @type {Work[]} */ ([]),
@@ -23,7 +25,7 @@ export const blank = () => ({
   /** The whole eye as it is shown: the tracing with the edits that are on their way, or the result of `work.eye`. */
   eye: /** @type {Answer | null} */ (null),
   /** What the next click gives, if not the usual. */
-  tool: /** @type {"vessel" | "parent" | "disc" | null} */ (null),
+  tool: /** @type {Tool | null} */ (null),
   /** The disc while it is being dragged. */
   draggedDisc: /** @type {Disc | null} */ (null),
   /** The key of a vessel. */

@@ -102,6 +102,7 @@ impl Tracing {
             let gauged = tools.gauge(&segment.line.poses[own..]);
             segment.line.widths[own..].copy_from_slice(&gauged.widths);
             segment.line.calibres[own..].copy_from_slice(&gauged.calibres);
+            segment.line.clarities[own..].copy_from_slice(&gauged.clarities);
         });
         tools.review(&mut *self.findings, &self.graph);
         tools.provenance()
@@ -139,6 +140,7 @@ impl Tracing {
             Edit::SetFovea { .. } => self.edit_findings(edit, "fovea")?,
             Edit::SetSide { .. } => self.edit_findings(edit, "side")?,
             Edit::SetSpacing { x, y } => self.set_spacing(Spacing { x, y: y.unwrap_or(x) }),
+            Edit::Calibrate { from, to, millimetres } => self.calibrate([from, to], millimetres)?,
             Edit::SetName { tree, ref name } => {
                 editor.find(Part::Tree(tree))?;
                 self.corrections.names.insert(tree, name.clone());
@@ -163,6 +165,20 @@ impl Tracing {
     /// `what` is the thing that the edit is about.
     fn edit_findings(&mut self, edit: &Edit, what: &str) -> Result<(), Error> {
         if self.findings.edit(edit, self.graph.frame)? { Ok(()) } else { Err(lacks(what)) }
+    }
+
+    /// Pixels keep their shape.
+    fn calibrate(&mut self, ends: [Point; 2], millimetres: f64) -> Result<(), Error> {
+        let [from, to] = ends.map(|end| end.position());
+        check_inside(from, self.size(), || "from".into())?;
+        check_inside(to, self.size(), || "to".into())?;
+        if (to.x - from.x).hypot(to.y - from.y) < 1.0 {
+            return Err(Error::Invalid("from and to must be at least a pixel apart".into()));
+        }
+        let height = self.spacing.map_or(1.0, |it| it.y / it.x);
+        let x = millimetres / (to.x - from.x).hypot(height * (to.y - from.y));
+        self.set_spacing(Spacing { x, y: height * x });
+        Ok(())
     }
 
     fn set_spacing(&mut self, spacing: Spacing) {

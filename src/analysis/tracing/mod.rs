@@ -18,10 +18,12 @@ use rayon::prelude::*;
 
 #[cfg(feature = "server")]
 pub(crate) use self::{edit::Tools, pool::Pool, revision::Draft, stored::Stored};
+use super::answer::{Area, coordinates};
 use super::features::Describer;
 use super::subjects::eyes_among;
-use super::warnings::NO_VESSELS;
+use super::warnings::{NO_VESSELS, of_widths};
 use super::{Answer, Provenance};
+use crate::geometry::GridPoint;
 use crate::options::Options;
 use crate::picture::Spacing;
 use crate::subject::Findings;
@@ -72,12 +74,18 @@ impl Tracing {
         let name = |tree: usize| self.corrections.names.get(&tree).cloned();
         lines.iter_mut().for_each(|line| line.properties.name = line.properties.tree.and_then(name));
         let measured: Vec<_> = lines.iter().filter_map(|line| line.properties.measurements.as_ref()).collect();
-        let (mut trees, whole) = (graph.totals(&measured), sheets.is_empty().then(|| total_of(&measured)));
+        let whole = || total_of(&measured, findings.of_picture(graph, *spacing));
+        let (mut trees, whole) = (graph.totals(&measured), sheets.is_empty().then(whole));
         trees.iter_mut().for_each(|totals| totals.name = name(totals.tree));
 
         let warnings = [self.warnings.clone(), self.about_lines(), doubts].concat();
         let mut answer = Answer::new(self.parameters.clone(), features, warnings, self.provenance.clone());
         (answer.trees, answer.eyes, answer.measurements) = (Some(trees), Some(eyes_among(sheets)), whole);
+        let area = |(name, ring): (&str, &[GridPoint])| Area {
+            name: name.into(),
+            outline: ring.iter().chain(ring.first()).map(|&at| coordinates(graph.frame.to_image(at))).collect(),
+        };
+        answer.areas = findings.areas().into_iter().map(area).collect();
         answer
     }
 
@@ -96,6 +104,8 @@ impl Tracing {
                 format!("Segment {number} was added along a vessel that was traced, which may now count twice");
             Warning::new("traced-twice", detail)
         });
-        is_empty.then(|| Warning::new("no-lines", "No vessel or line was found")).into_iter().chain(twice).collect()
+        let none = is_empty.then(|| Warning::new("no-lines", "No vessel or line was found"));
+        let unknown = of_widths(segments.iter().flat_map(|it| &it.line.widths).map(Option::is_some));
+        none.into_iter().chain(twice).chain(unknown).collect()
     }
 }

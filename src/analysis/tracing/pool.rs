@@ -6,20 +6,22 @@ use crate::vessels::Line;
 
 /// The vertices of a tracing's revisions, one after another. It only ever grows.
 ///
-/// A vertex is x, y, θ and the width as little-endian `f32`. An unknown width is negative. Calibres are rows of their own.
+/// A vertex is x, y, θ and the width as little-endian `f32`. An unknown width is negative. Calibres and clarities are rows
+/// of their own.
 #[derive(Clone, Default)]
 pub(crate) struct Pool(pub Vec<u8>);
 
 impl Pool {
-    /// Where a line's vertices and its calibres are, among the first `known` bytes or else newly at the end. `likely`
+    /// Where a line's vertices, calibres and clarities are, among the first `known` bytes or else newly at the end. `likely`
     /// is tried first, and is moved on to where the next line's may be.
-    pub(super) fn keep(&mut self, line: &Line, known: usize, likely: &mut usize) -> [usize; 2] {
+    pub(super) fn keep(&mut self, line: &Line, known: usize, likely: &mut usize) -> [usize; 3] {
         let numbers = |(pose, width): (&Pose, &Option<f32>)| [pose.at.x, pose.at.y, pose.theta, width.unwrap_or(-1.0)];
-        [line.poses.iter().zip(&line.widths).flat_map(numbers).collect(), line.calibres.clone()].map(|row: Vec<f32>| {
-            let start = self.keep_row(&row, known, *likely);
-            *likely = start + size_of_val(&row[..]);
-            start
-        })
+        [line.poses.iter().zip(&line.widths).flat_map(numbers).collect(), line.calibres.clone(), line.clarities.clone()]
+            .map(|row: Vec<f32>| {
+                let start = self.keep_row(&row, known, *likely);
+                *likely = start + size_of_val(&row[..]);
+                start
+            })
     }
 
     fn keep_row(&mut self, row: &[f32], known: usize, likely: usize) -> usize {

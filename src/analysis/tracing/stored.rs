@@ -75,8 +75,9 @@ struct Entry {
     parent: Option<usize>,
     /// The byte of the pool at which they start, and their count.
     vertices: [usize; 2],
-    /// The byte at which their calibres start. Version 1 has none.
+    /// The bytes at which their calibres and their clarities start. Version 1 has none.
     calibres: Option<usize>,
+    clarities: Option<usize>,
     support: f32,
     status: Status,
     kind: Option<(Kind, f32)>,
@@ -91,13 +92,14 @@ impl Tracing {
     pub(super) fn store(&self, answer: &Answer, pool: &mut Pool) -> Result<Vec<u8>, Error> {
         let (known, mut likely) = (pool.0.len(), 0);
         let entry = |segment: &Segment| {
-            let (line, [start, calibres]) = (&segment.line, pool.keep(&segment.line, known, &mut likely));
+            let (line, [start, calibres, clarities]) = (&segment.line, pool.keep(&segment.line, known, &mut likely));
             Entry {
                 number: segment.number,
                 tree: segment.tree,
                 parent: segment.parent,
                 vertices: [start, line.poses.len()],
                 calibres: Some(calibres),
+                clarities: Some(clarities),
                 support: line.support,
                 status: line.status,
                 kind: line.kind.map(|verdict| (verdict.kind, verdict.confidence)),
@@ -148,6 +150,7 @@ impl Stored<'_> {
 fn first_answer(tracing: &Tracing, digest: Digest) -> Answer {
     let mut answer = tracing.outline_as(digest.revision);
     (answer.eyes, answer.warnings, answer.measurements) = (Some(digest.eyes), digest.warnings, None);
+    answer.features.iter_mut().for_each(|feature| feature.properties.narrowings = None);
     let of_features = answer.features.iter_mut().filter_map(|feature| feature.properties.measurements.as_mut());
     let of_trees = answer.trees.iter_mut().flatten().map(|tree| &mut tree.measurements);
     of_features.chain(of_trees).for_each(|measurements| measurements.keep_only(&OF_FIRST_VERSION));
@@ -215,8 +218,11 @@ impl Entry {
     fn segment(&self, index: usize, pool: &Pool) -> Option<Segment> {
         let (poses, widths) = pool.read(self.vertices)?;
         let kind = self.kind.map(|(kind, confidence)| Verdict { kind, confidence });
-        let calibres = self.calibres.map_or(Some(vec![0.0; poses.len()]), |start| pool.row(start, poses.len()))?;
-        let line = Line { poses, widths, calibres, ends: None, support: self.support, status: self.status, kind };
+        let row =
+            |start: Option<usize>| start.map_or(Some(vec![0.0; poses.len()]), |start| pool.row(start, poses.len()));
+        let (calibres, clarities) = (row(self.calibres)?, row(self.clarities)?);
+        let line =
+            Line { poses, widths, calibres, clarities, ends: None, support: self.support, status: self.status, kind };
         let bridge = self.bridge.map(|(vertices, support, status)| Bridge { vertices, support, status });
         let is_sound = line.poses.len().saturating_sub(bridge.map_or(0, |it| it.vertices)) >= 2
             && self.parent.is_none_or(|parent| parent < index);

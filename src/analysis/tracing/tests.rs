@@ -22,6 +22,7 @@ fn line(corners: impl Iterator<Item = GridPoint>) -> Line {
     Line {
         widths: vec![Some(3.0); poses.len()],
         calibres: vec![3.0; poses.len()],
+        clarities: vec![50.0; poses.len()],
         poses,
         ends: None,
         support: 1.0,
@@ -42,6 +43,7 @@ impl Tools for Ruler {
         Line {
             widths: vec![Some(5.0); poses.len()],
             calibres: vec![5.0; poses.len()],
+            clarities: vec![50.0; poses.len()],
             ..line(poses.iter().map(|it| it.at))
         }
     }

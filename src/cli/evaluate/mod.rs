@@ -162,7 +162,7 @@ impl Arguments {
     fn open(&self, path: &Path) -> Result<(Case, OpenImage), Failure> {
         let case: Case = serde_json::from_str(&crate::text::decode(&read(path)?).map_err(|error| error.to_string())?)?;
         case.check()?;
-        let image = OpenImage::open(&path.with_file_name(&case.image), 0, None, self.limits)?;
+        let image = OpenImage::open(&path.with_file_name(&case.image), None, None, self.limits)?;
         Ok((case, image))
     }
 

@@ -55,9 +55,9 @@ pub(super) struct Arguments {
     /// Write one CSV with a row for each eye. If the file is there, the images that it has are skipped.
     #[arg(long, value_name = "OUT.csv")]
     summary: Option<PathBuf>,
-    /// The frame or page of the file, from 0.
-    #[arg(long, default_value_t = 0)]
-    frame: u32,
+    /// The frame or page of the file, from 0. By default DICOM's representative frame, or else the best filled one.
+    #[arg(long)]
+    frame: Option<u32>,
     /// The size of a pixel, which gives measurements in millimetres.
     #[arg(long, value_name = "S|X,Y", value_parser = spacing)]
     pixel_spacing_mm: Option<Spacing>,
@@ -105,6 +105,9 @@ impl Arguments {
         }
         let source = sources.first().ok_or("there is no image")?;
         let (answer, image) = with_progress(|control| self.track(&source.path, &request, control))?;
+        if let (None, Some(frame)) = (self.frame, answer.parameters.frame) {
+            writeln!(std::io::stderr(), "frame {frame} was traced; --frame chooses another")?;
+        }
         for warning in &answer.warnings {
             writeln!(std::io::stderr(), "warning: {}", warning.sentence())?;
         }

@@ -1,4 +1,4 @@
-//! The Measurement Groups of a report, on TID 1501: one for each line, and one for each sheet.
+//! The Measurement Groups of a report, on TID 1501: one for each line, sheet and narrowing, and for a picture.
 
 use super::content::Relation::{Contains, Context, InferredFrom, Modifier, SelectedFrom};
 use super::content::SOURCE;
@@ -8,20 +8,26 @@ use crate::Answer;
 use crate::analysis::{Feature, Properties};
 use crate::quantity::{Code, Measurements, OWN, Quantity, unit};
 use crate::subject::{Figure, Note, Sheet, Side, Specialist};
+use crate::vessels::quantities::{OF_NARROWINGS, Stenosis};
 use crate::vessels::{Kind, Status, quantities};
 
-pub(super) fn groups(answer: &Answer, origin: &Origin) -> Vec<Item> {
+pub(super) fn groups(answer: &Answer, origin: &Origin, size: [f64; 2]) -> Vec<Item> {
     let (sheets, specialist) = (answer.sheets(), answer.specialist());
-    let (writer, stated) = (Writer { origin, specialist: &*specialist }, origin.source.laterality());
+    let (writer, stated) = (Writer { origin, specialist: &*specialist, size }, origin.source.laterality());
     let side = |part: usize| sheets.get(part).and_then(|sheet| sheet.side()).or(stated.and_then(Side::of_letter));
     let lines = answer.features.iter().enumerate();
     let lines = lines.filter_map(|(index, it)| writer.line(index, it, side(it.properties.eye.unwrap_or(0))));
-    lines.chain(sheets.iter().enumerate().map(|(index, sheet)| writer.sheet(index, *sheet))).collect()
+    let sheets = sheets.iter().enumerate().map(|(index, sheet)| writer.sheet(index, *sheet));
+    let narrowings =
+        answer.features.iter().enumerate().flat_map(|(index, it)| writer.narrowings(index, &it.properties));
+    writer.picture(answer).into_iter().chain(narrowings).chain(lines).chain(sheets).collect()
 }
 
 struct Writer<'a> {
     origin: &'a Origin<'a>,
     specialist: &'a dyn Specialist,
+    /// The picture's.
+    size: [f64; 2],
 }
 
 impl Writer<'_> {
@@ -47,6 +53,27 @@ impl Writer<'_> {
             .chain([Contains.code(Code("status", OWN, "Status"), status)])
             .chain(it.name.as_ref().map(name));
         Some(self.group(&label(index, it), &format!("line {index}"), content))
+    }
+
+    fn narrowings(&self, line: usize, properties: &Properties) -> Vec<Item> {
+        let group = |(index, narrowing): (usize, &Stenosis)| {
+            let mut numbers = numbers(OF_NARROWINGS[2..].iter().collect(), &narrowing.0).into_iter();
+            let place = self.drawn(Code("narrowest", OWN, "Narrowest place"), "POINT", &[narrowing.place()]);
+            let content = numbers.next().map(|first| first.with_children([place])).into_iter().chain(numbers);
+            let name = format!("{} narrowing {index}", label(line, properties));
+            self.group(&name, &format!("line {line} narrowing {index}"), content)
+        };
+        properties.narrowings.iter().flatten().enumerate().map(group).collect()
+    }
+
+    /// The numbers of a picture with no sheets. They are drawn as its outline, since viewers find a group by a figure.
+    fn picture(&self, answer: &Answer) -> Option<Item> {
+        let table = quantities::of_lines().chain(self.specialist.picture_quantities()).collect();
+        let (mut numbers, [x, y]) = (numbers(table, answer.measurements.as_ref()?).into_iter(), self.size);
+        let outline = [[0.0, 0.0], [x, 0.0], [x, y], [0.0, y], [0.0, 0.0]];
+        let first =
+            numbers.next()?.with_children([self.drawn(Code("111030", "DCM", "Image Region"), "POLYLINE", &outline)]);
+        Some(self.group("picture", "picture", [first].into_iter().chain(numbers)))
     }
 
     fn sheet(&self, index: usize, sheet: &dyn Sheet) -> Item {

@@ -25,10 +25,10 @@ const REPORT: Kind = Kind {
 pub(crate) fn report(answer: &Answer, picture: &Picture, stamp: &Stamp) -> Result<Vec<u8>, Error> {
     let mut origin = Origin::of(picture, stamp)?;
     origin.admit(answer.trees.iter().flatten().filter_map(|tree| tree.name.as_ref()));
-    Ok(origin.file(&REPORT, answer, document(answer, &origin)))
+    Ok(origin.file(&REPORT, answer, document(answer, &origin, [picture.width as f64, picture.height as f64])))
 }
 
-fn document(answer: &Answer, origin: &Origin) -> Item {
+fn document(answer: &Answer, origin: &Origin, size: [f64; 2]) -> Item {
     // A report that has been sent must not change under its UID, so one of a result that states no method has none.
     let made_by = answer.provenance();
     let details = Modifier.text(Code("111002", "DCM", "Algorithm Parameters"), &made_by.details());
@@ -37,7 +37,7 @@ fn document(answer: &Answer, origin: &Origin) -> Item {
         Modifier.text(Code("111003", "DCM", "Algorithm Version"), &made_by.version),
     ];
     let measurements =
-        algorithm.into_iter().chain(made_by.is_stated().then_some(details)).chain(groups(answer, origin));
+        algorithm.into_iter().chain(made_by.is_stated().then_some(details)).chain(groups(answer, origin, size));
     let warning = |it: &Warning| Contains.text(Code("warning", OWN, "Warning"), &it.sentence());
     let library =
         Contains.container(Code("126200", "DCM", "Image Library Group"), [Contains.image(SOURCE, origin.frame())]);

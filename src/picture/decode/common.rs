@@ -14,6 +14,8 @@ use crate::picture::Picture;
 const METADATA_BYTES: u64 = 64 << 20;
 /// An animation's frame is drawn on all earlier ones, so reaching it may cost this many times the pixel limit.
 const ANIMATION_WORK: u64 = 4;
+/// No more of its frames are counted.
+const MOST_FRAMES: u64 = 10_000;
 
 pub(super) fn probe(file: &[u8], format: FileFormat, options: &DecodeOptions) -> Result<Probe, PictureError> {
     let decoder = open(file, format, METADATA_BYTES).map_err(|error| explain(format, error))?;
@@ -38,7 +40,29 @@ pub(super) fn decode(file: &[u8], format: FileFormat, options: &DecodeOptions) -
         0 => still(decoder).map_err(failed)?,
         _ => later_frame(file, format, options, allowance)?,
     };
-    Ok(raster.into_picture()?.oriented(orientation))
+    let has_second = || matches!(animation(file, format, allowance).map(|it| it?.nth(1)), Ok(Some(Ok(_))));
+    let frame = (options.frame > 0 || has_second()).then_some(options.frame);
+    Ok(Picture { frame, ..raster.into_picture()?.oriented(orientation) })
+}
+
+/// What `look` makes of each frame of an animation, as far as they can be reached. A still picture has none.
+pub(super) fn each_frame<T>(
+    file: &[u8],
+    format: FileFormat,
+    options: &DecodeOptions,
+    look: impl Fn(&Picture) -> T,
+) -> Result<Vec<T>, PictureError> {
+    let Ok(probe) = probe(file, format, &DecodeOptions { frame: 1, ..*options }) else { return Ok(Vec::new()) };
+    let last = options.max_pixels.saturating_mul(ANIMATION_WORK) / (u64::from(probe.width) * u64::from(probe.height));
+    let frames = animation(file, format, probe.peak_bytes.saturating_add(METADATA_BYTES));
+    let frames = frames.map_err(|error| explain(format, error))?.into_iter().flatten().map_while(Result::ok);
+    frames.take(MOST_FRAMES.min(last + 1) as usize).map(|frame| Ok(look(&drawn(frame).into_picture()?))).collect()
+}
+
+fn drawn(frame: image::Frame) -> Raster {
+    let frame = frame.into_buffer();
+    let (width, height) = (frame.width() as usize, frame.height() as usize);
+    Raster { width, height, channels: 4, values: Values::Eight(frame.into_raw()) }
 }
 
 fn limits(allowance: u64) -> Limits {
@@ -85,10 +109,9 @@ fn later_frame(
 ) -> Result<Raster, PictureError> {
     let mut count = 0;
     for frame in animation(file, format, allowance).map_err(|error| explain(format, error))?.into_iter().flatten() {
-        let frame = frame.map_err(|error| explain(format, error))?.into_buffer();
+        let frame = frame.map_err(|error| explain(format, error))?;
         if count == options.frame {
-            let (width, height) = (frame.width() as usize, frame.height() as usize);
-            return Ok(Raster { width, height, channels: 4, values: Values::Eight(frame.into_raw()) });
+            return Ok(drawn(frame));
         }
         count += 1;
     }

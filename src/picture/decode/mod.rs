@@ -4,16 +4,19 @@ pub(super) mod colour;
 mod common;
 pub(super) mod dicom;
 mod error;
+mod filling;
 mod format;
 pub(super) mod jpeg;
 pub(super) mod jpeg2000;
 pub(super) mod raster;
+mod run;
 mod tiff;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use error::PictureError;
 pub use format::FileFormat;
+pub(crate) use run::Run;
 
 use super::Picture;
 

@@ -27,7 +27,7 @@ use super::{
 };
 use crate::{
     DicomIdentity, Format,
-    store::{Image, JobTask, Lane, NewJob, Paging, Submitted, Uids, Waiting},
+    store::{Image, ImageFacts, JobTask, Lane, NewJob, Paging, Submitted, Uids, Waiting},
 };
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -82,7 +82,10 @@ impl Service {
             Some(image) => image,
             // Queueing would refuse it too, but only after it has been decoded and stored.
             None if is_wanted && !self.backlog_admits(tenant, bound).await? => return Err(full()),
-            None => self.add_image(tenant, Upload { file, ..Upload::default() }, trace).await?.0,
+            None => {
+                let upload = self.at_best_frame(tenant, Upload { file, ..Upload::default() }).await?;
+                self.add_image(tenant, upload, trace).await?.0
+            }
         };
         if !is_wanted {
             return Ok(());
@@ -116,7 +119,8 @@ impl Service {
     async fn known_instance(&self, tenant: &str, identity: &DicomIdentity) -> Result<Option<Image>> {
         let uids = Uids::from(identity);
         let images = self.store.images(tenant, &uids, &Paging { limit: 1000, after: None }).await?.items;
-        match images.iter().rfind(|image| image.facts.frame == 0 && image.facts.uids == uids) {
+        let is_it = |facts: &ImageFacts| facts.frame == facts.run.map_or(0, |run| run.best) && facts.uids == uids;
+        match images.iter().rfind(|image| is_it(&image.facts)) {
             Some(image) => Ok(self.store.note_upload(tenant, &image.id).await?),
             None => Ok(None),
         }

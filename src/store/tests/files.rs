@@ -2,15 +2,7 @@ use super::*;
 
 /// Adds an image of the file that tenant `a` has as the image `ID`.
 async fn add_frame(store: &Store, id: &str) -> Image {
-    let facts = ImageFacts {
-        name: None,
-        format: "tiff".into(),
-        frame: 1,
-        width: 3,
-        height: 4,
-        spacing: None,
-        uids: Uids::default(),
-    };
+    let facts = ImageFacts { format: "tiff".into(), frame: 1, width: 3, height: 4, ..ImageFacts::default() };
     let ids = Ids { image: id.into(), file: ID.into() };
     store.add_image("a", &ids, &facts, Bytes::from_static(b"pixels")).await.unwrap().0
 }

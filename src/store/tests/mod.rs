@@ -42,8 +42,17 @@ async fn store() -> (Store, TempDir) {
 
 async fn add(store: &Store, tenant: &str, id: &str, uids: Uids) -> (Image, bool) {
     let spacing = Some(crate::Spacing { x: 0.1 + 0.2, y: 1e-3 });
-    let facts =
-        ImageFacts { name: Some("œil".into()), format: "png".into(), frame: 2, width: 3, height: 4, spacing, uids };
+    let facts = ImageFacts {
+        name: Some("œil".into()),
+        format: "png".into(),
+        frame: 2,
+        width: 3,
+        height: 4,
+        spacing,
+        uids,
+        run: Some(crate::picture::Run { frames: 5, best: 3 }),
+        is_spacing_estimated: true,
+    };
     let added = store
         .add_image(tenant, &Ids { image: id.into(), file: id.into() }, &facts, Bytes::from_static(b"pixels"))
         .await

@@ -211,10 +211,10 @@ impl Growth<'_> {
 
 /// A width in working pixels for every vertex, steady along the curve.
 fn calibre(gauge: &Gauge, curve: &[Pose]) -> Vec<f32> {
-    let (measured, reach) = (gauge.widths(curve), gauge.tuning.calibre_reach as usize);
+    let (measured, reach) = (gauge.sections(curve), gauge.tuning.calibre_reach as usize);
     let steady = |index: usize| {
         let near = &measured[index.saturating_sub(reach)..measured.len().min(index + reach + 1)];
-        let mut near: Vec<f32> = near.iter().step_by(2).flatten().copied().collect();
+        let mut near: Vec<f32> = near.iter().step_by(2).flatten().map(|section| section.width).collect();
         (quantile(&mut near, 0.4) / gauge.frame.pixel_size()).max(2.0)
     };
     (0..curve.len()).map(steady).collect()

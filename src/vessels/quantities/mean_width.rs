@@ -10,7 +10,7 @@ pub(super) const IN_PIXELS: Row = Row {
         label: "Width",
         unit: unit::PIXELS,
         decimals: 2,
-        definition: "The mean of the full widths at half depth that could be measured. A tree has the mean by length.",
+        definition: "The mean of the widths that could be told. A tree has the mean by length.",
         reference: OWN_DEFINITION,
         code: Code("mean-width", OWN, "Mean width"),
         headline: Some(1),

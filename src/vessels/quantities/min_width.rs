@@ -11,7 +11,7 @@ pub(super) const IN_PIXELS: Row = Row {
         label: "Least width",
         unit: unit::PIXELS,
         decimals: 2,
-        definition: "The least of the full widths at half depth that could be measured. A tree has the least of all.",
+        definition: "The least of the widths that could be told. A tree has the least of all.",
         reference: OWN_DEFINITION,
         code: Code("min-width", OWN, "Least width"),
         headline: None,

@@ -4,14 +4,18 @@ mod arc_chord;
 pub(super) mod branching;
 mod curvature;
 mod length;
+mod max_width;
 mod mean_width;
 mod min_width;
 mod row;
+mod stenosis;
 mod tortuosity_density;
 
 pub(super) use row::weight;
+pub(crate) use stenosis::{OF_NARROWINGS, Stenosis};
 
 use super::Line;
+use super::narrowings::Narrowing;
 use crate::geometry::Frame;
 use crate::picture::Spacing;
 use crate::quantity::{Measurements, Quantity};
@@ -26,6 +30,8 @@ pub(super) const ROWS: &[Row] = &[
     curvature::MEAN,
     min_width::IN_PIXELS, min_width::IN_MILLIMETRES,
     tortuosity_density::GRISANS,
+    max_width::IN_PIXELS, max_width::IN_MILLIMETRES,
+    stenosis::WORST, stenosis::COUNT,
 ];
 
 /// Those of a line. A tree has their totals, and so has a picture whose subject has no numbers of its own.
@@ -40,9 +46,15 @@ pub(crate) fn of_trees() -> impl Iterator<Item = &'static Quantity> {
 }
 
 impl Line {
-    pub fn measure(&self, frame: Frame, spacing: Option<Spacing>) -> Measurements {
-        let placed = Placed { line: self, points: self.points(frame), spacing };
-        Measurements::of(ROWS.iter().map(|row| (&row.quantity, (row.measure)(&placed))))
+    pub fn measure(
+        &self,
+        frame: Frame,
+        spacing: Option<Spacing>,
+        narrowings: &[Narrowing],
+    ) -> (Measurements, Vec<Stenosis>) {
+        let placed = Placed { line: self, points: self.points(frame), spacing, narrowings };
+        let numbers = Measurements::of(ROWS.iter().map(|row| (&row.quantity, (row.measure)(&placed))));
+        (numbers, narrowings.iter().map(|it| Stenosis::of(&placed, it)).collect())
     }
 }
 

@@ -5,6 +5,7 @@ use crate::geometry::polyline::tangent;
 use crate::picture::Spacing;
 use crate::quantity::{Measurements, Quantity};
 use crate::vessels::Line;
+use crate::vessels::narrowings::Narrowing;
 
 /// The vertices to each side over which a line's direction is taken.
 pub(super) const DIRECTION_REACH: usize = 4;
@@ -23,6 +24,7 @@ pub(in crate::vessels) struct Row {
 pub(in crate::vessels) type Total = fn(&[(f64, f64)]) -> f64;
 
 pub(super) const SUM: Total = |values| values.iter().map(|value| value.0).sum();
+pub(super) const GREATEST: Total = |values| values.iter().map(|value| value.0).fold(0.0, f64::max);
 pub(super) const MEAN: Total = |values| {
     values.iter().map(|(value, weight)| value * weight).sum::<f64>() / values.iter().map(|it| it.1).sum::<f64>()
 };
@@ -36,6 +38,7 @@ pub(super) struct Placed<'a> {
     pub line: &'a Line,
     pub points: Vec<ImagePoint>,
     pub spacing: Option<Spacing>,
+    pub narrowings: &'a [Narrowing],
 }
 
 impl Placed<'_> {
@@ -44,13 +47,19 @@ impl Placed<'_> {
         self.points.windows(2).map(|pair| gap(pair[0], pair[1], size)).sum()
     }
 
-    /// Those that are known. A width is across the vessel, and unequal spacing turns what is across.
+    /// Those that are known.
     pub fn widths(&self, size: Spacing) -> impl Iterator<Item = f64> {
-        self.line.widths.iter().enumerate().filter_map(move |(index, width)| {
-            let along = tangent(&self.line.poses, index, DIRECTION_REACH);
-            let stretch = ((f64::from(along.x) * size.x).powi(2) + (f64::from(along.y) * size.y).powi(2)).sqrt();
-            Some(f64::from((*width)?) * size.x * size.y / stretch)
-        })
+        let widths = self.line.widths.iter().enumerate();
+        widths.filter_map(move |(index, width)| Some(f64::from((*width)?) * self.across(index, size)))
+    }
+
+    /// The size of a pixel of width at a vertex. A width is across the vessel, and unequal spacing turns what is across.
+    pub fn across(&self, index: usize, size: Spacing) -> f64 {
+        if size.x == size.y {
+            return size.x;
+        }
+        let along = tangent(&self.line.poses, index, DIRECTION_REACH);
+        size.x * size.y / ((f64::from(along.x) * size.x).powi(2) + (f64::from(along.y) * size.y).powi(2)).sqrt()
     }
 }
 

@@ -22,6 +22,7 @@ const BUTTONS = {
   "tool-vessel": [() => act.takeTool("vessel"), () => true],
   "tool-parent": [() => act.takeTool("parent"), act.chosenTree],
   "tool-disc": [() => act.takeTool("disc"), () => state.eye?.eyes?.length],
+  "tool-ruler": [() => act.takeTool("ruler"), () => true],
   "start-over": [() => act.correct([{ op: "revert", revision: 1 }]), () => state.eye?.corrected],
   "send-to-pacs": [act.sendToPacs, () => state.image?.instance_uid && !openOutbox()?.batches.length],
 };

@@ -12,12 +12,17 @@ export function startNumbers() {
     const made = state.eye?.provenance;
     find("#made-by", HTMLElement).textContent = made ? `Version ${made.version}, method ${made.method}.` : "";
     const eyes = state.eye?.eyes ?? [];
-    find("#eyes", HTMLElement).replaceChildren(...eyes.flatMap(sheetOf));
-    find("#numbers", HTMLElement).hidden = eyes.length === 0;
+    const whole = state.eye?.measurements;
+    find("#eyes", HTMLElement).replaceChildren(...(whole ? sheetOfPicture(whole) : eyes.flatMap(sheetOf)));
+    find("#numbers", HTMLElement).hidden = eyes.length === 0 && !whole;
+    find("#kinds-legend", HTMLElement).hidden = eyes.length === 0;
   });
   watch(["eye", "work", "outcomes"], () => {
     const answers = [state.eye, ...state.work.tracks.map((track) => outcomeOf(track)?.answer)];
-    const warnings = answers.flatMap((answer) => answer?.warnings ?? []);
+    // Nearly every tracing has a place with no width. The plot of each line says where.
+    const warnings = answers
+      .flatMap((answer) => answer?.warnings ?? [])
+      .filter(({ code }) => code !== "unknown-widths");
     const sentences = new Set(
       warnings.map(({ eye, detail }) => (eye === undefined ? detail : `Eye ${eye}: ${detail}`)),
     );
@@ -25,6 +30,28 @@ export function startNumbers() {
     list.replaceChildren(...[...sentences].map((sentence) => html("li", {}, sentence)));
     list.hidden = sentences.size === 0;
   });
+}
+
+/**
+ * Of a picture that is no retina: the numbers that it has, with its greatest width among the first.
+ * @param {Measurements} measurements
+ */
+function sheetOfPicture(measurements) {
+  const groups = [...groupsOf("line"), ...groupsOf("picture")].filter(([{ name }]) => name in measurements);
+  /** @type {(group: Quantity[]) => boolean} */
+  const isFirst = (group) => isHeadline(group) || group[0].name === "max_width_px";
+  return [
+    html("h2", {}, "Whole picture"),
+    html("dl", { class: "numbers" }, ...entriesOf(groups.filter(isFirst), measurements)),
+    html(
+      "dl",
+      { class: "numbers more" },
+      ...entriesOf(
+        groups.filter((it) => !isFirst(it)),
+        measurements,
+      ),
+    ),
+  ];
 }
 
 /**

@@ -1,12 +1,15 @@
 // The width along the chosen vessel. A cursor in the plot and a ring in the picture mark the same place.
 
 import { find, svg } from "../dom.js";
-import { across, pathData, runs, verticesOf } from "../geometry.js";
+import { across, nearest, pathData, runs, verticesOf } from "../geometry.js";
 import { state, update, watch } from "../state.js";
 import { chosenVessel, spacingOf } from "../work/vessels.js";
 
 /** The plotting area, in the units of the SVG's viewBox. */
 const [LEFT, RIGHT, TOP, BOTTOM] = [34, 338, 8, 94];
+
+/** How far a reference reaches to each side of its narrowing. */
+const FLANK = 40;
 
 const plot = find("#plot", SVGSVGElement);
 const cursor = svg("path", { class: "cursor" });
@@ -65,7 +68,10 @@ function draw() {
   profile = profileOf(isLine ? vessel?.features[0] : undefined);
   if (!vessel || !isLine) return;
   find("#profile-title", HTMLElement).textContent = `Width along ${vessel.name}`;
-  Object.assign(find("#reason", HTMLElement), { textContent: vessel.reason, hidden: !vessel.reason });
+  const unknown = profile.widths.filter((width) => width === null).length / profile.widths.length;
+  const gaps = unknown > 0 ? `No width can be told along ${Math.ceil(100 * unknown)}% of it, and so no narrowing.` : "";
+  const reason = `${vessel.reason} ${gaps}`.trim();
+  Object.assign(find("#reason", HTMLElement), { textContent: reason, hidden: !reason });
   plot.setAttribute("color", vessel.colour);
 
   const { along, widths, unit } = profile;
@@ -92,8 +98,39 @@ function draw() {
     svg("text", { x: RIGHT, y: BOTTOM + 15, "text-anchor": "end" }, `${rounded(along[along.length - 1])} ${unit}`),
     svg("path", { class: "area", d: pathData(areas, "Z") }),
     svg("path", { class: "curve", d: pathData(curves) }),
+    ...marksOf(vessel.features[0], yOf),
     cursor,
   );
+}
+
+/**
+ * A band for each narrowing, with its percent and its reference width. A line with none has its mean width as the reference.
+ * @param {Feature} feature
+ * @param {(width: number) => number} yOf
+ */
+function marksOf(feature, yOf) {
+  const { along, unit } = profile;
+  const { narrowings = [], measurements = {} } = feature.properties;
+  /** @type {(from: number, to: number, width?: number) => SVGElement} */
+  const reference = (from, to, width = 0) =>
+    svg("path", { class: "reference", d: `M${Math.max(LEFT, from)} ${yOf(width)}H${Math.min(RIGHT, to)}` });
+  if (narrowings.length === 0) return [reference(LEFT, RIGHT, measurements[`mean_width_${unit}`])];
+  return narrowings.flatMap((it) => {
+    const middle = along[Math.round(nearest(verticesOf(feature), [it.x, it.y]).along)];
+    const [left, right] = [-0.5, 0.5].map((share) => xOf(middle + share * (it[`length_${unit}`] ?? 0)));
+    return [
+      svg("path", {
+        class: "narrowing",
+        d: `M${Math.max(LEFT, left)} ${TOP}H${Math.min(RIGHT, right)}V${BOTTOM}H${Math.max(LEFT, left)}Z`,
+      }),
+      reference(left - FLANK, right + FLANK, it[`reference_width_${unit}`]),
+      svg(
+        "text",
+        { class: "percent", x: xOf(middle), y: BOTTOM + 15, "text-anchor": "middle" },
+        `${Math.round(it.percent)}%`,
+      ),
+    ];
+  });
 }
 
 function showProbe() {

@@ -7,6 +7,7 @@ import { escape, removeChosen } from "../work/edits.js";
 import { traceEye } from "../work/eye.js";
 import { redo, undo } from "../work/history.js";
 import { stepImage } from "../work/study.js";
+import { stepFrame } from "./frames.js";
 import { ZOOM_STEP } from "./toolbar.js";
 
 /** @type {(selector: string) => () => void} */
@@ -30,6 +31,7 @@ const SHORTCUTS = [
   ["Name the chosen tree", { R: () => find("#tree-name", HTMLElement).focus() }],
   ["Next image", { N: () => stepImage(1), PageDown: () => stepImage(1) }],
   ["Previous image", { B: () => stepImage(-1), PageUp: () => stepImage(-1) }],
+  ["Previous frame, next frame", { ",": () => stepFrame(-1), ".": () => stepFrame(1) }],
   ["Open an image", { O: press("#file") }],
   ["Zoom in", { "+": () => zoomBy(ZOOM_STEP), "=": () => zoomBy(ZOOM_STEP) }],
   ["Zoom out", { "-": () => zoomBy(1 / ZOOM_STEP) }],

@@ -32,11 +32,14 @@ export function startToolbar() {
   watch(["image"], showImage);
   watch(["isTracing"], showProgress);
   watch(["past", "future", "draft", "vessels", "chosen", "chosenPoint"], showEdits);
-  watch(["image", "opening", "draft", "dragged", "isTracing", "tool", "stored", "vessels", "chosen", "hovered"], () => {
-    const text = hint();
-    // A screen reader speaks each change.
-    if (element("hint").textContent !== text) element("hint").textContent = text;
-  });
+  watch(
+    ["image", "glimpse", "opening", "draft", "dragged", "isTracing", "tool", "stored", "vessels", "chosen", "hovered"],
+    () => {
+      const text = hint();
+      // A screen reader speaks each change.
+      if (element("hint").textContent !== text) element("hint").textContent = text;
+    },
+  );
   watch(["image", "camera", "pointer"], () => {
     element("zoom").textContent = state.image ? `${Math.round(100 * state.camera.scale)}%` : "";
     element("position").textContent = state.pointer?.map((value) => value.toFixed(1)).join(", ") ?? "";
@@ -82,6 +85,8 @@ function hint() {
   const click = isTouch ? "Tap" : "Click";
   if (opening) return opening;
   if (!image) return "Open an image, or try the sample retina.";
+  if (state.glimpse) return `${click} the picture to work on this frame.`;
+  if (tool === "ruler") return `${click} two points whose distance you know, such as the two edges of a catheter.`;
   if (dragged) return "Let go on the vessel.";
   if (draft.length > 0) return `${click} the other end of the vessel.${isTouch ? "" : " Esc cancels."}`;
   if (tool === "vessel") return `${click} where the vessel starts. On a line, it becomes that line's branch.`;

@@ -19,11 +19,28 @@ function post(body, headers = {}) {
  * Sent once: a file that is too large for a proxy can look like a broken connection.
  * @param {Blob} file
  * @param {Record<string, string>} parameters `name`, `frame` and `pixel_spacing_mm`
- * @returns {Promise<StoredImage>}
+ * @returns {Promise<{image: StoredImage, isNew: boolean}>}
  */
 export function uploadImage(file, parameters) {
   const headers = { "Content-Type": "application/octet-stream" };
-  return send(`images?${new URLSearchParams(parameters)}`, { method: "POST", headers, body: file }, json);
+  return send(
+    `images?${new URLSearchParams(parameters)}`,
+    { method: "POST", headers, body: file },
+    async (response) => ({
+      image: await response.json(),
+      isNew: response.status === 201,
+    }),
+  );
+}
+
+/**
+ * Makes another frame of an image's file an image.
+ * @param {string} id
+ * @param {number} frame
+ * @returns {Promise<StoredImage>}
+ */
+export function addFrame(id, frame) {
+  return persist(`images/${id}/frames/${frame}`, { method: "POST" }, json);
 }
 
 /**

@@ -85,9 +85,9 @@ function drawTrees() {
   layer("overlay").classList.toggle("with-widths", state.layers.widths);
 }
 
-/** Each eye's disc, the outer edges of its zones, its fovea, and a band under the vessels behind its calibres. */
+/** Each eye's disc, the outer edges of its zones, its fovea, and a band under the vessels behind its calibres; and the areas that were measured. */
 function drawAnatomy() {
-  const { eyes = [], features = [] } = (state.layers.trees && state.layers.zones && state.eye) || {};
+  const { eyes = [], features = [], areas = [] } = (state.layers.trees && state.layers.zones && state.eye) || {};
   /** @type {(centre: {x: number, y: number}, r: number, look: string) => SVGElement} */
   const ring = ({ x, y }, r, look) => svg("circle", { cx: x, cy: y, r, class: look });
   const marks = eyes.flatMap((eye) => {
@@ -100,7 +100,8 @@ function drawAnatomy() {
     const band = svg("path", { class: "used", d: pathData(behind.map(verticesOf)) });
     return [band, ...rings, ...(cross ? [svg("path", { class: "fovea", d: cross })] : [])];
   });
-  layer("anatomy").replaceChildren(...marks);
+  const outlined = areas.map(({ outline }) => svg("path", { class: "zone", d: pathData([outline]) }));
+  layer("anatomy").replaceChildren(...marks, ...outlined);
 }
 
 function drawTracks() {

@@ -1,4 +1,4 @@
-// Draws what keeps its size on the screen: the points of tracks, junctions, and the place that the plot points at.
+// Draws what keeps its size on the screen: the points of tracks, junctions, narrowings, and the place that the plot points at.
 
 import { find, svg } from "../dom.js";
 import { verticesOf } from "../geometry.js";
@@ -20,6 +20,7 @@ const SHAPES = {
 export function startMarkers() {
   watch(["camera", "layers", "vessels", "draft", "dragged", "chosen", "chosenPoint"], drawHandles);
   watch(["camera", "layers", "eye"], drawJunctions);
+  watch(["camera", "layers", "vessels"], drawNarrowings);
   watch(["camera", "vessels", "chosen", "probe"], () => {
     const vertex = state.probe === null ? undefined : verticesOf(chosenVessel()?.features[0])[state.probe];
     find("#probe", SVGElement).replaceChildren(...(vertex ? [circle(vertex, "ring")] : []));
@@ -49,6 +50,19 @@ function drawHandles() {
     });
   const drafted = draft.map((point, index) => circle(point, index === 0 ? "seed" : "waypoint"));
   find("#handles", SVGElement).replaceChildren(...groups, svg("g", { color: colourOf(nextTrackId()) }, ...drafted));
+}
+
+function drawNarrowings() {
+  const { vessels, layers } = state;
+  const lines = vessels.filter(({ track, tree }) => (track ? layers.tracks : tree && layers.trees));
+  const marks = lines
+    .flatMap(({ features }) => features[0].properties.narrowings ?? [])
+    .flatMap(({ x, y, percent }) => {
+      const [left, top] = toScreen([x, y]);
+      const label = svg("text", { x: left + RADII.ring + 4, y: top + 4 }, `${Math.round(percent)}%`);
+      return [circle([x, y], "ring"), label];
+    });
+  find("#narrowings", SVGElement).replaceChildren(...marks);
 }
 
 function drawJunctions() {

@@ -25,7 +25,7 @@ export function startPicture() {
     withdraw("background");
   });
   watch(["photo", "layers"], makeBackground);
-  watch(["photo", "layers", "camera"], paint);
+  watch(["photo", "glimpse", "layers", "camera"], paint);
   followDensity();
 }
 
@@ -69,6 +69,6 @@ function paint() {
   context.scale(columns / width, rows / height);
   context.imageSmoothingEnabled = camera.scale < SQUARE_PIXELS;
   context.imageSmoothingQuality = "medium";
-  const bitmap = backgrounds.get(layers.background) ?? photo;
+  const bitmap = state.glimpse?.bitmap ?? backgrounds.get(layers.background) ?? photo;
   context.drawImage(bitmap, camera.x, camera.y, image.width * camera.scale, image.height * camera.scale);
 }

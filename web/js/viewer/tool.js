@@ -2,8 +2,9 @@
 
 import { clamp, distance } from "../geometry.js";
 import { state, update } from "../state.js";
-import { moveBranch, placeDisc } from "../work/corrections.js";
+import { moveBranch, placeDisc, placeRulerEnd } from "../work/corrections.js";
 import { choose, placePoint, removeChosen } from "../work/edits.js";
+import { openFrame } from "../work/images.js";
 import { toImage, toScreen, viewer } from "./camera.js";
 import { discAt, hitAt, waypointIndex } from "./hits.js";
 
@@ -30,7 +31,7 @@ function pointAt(screen) {
  * @param {boolean} shift
  */
 function target(screen, reach, shift) {
-  const setsPoint = state.draft.length > 0 || shift || state.tool === "vessel" || state.tool === "disc";
+  const setsPoint = state.draft.length > 0 || shift || state.glimpse || (state.tool && state.tool !== "parent");
   return setsPoint ? undefined : hitAt(toImage(screen), reach);
 }
 
@@ -58,6 +59,8 @@ export function hover(screen, reach = 0, shift = false) {
 export function click(screen, reach, shift) {
   const hit = target(screen, reach, shift);
   const last = state.draft.at(-1);
+  if (state.glimpse) return openFrame();
+  if (state.tool === "ruler") return placeRulerEnd(pointAt(screen));
   if (state.tool === "parent") return hit?.kind === "segment" ? moveBranch(hit.vessel) : undefined;
   if (state.tool === "disc") return placeDisc(pointAt(screen));
   if (hit) choose(hit.vessel.key, hit.kind === "point" ? hit.index : null);

@@ -1,5 +1,6 @@
 // What a grader can do to the tracing. Each function is one step of the history.
 
+import { ask, find } from "../dom.js";
 import { notify, report, withdraw } from "../notices.js";
 import * as api from "../service/api.js";
 import { state, update } from "../state.js";
@@ -69,9 +70,25 @@ export function placeDisc([x, y]) {
   correct([{ op: "set-disc", x, y, radius: eyeNear(eye?.eyes ?? [], { x, y })?.disc?.radius ?? usual }]);
 }
 
-/** @param {"vessel" | "parent" | "disc"} tool a second time puts it down */
+/**
+ * After the second end, asks how far apart they are.
+ * @param {Point} point
+ */
+export async function placeRulerEnd(point) {
+  const [from] = state.draft;
+  update({ draft: [...state.draft, point] });
+  if (!from) return;
+  const isGiven = await ask("#ruler-dialog");
+  const length = Number(find("#ruler-length", HTMLInputElement).value.replace(",", "."));
+  // A catheter's French size is three times its diameter in millimetres.
+  const millimetres = find("#ruler-unit", HTMLSelectElement).value === "french" ? length / 3 : length;
+  update({ draft: [], tool: null });
+  if (isGiven) correct([{ op: "calibrate", from, to: point, millimetres }]);
+}
+
+/** @param {Tool} tool a second time puts it down */
 export function takeTool(tool) {
-  const isUsable = { vessel: true, parent: chosenVessel()?.part, disc: state.eye?.eyes?.length }[tool];
+  const isUsable = { vessel: true, ruler: true, parent: chosenVessel()?.part, disc: state.eye?.eyes?.length }[tool];
   if (state.stored && isUsable) update({ tool: state.tool === tool ? null : tool, draft: [] });
 }
 

@@ -5,6 +5,7 @@ import { notify, report, withdraw } from "../notices.js";
 import * as api from "../service/api.js";
 import { ServiceError } from "../service/http.js";
 import { state, update, watch } from "../state.js";
+import { openFrame } from "./images.js";
 import { dropEdits, hasEdits, openOutbox, showTracing } from "./outbox.js";
 import { previewed } from "./preview.js";
 
@@ -25,6 +26,7 @@ export function startEye() {
 
 /** A tracing that is there is replaced, and if it was corrected only after asking. */
 export async function traceEye() {
+  if (state.glimpse && !(await openFrame())) return;
   const { image, stored, work, isTracing } = state;
   if (!image || isTracing) return;
   const isCorrected = stored && (stored.answer.revision !== 1 || hasEdits(openOutbox()));

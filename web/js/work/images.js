@@ -28,9 +28,9 @@ export function startImages() {
 
 /** @param {StoredImage} image */
 export function nameOf(image) {
-  return (
-    image.name || (image.instance_uid ? `DICOM …${image.instance_uid.slice(-8)}` : `Image ${image.id.slice(0, 8)}`)
-  );
+  const { name, instance_uid: uid, id, frame, frames = 1 } = image;
+  const file = name || (uid ? `DICOM …${uid.slice(-8)}` : `Image ${id.slice(0, 8)}`);
+  return frames > 1 ? file.replace(/(\.\w{1,5})?$/, ` (frame ${frame})$1`) : file;
 }
 
 /** @param {string | null} after the cursor of a page to add; without it the list starts afresh */
@@ -57,7 +57,7 @@ export async function uploadFiles(files, parameters) {
     if (!signal.aborted) update({ opening: `Uploading ${file.name}…` });
     withdraw(`upload ${index}`);
     try {
-      stored.push(await api.uploadImage(file, { name: file.name, ...parameters }));
+      stored.push(await upload(file, parameters));
     } catch (error) {
       const mayPass = error instanceof ServiceError && (error.isPassing || error.status === 401);
       const retry = mayPass ? () => uploadFiles([file], parameters) : undefined;
@@ -70,6 +70,34 @@ export async function uploadFiles(files, parameters) {
   if (last) await openImage(last.id);
   else update({ opening: "" });
   return stored;
+}
+
+/**
+ * A run is kept as its best frame, unless one is asked for.
+ * @param {File} file
+ * @param {Record<string, string>} parameters
+ */
+async function upload(file, parameters) {
+  const { image, isNew } = await api.uploadImage(file, { name: file.name, ...parameters });
+  if (parameters.frame || !image.best_frame) return image;
+  const best = await api.addFrame(image.id, image.best_frame);
+  if (isNew) await api.deleteImage(image.id);
+  return best;
+}
+
+/** Makes the frame that is being looked at the open image, and tells whether that was done. */
+export async function openFrame() {
+  const { image, glimpse } = state;
+  if (!image || !glimpse) return false;
+  try {
+    const { id } = await api.addFrame(image.id, glimpse.frame);
+    refreshImages();
+    await openImage(id);
+    return state.image?.id === id;
+  } catch (error) {
+    report("open", `Frame ${glimpse.frame} was not opened`, error, openFrame);
+    return false;
+  }
 }
 
 /**

@@ -26,7 +26,8 @@ export function startLiveWire() {
 
 async function preview() {
   const { image, work, draft, dragged, pointer } = state;
-  const points = dragged?.points ?? (draft.length > 0 && pointer ? [...draft, pointer] : null);
+  const points =
+    dragged?.points ?? (draft.length > 0 && pointer && state.tool !== "ruler" ? [...draft, pointer] : null);
   if (isInFlight || !image || !points || String(points) === lastAsked) return;
   const { signal } = stroke;
   [isInFlight, lastAsked] = [true, String(points)];

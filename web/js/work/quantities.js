@@ -68,7 +68,7 @@ export function unitOf({ unit }) {
 export function written(quantity, measurements, hasUnit) {
   const [stored, unit] = [measurements[quantity.name], unitOf(quantity)];
   if (stored === undefined) return "–";
-  const value = unit === "%" ? Number((100 * stored).toPrecision(12)) : stored;
+  const value = quantity.unit === "share" ? Number((100 * stored).toPrecision(12)) : stored;
   const digits = quantity.headline_decimals === undefined ? String(value) : value.toFixed(quantity.headline_decimals);
   if (!hasUnit || !unit) return digits;
   return ["%", "°"].includes(unit) ? digits + unit : `${digits} ${unit}`;

@@ -3,8 +3,8 @@
 import { state, update, watch } from "../state.js";
 import { keyOf, outcomeOf } from "./tracer.js";
 
-/** Okabe and Ito's palette for colour-blind readers, with white for its black and without its retina-like red. */
-export const COLOURS = ["#56b4e9", "#f0e442", "#ffffff", "#0072b2", "#009e73", "#e69f00", "#cc79a7"];
+/** Okabe and Ito's palette for colour-blind readers, without its black. */
+export const COLOURS = ["#56b4e9", "#f0e442", "#d55e00", "#0072b2", "#009e73", "#e69f00", "#cc79a7"];
 
 /** The red is much the darker, so the two also differ in grey. @type {Record<Kind, string>} */
 export const KIND_COLOURS = { artery: "#e1001e", vein: "#3ca0ff", unknown: "#ffffff" };

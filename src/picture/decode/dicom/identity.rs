@@ -8,7 +8,7 @@ use dicom_dictionary_std::tags;
 
 use super::data_set::{DataSet, File};
 use super::spacing;
-use crate::picture::{FileFormat, PictureError};
+use crate::picture::{FileFormat, PictureError, Spacing};
 
 /// The model name in the objects that we write, by which we know them when a PACS sends them back.
 pub(crate) const OWN_MODEL_NAME: &str = "vesseltrack";
@@ -71,6 +71,8 @@ pub(crate) struct DicomSource {
     pub(crate) identity: DicomIdentity,
     /// The picture's frame, counted from 0, if the instance has several.
     pub(crate) frame: Option<u32>,
+    /// The spacing that follows from the detector's and the magnification, if there is no better.
+    pub(crate) estimated_spacing: Option<Spacing>,
     laterality: Option<char>,
     has_spacing_only_at_detector: bool,
     /// Kept as bytes, so that a name in any character set goes back exactly as it came.
@@ -86,6 +88,7 @@ impl DicomSource {
         Self {
             identity: DicomIdentity::of(file),
             frame,
+            estimated_spacing: spacing::estimated(&file.attributes),
             inherited,
             laterality: laterality(&file.attributes),
             has_spacing_only_at_detector: spacing::is_only_at_detector(&file.attributes),

@@ -62,7 +62,15 @@ pub(super) fn decode(file: &[u8], options: &DecodeOptions) -> Result<Picture, Pi
     let picture = image.raster(options)?.into_picture()?;
     let picture = if image.description.photometric == Photometric::WhiteIsZero { picture.inverted() } else { picture };
     let source = DicomSource::new(&image.file, (image.description.frames > 1).then_some(options.frame));
-    Ok(Picture { spacing: spacing::in_patient(&image.file.attributes), dicom: Some(Arc::new(source)), ..picture })
+    let spacing = spacing::in_patient(&image.file.attributes).or(source.estimated_spacing);
+    Ok(Picture { spacing, frame: source.frame, dicom: Some(Arc::new(source)), ..picture })
+}
+
+/// How many frames the file has, and its Representative Frame Number, counted from 0.
+pub(super) fn frames(file: &[u8]) -> Result<(u32, Option<u32>), PictureError> {
+    let Image { file, description: Description { frames, .. }, .. } = Image::read(file)?;
+    let stated = file.attributes.word(dicom_dictionary_std::tags::REPRESENTATIVE_FRAME_NUMBER).map(u32::from);
+    Ok((frames, stated.filter(|number| (1..=frames).contains(number)).map(|number| number - 1)))
 }
 
 /// A file that has pixels.

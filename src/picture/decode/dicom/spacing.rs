@@ -33,6 +33,18 @@ pub(super) fn in_patient(attributes: &DataSet) -> Option<Spacing> {
     (!is_repeated || attributes.text(tags::PIXEL_SPACING_CALIBRATION_TYPE).is_some()).then_some(spacing)
 }
 
+/// With no spacing in the patient, that at the detector over the X-rays' magnification.
+pub(super) fn estimated(attributes: &DataSet) -> Option<Spacing> {
+    let number = |tag| attributes.text(tag)?.trim().replace(',', ".").parse::<f64>().ok();
+    let by_distances = || Some(number(tags::DISTANCE_SOURCE_TO_DETECTOR)? / number(tags::DISTANCE_SOURCE_TO_PATIENT)?);
+    // A writer that does not know the magnification often says 1.
+    let is_likely = |factor: &f64| *factor > 1.0 && *factor < 10.0;
+    let stated = number(tags::ESTIMATED_RADIOGRAPHIC_MAGNIFICATION_FACTOR).filter(is_likely);
+    let factor = stated.or_else(by_distances).filter(is_likely)?;
+    let Spacing { x, y } = at_detector(attributes).next().filter(|_| in_patient(attributes).is_none())?;
+    Some(Spacing { x: x / factor, y: y / factor })
+}
+
 /// Whether the file gives a spacing, but none that holds in the patient.
 pub(super) fn is_only_at_detector(attributes: &DataSet) -> bool {
     at_detector(attributes).next().is_some() && in_patient(attributes).is_none()

@@ -10,6 +10,7 @@ use channels::{Colour, Mixture};
 use grey::read_as_grey;
 use image::metadata::Orientation;
 use page::{NAME, Page};
+pub(super) use selection::frames;
 use selection::{Selection, select};
 use tiff::decoder::ifd::Value;
 use tiff::tags::Tag;
@@ -53,7 +54,8 @@ pub(super) fn decode(file: &[u8], options: &DecodeOptions) -> Result<Picture, Pi
     };
     let code = Page::open(file, directory)?.number(Tag::Orientation);
     let orientation = code.and_then(|code| Orientation::from_exif(code.try_into().ok()?));
-    Ok(picture.oriented(orientation.unwrap_or(Orientation::NoTransforms)))
+    let frame = (frames(file).0 > 1).then_some(options.frame);
+    Ok(Picture { frame, ..picture.oriented(orientation.unwrap_or(Orientation::NoTransforms)) })
 }
 
 /// Pages of grey, all of one size, as one picture in colour.

@@ -62,6 +62,15 @@ pub(super) fn select(file: &[u8], options: &DecodeOptions) -> Result<Selection, 
     Ok(Selection::Page(if frame == 0 { full_picture(first, &nearby)? } else { page }.offset))
 }
 
+/// How many pages the file has; and frame 0 as the one to trace, unless they are a run: of one size, and no channels.
+pub(in crate::picture::decode) fn frames(file: &[u8]) -> (u32, Option<u32>) {
+    let Some(first) = Directory::first(file) else { return (1, Some(0)) };
+    let pages = || successors(Some(first), |page| page.next()).take(MAX_PAGES).take_while(|it| it.entries().is_some());
+    let is_run =
+        Channels::described_in(first).is_none() && pages().take(SEARCHED).all(|page| size(page) == size(first));
+    (pages().count().max(1) as u32, (!is_run).then_some(0))
+}
+
 fn is_raw(file: &[u8], directories: &[Directory]) -> bool {
     let holds_sensor_data = |page: &Directory| {
         page.number(DNG_VERSION).is_some() || page.number(PHOTOMETRIC).is_some_and(|it| SENSOR_DATA.contains(&it))

@@ -1,7 +1,7 @@
 //! The best guess at a vessel's width: what a network expects, drawn toward what is measured.
 //!
-//! A measured width is missing where vessels touch, and grows with the picture's blur. The network's does neither, but
-//! it follows the habits of its training masks.
+//! A fitted width is missing where vessels cross, and is noisy on a faint one. The network's is neither, but it
+//! follows the habits of its training masks.
 
 use super::Gauge;
 use crate::geometry::polyline::Pose;
@@ -9,7 +9,7 @@ use crate::geometry::{Kernel, Pixels, filter_rows};
 
 impl Gauge<'_> {
     /// For each vertex, in image pixels; 0 where there is no vessel. `widths` are those that were measured.
-    pub(super) fn calibres(&self, curve: &[Pose], widths: &[Option<f32>]) -> Vec<f32> {
+    pub(in crate::tracking) fn calibres(&self, curve: &[Pose], widths: &[Option<f32>]) -> Vec<f32> {
         let (pixel, tuning) = (self.frame.pixel_size(), self.tuning);
         let expected = |(pose, width): (&Pose, &Option<f32>)| match self.expected {
             Some(expected) => Some(pixel * expected.nearest(pose.at)).filter(|&width| width > 0.0),

@@ -1,0 +1,66 @@
+//! How blurred a picture is, from the steepest walls of its wide vessels; and how cluttered, from what lies beside them.
+
+use super::Gauge;
+use super::fit::{Prior, fit};
+use super::profile::{Profile, SIDE, mean_round};
+use crate::cost::{CostMap, Crest};
+use crate::geometry::polyline::Pose;
+use crate::geometry::{GridPoint, quantile};
+
+/// The most places that are looked at, and the fewest that must show sharp walls.
+const MOST_PLACES: usize = 400;
+const FEWEST_PLACES: usize = 6;
+/// Clutter is a sample's departure from those this far to each side, which is about a vessel's width.
+const CLUTTER_REACH: usize = 6;
+
+/// What limits the measuring of a picture.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Optics {
+    /// The σ of its blur, in image pixels.
+    pub blur: f32,
+    /// The usual depth of what looks like a vessel and is none, in the levels of a profile.
+    pub clutter: f32,
+}
+
+impl Gauge<'_> {
+    /// Those of its picture, whatever its own are.
+    pub fn find_optics(&self, map: &CostMap) -> Optics {
+        let grid = map.evidence.grid;
+        let pixels = (0..grid.height).flat_map(|y| (y % 2..grid.width).step_by(2).map(move |x| (x, y)));
+        let crests: Vec<_> = pixels.flat_map(|(x, y)| map.evidence.crests(x, y, map.convincing)).collect();
+        let sharp = Self { optics: Optics { blur: self.tuning.least_blur, clutter: 0.0 }, ..*self };
+        let cut = |crest: &Crest| {
+            let theta = grid.theta(crest.node.k);
+            let stretch = [-1.5, 0.0, 1.5].map(|by| Pose { at: crest.at + GridPoint::heading(theta) * by, theta });
+            let profile = mean_round(&self.paths(&stretch, 1), 1, &[1.0; 3]);
+            (profile, sharp.prior(&profile, self.expected_width(&stretch, 1)))
+        };
+        let cuts: Vec<_> = crests.iter().step_by(crests.len() / MOST_PLACES + 1).map(cut).collect();
+        let outer = cuts.iter().flat_map(|(profile, _)| {
+            [0, 3, 2 * (SIDE - CLUTTER_REACH) - 3, 2 * (SIDE - CLUTTER_REACH)]
+                .map(|at| (profile[at + CLUTTER_REACH] - 0.5 * (profile[at] + profile[at + 2 * CLUTTER_REACH])).abs())
+        });
+        let clutter = quantile(&mut outer.collect::<Vec<_>>(), 0.5).max(self.tuning.least_clutter);
+        Optics { blur: self.blur_of(&cuts).max(self.tuning.least_blur), clutter }
+    }
+
+    /// A picture with no line that is wide for its blur is taken to be sharp, since a blurred thin line and a soft wide one
+    /// look the same.
+    fn blur_of(&self, cuts: &[(Profile, Prior)]) -> f32 {
+        let tuning = self.tuning;
+        let shape = |(profile, prior): &(Profile, Prior)| {
+            let free = Prior { blur: ((0.3 * prior.first_half).max(prior.blur.0), 1.0), ..*prior };
+            fit(profile, &free, tuning).filter(|shape| shape.closeness > tuning.close_fit)
+        };
+        let mut shapes: Vec<_> = cuts.iter().filter_map(shape).collect();
+        shapes.sort_by(|a, b| b.half.total_cmp(&a.half));
+        shapes.truncate((shapes.len() / 3).max(2 * FEWEST_PLACES));
+        let mut openness: Vec<f32> = shapes.iter().map(|it| it.half / it.softness).collect();
+        if shapes.len() < FEWEST_PLACES || quantile(&mut openness, 0.5) < tuning.resolved {
+            return 0.0;
+        }
+        let own = |half: f32| self.roundness() * half;
+        let mut variances: Vec<f32> = shapes.iter().map(|it| it.softness.powi(2) - own(it.half).powi(2)).collect();
+        self.step() * quantile(&mut variances, tuning.blur_quantile).max(0.0).sqrt()
+    }
+}
