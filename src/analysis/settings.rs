@@ -30,7 +30,7 @@ struct Defaults {
 
 impl Defaults {
     /// The paper's costs come with the paper's values; ours with those that measure best.
-    fn of(kind: CostKind, tuning: &TrackingTuning) -> Self {
+    fn of(kind: CostKind, weights: Weights, tuning: &TrackingTuning) -> Self {
         let paper = Self {
             scales: [1.0, 2.0],
             contrast: 200.0,
@@ -46,7 +46,8 @@ impl Defaults {
             CostKind::Learned => Self {
                 contrast: 600.0,
                 power: 1.5,
-                stiffness: 0.055,
+                // A retina's vessels cross, so a turn must be dear. In a mesh, a long way round is the greater danger.
+                stiffness: if weights == Weights::Lines { 0.2 } else { 0.055 },
                 reverse: 0.03,
                 twig_contrast: tuning.learned_twig_contrast.into(),
                 twig_power: tuning.learned_twig_power.into(),
@@ -109,7 +110,7 @@ impl Settings {
         let kind = cost.kind.filter(|&kind| kind != CostKind::Auto).unwrap_or(row.cost);
         let channel = cost.channel.filter(|&channel| channel != Channel::Auto).unwrap_or(row.channel);
         let polarity = cost.polarity.filter(|&polarity| polarity != Polarity::Auto).unwrap_or(row.polarity);
-        let usual = Defaults::of(kind, &tuning.tracking);
+        let usual = Defaults::of(kind, row.weights, &tuning.tracking);
         let scales = cost.scales.clone().unwrap_or(usual.scales.to_vec());
         let twig_scales = cost.twig_scales.clone().unwrap_or(usual.scales[..1].to_vec());
         let (contrast, power) = (cost.contrast.unwrap_or(usual.contrast), cost.power.unwrap_or(usual.power));

@@ -108,6 +108,10 @@ crate::tuning::tuning! {
         least_blur = 0.55,
         /// The picture's blur is this quantile of what the walls of its wide vessels show.
         blur_quantile = 0.4,
+        /// The share by which a blur of σ = 1 widens what the retina's network expects.
+        blur_widening = 0.035,
+        /// A cut tells the blur if it is square to its line within an angle of this tangent.
+        most_slant = 0.5,
         /// A vessel is resolved if its half width is this many times the σ of its walls.
         resolved = 1.3,
         /// The spread of the blur from place to place, as the logarithm of a ratio.
@@ -150,6 +154,10 @@ crate::tuning::tuning! {
         least_closeness = 4.0,
         /// From this a fit is close: it counts toward the blur, and holds where the cost map sees no vessel.
         close_fit = 10.0,
+        /// A width is told only if the vessel is this many times as deep as the picture's clutter.
+        least_clarity = 1.5,
+        /// A neighbour this many times as deep as the clutter is a vessel, and a cut that meets it shows no narrowing.
+        clear_neighbour = 10.0,
         /// A cut meets a junction that is within this distance of its walls.
         junction_margin = 3.5,
         /// The weight of the picture's clutter in the doubt about a width, against that of what the model leaves.

@@ -61,7 +61,7 @@ pub(crate) struct Line {
     /// hides a wall, and blur moves it less, since it leans on what a network expects.
     pub calibres: Vec<f32>,
     /// For each vertex, the vessel's depth over the picture's clutter. It is 0 with no width, and where a cut meets a
-    /// junction or the edge of the field.
+    /// junction, a neighbour or the edge of the field.
     pub clarities: Vec<f32>,
     /// The share of its length that lies on a vessel.
     pub support: f32,

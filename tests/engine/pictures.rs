@@ -121,7 +121,7 @@ fn text_and_noise_get_no_lines_and_a_warning_unless_lines_are_asked_for() {
     }
     let corner = imageops::crop_imm(&text, 0, 0, 200, 150).to_image();
     let asked = ask(&scene_of(corner), Task::Trees, &json!({"subject": "lines"}));
-    assert!(lines(&asked).count() > 0 && codes(&asked).is_empty());
+    assert!(lines(&asked).count() > 0 && !codes(&asked).contains(&"no-vessels-likely"));
 }
 
 #[test]

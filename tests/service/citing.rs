@@ -6,6 +6,8 @@ use serde_json::{Value, json};
 
 use crate::server::*;
 
+const OCTA: &[u8] = include_bytes!("../../assets/synthetic-octa.png");
+
 fn items(list: &Value) -> impl Iterator<Item = &Value> {
     list.as_array().into_iter().flatten()
 }
@@ -46,10 +48,13 @@ fn the_quantities_are_all_that_an_answer_holds_and_each_is_in_its_tables_and_in_
         answer["provenance"]["networks"].as_object().unwrap().keys().collect::<Vec<_>>(),
         ["landmarks", "retina", "survey"]
     );
+    let scan = server.post("/v1/images?pixel_spacing_mm=0.01", OCTA).expect(201).header("location").to_owned();
+    let whole = server.post(&format!("{scan}/tracing"), "").expect(201).json();
     let holders = items(&answer["features"])
         .map(|it| &it["properties"])
         .chain(items(&answer["trees"]))
-        .chain(items(&answer["eyes"]));
+        .chain(items(&answer["eyes"]))
+        .chain([&whole]);
     let held: BTreeSet<&str> =
         holders.filter_map(|it| it["measurements"].as_object()).flat_map(|it| it.keys().map(|name| &**name)).collect();
     assert_eq!(items(&listed).map(|it| it["name"].as_str().unwrap()).collect::<BTreeSet<_>>(), held);
@@ -68,6 +73,10 @@ fn the_quantities_are_all_that_an_answer_holds_and_each_is_in_its_tables_and_in_
         match quantity["of"].as_str().unwrap() {
             "eye" => assert_eq!(summary.column(name), [answer["eyes"][0]["measurements"][name].to_string()]),
             "line" => assert!(lines.column(name).iter().any(|cell| !cell.is_empty()), "{name}"),
+            "picture" => {
+                let row = server.get(&format!("{scan}/tracing?format=summary"));
+                assert_eq!(row.column(name), [whole["measurements"][name].to_string()]);
+            }
             other => assert_eq!(other, "tree"),
         }
     }

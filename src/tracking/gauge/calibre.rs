@@ -12,7 +12,9 @@ impl Gauge<'_> {
     pub(in crate::tracking) fn calibres(&self, curve: &[Pose], widths: &[Option<f32>]) -> Vec<f32> {
         let (pixel, tuning) = (self.frame.pixel_size(), self.tuning);
         let expected = |(pose, width): (&Pose, &Option<f32>)| match self.expected {
-            Some(expected) => Some(pixel * expected.nearest(pose.at)).filter(|&width| width > 0.0),
+            Some(expected) => {
+                Some(pixel * self.unblurred_share() * expected.nearest(pose.at)).filter(|&width| width > 0.0)
+            }
             None => *width,
         };
         let expected: Vec<Option<f32>> = curve.iter().zip(widths).map(expected).collect();

@@ -57,6 +57,8 @@ pub(super) struct Shape {
     pub seen: f32,
     /// That over the root of the mean square of what the model leaves.
     pub closeness: f32,
+    /// The depth of its neighbour, or 0.
+    pub beside: f32,
 }
 
 impl Shape {
@@ -176,7 +178,16 @@ pub(super) fn fit(profile: &Profile, prior: &Prior, tuning: &TrackingTuning) -> 
     let depth = now[DEPTH] * window.depth;
     let seen = depth * seen(half, softness);
     let closeness = seen / (window.depth * misfit.max(1e-3));
-    Some(Shape { middle: now[MIDDLE], half, softness, depth, variance, seen, closeness })
+    Some(Shape {
+        middle: now[MIDDLE],
+        half,
+        softness,
+        depth,
+        variance,
+        seen,
+        closeness,
+        beside: window.neighbour[1] * window.depth,
+    })
 }
 
 /// The equations for a step from `now`, and the sum of the squares that the model leaves there.

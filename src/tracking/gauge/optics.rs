@@ -1,8 +1,8 @@
 //! How blurred a picture is, from the steepest walls of its wide vessels; and how cluttered, from what lies beside them.
 
-use super::Gauge;
-use super::fit::{Prior, fit};
+use super::fit::{Prior, Shape, fit};
 use super::profile::{Profile, SIDE, mean_round};
+use super::{Gauge, Lumen};
 use crate::cost::{CostMap, Crest};
 use crate::geometry::polyline::Pose;
 use crate::geometry::{GridPoint, quantile};
@@ -23,6 +23,12 @@ pub(crate) struct Optics {
 }
 
 impl Gauge<'_> {
+    /// The retina's network reads a little of the blur as width. This is the share of its width that is the vessel's.
+    pub(super) fn unblurred_share(&self) -> f32 {
+        let blur = if self.lumen == Lumen::Blood { self.optics.blur / self.frame.pixel_size() } else { 0.0 };
+        1.0 / (1.0 + self.tuning.blur_widening * blur.powi(2))
+    }
+
     /// Those of its picture, whatever its own are.
     pub fn find_optics(&self, map: &CostMap) -> Optics {
         let grid = map.evidence.grid;
@@ -32,8 +38,10 @@ impl Gauge<'_> {
         let cut = |crest: &Crest| {
             let theta = grid.theta(crest.node.k);
             let stretch = [-1.5, 0.0, 1.5].map(|by| Pose { at: crest.at + GridPoint::heading(theta) * by, theta });
-            let profile = mean_round(&self.paths(&stretch, 1), 1, &[1.0; 3]);
-            (profile, sharp.prior(&profile, self.expected_width(&stretch, 1)))
+            let profiles = self.paths(&stretch, 1);
+            let profile = mean_round(&profiles, 1, &[1.0; 3]);
+            let is_square = slant(&profiles) < self.tuning.most_slant;
+            (profile, is_square.then(|| sharp.prior(&profile, self.expected_width(&stretch, 1))))
         };
         let cuts: Vec<_> = crests.iter().step_by(crests.len() / MOST_PLACES + 1).map(cut).collect();
         let outer = cuts.iter().flat_map(|(profile, _)| {
@@ -45,22 +53,35 @@ impl Gauge<'_> {
     }
 
     /// A picture with no line that is wide for its blur is taken to be sharp, since a blurred thin line and a soft wide one
-    /// look the same.
-    fn blur_of(&self, cuts: &[(Profile, Prior)]) -> f32 {
+    /// look the same. A retina's trunks have walls, so there it is the blur.
+    fn blur_of(&self, cuts: &[(Profile, Option<Prior>)]) -> f32 {
         let tuning = self.tuning;
-        let shape = |(profile, prior): &(Profile, Prior)| {
+        let shape = |(profile, prior): &(Profile, Option<Prior>)| {
+            let prior = prior.as_ref()?;
             let free = Prior { blur: ((0.3 * prior.first_half).max(prior.blur.0), 1.0), ..*prior };
             fit(profile, &free, tuning).filter(|shape| shape.closeness > tuning.close_fit)
         };
         let mut shapes: Vec<_> = cuts.iter().filter_map(shape).collect();
-        shapes.sort_by(|a, b| b.half.total_cmp(&a.half));
+        // A fit can trade softness for width. To rank by `half` would pick those that did, and find too little blur.
+        let spread = |shape: &Shape| shape.half.powi(2) / 3.0 + shape.softness.powi(2);
+        shapes.sort_by(|a, b| spread(b).total_cmp(&spread(a)));
         shapes.truncate((shapes.len() / 3).max(2 * FEWEST_PLACES));
         let mut openness: Vec<f32> = shapes.iter().map(|it| it.half / it.softness).collect();
-        if shapes.len() < FEWEST_PLACES || quantile(&mut openness, 0.5) < tuning.resolved {
+        let is_resolved = self.lumen == Lumen::Blood || quantile(&mut openness, 0.5) >= tuning.resolved;
+        if shapes.len() < FEWEST_PLACES || !is_resolved {
             return 0.0;
         }
         let own = |half: f32| self.roundness() * half;
         let mut variances: Vec<f32> = shapes.iter().map(|it| it.softness.powi(2) - own(it.half).powi(2)).collect();
         self.step() * quantile(&mut variances, tuning.blur_quantile).max(0.0).sqrt()
     }
+}
+
+/// The tangent of the angle by which a cut is not square to its line, from three profiles that span six samples.
+/// A slanting cut has soft walls in a sharp picture.
+fn slant(profiles: &[Profile]) -> f32 {
+    let near = || SIDE / 2..3 * SIDE / 2;
+    let along: f32 = near().map(|at| (profiles[2][at] - profiles[0][at]).powi(2)).sum();
+    let across: f32 = near().map(|at| (profiles[1][at + 3] - profiles[1][at - 3]).powi(2)).sum();
+    (along / across).sqrt()
 }

@@ -27,9 +27,9 @@ pub(in crate::tracking) struct Section {
 impl Gauge<'_> {
     /// The width that a network expects near a vertex, in samples.
     pub(super) fn expected_width(&self, curve: &[Pose], index: usize) -> Option<f32> {
-        let (expected, reach) = (self.expected?, EVERY * AVERAGED);
+        let (expected, reach, share) = (self.expected?, EVERY * AVERAGED, self.unblurred_share());
         let near = curve[index.saturating_sub(reach)..curve.len().min(index + reach + 1)].iter();
-        median(near.map(|pose| expected.nearest(pose.at) / STEP).filter(|&width| width > 0.0))
+        median(near.map(|pose| share * expected.nearest(pose.at) / STEP).filter(|&width| width > 0.0))
     }
 
     /// For each vertex, steady along the curve.

@@ -31,9 +31,11 @@ impl Gauge<'_> {
         let told = |(index, (shape, (_, prior))): (usize, (Option<Shape>, &(Profile, Prior)))| {
             let least = if on_vessel[index * every] { tuning.least_closeness } else { tuning.close_fit };
             let shape = shape.filter(|it| it.closeness > least && self.is_own(it, prior))?;
+            let clarity = Some(shape.seen / self.optics.clutter).filter(|&it| it > tuning.least_clarity)?;
+            let is_alone = shape.beside < tuning.clear_neighbour * self.optics.clutter;
             let width =
                 if self.lumen == Lumen::Dye { tuning.dye_diameter * shape.half } else { shape.width(prior.blur.0) };
-            Some((((width * self.step()).ln(), shape.variance), shape.seen / self.optics.clutter))
+            Some((((width * self.step()).ln(), shape.variance), if is_alone { clarity } else { 0.0 }))
         };
         let told: Vec<_> = shapes.into_iter().zip(&cuts).enumerate().map(told).collect();
         let smooth = smoothed(&told.iter().map(|it| it.map(|it| it.0)).collect::<Vec<_>>(), usual, tuning.real_step);
