@@ -19,7 +19,7 @@ crate::tuning::tuning! {
         /// The V of the retina's network from which a line is worth reporting unasked.
         learned_convincing = 0.46,
         /// The same for the network of angiograms and cracks.
-        lines_convincing = 0.53,
+        lines_convincing = 0.5,
         /// Its V at which a levelled crest is a half.
         learned_knee = 0.22,
         /// The share of its V that levelling leaves as it is.

@@ -132,7 +132,7 @@ pub(super) async fn upload_image(
 ///
 /// Frame `n` of the same file, counted from 0, with no second upload. It keeps the name, and a spacing that was given.
 #[utoipa::path(post, path = "/v1/images/{id}/frames/{n}", tag = "images",
-    params(("id" = String, Path), ("n" = u32, Path)),
+    params(("n" = u32, Path, description = "The frame, counted from 0")),
     responses(
         (status = 201, description = "The image is new, and stored durably", body = Image),
         (status = 200, description = "The image was known", body = Image),

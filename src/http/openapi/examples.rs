@@ -56,6 +56,7 @@ pub(super) fn add(path: &str, operation: &mut Value) {
             }
             (Some("path"), Some("id")) => parameter["description"] = "The `id` in the 202 that made the job".into(),
             (Some("path"), Some("name")) => parameter["example"] = "cost".into(),
+            (Some("path"), Some("n")) => parameter["example"] = 0.into(),
             _ => {}
         }
     }
