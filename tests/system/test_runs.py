@@ -65,7 +65,7 @@ def test_the_pacs_gets_the_narrowing_of_the_best_frame_in_estimated_millimetres(
     [place] = numbers["Lumen Diameter Stenosis", "%"][0].ContentSequence
     assert place.value[0] == pytest.approx([120, 80], abs=3)
     assert place.ContentSequence[0].ReferencedSOPSequence[0].ReferencedFrameNumber == BEST + 1
-    assert "estimated" in str(report)
+    assert any("spacing-estimated" in item.value for item in report.iterall() if item.keyword == "TextValue")
 
     stow(service, source).expect(200)
     [image] = service.items("/v1/images")

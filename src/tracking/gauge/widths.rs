@@ -9,6 +9,9 @@ use crate::geometry::polyline::Pose;
 use crate::geometry::quantile;
 use crate::options::Polarity;
 
+/// Neighbouring cuts share their noise, which can pass for a vessel on fewer vertices than this.
+const FEWEST_VERTICES: usize = 3;
+
 impl Gauge<'_> {
     /// The widths in image pixels, with the picture's blur taken out, and the clarities. Off a vessel only a close fit counts.
     pub(in crate::tracking) fn widths(&self, curve: &[Pose], on_vessel: &[bool]) -> (Vec<Option<f32>>, Vec<f32>) {
@@ -37,7 +40,9 @@ impl Gauge<'_> {
                 if self.lumen == Lumen::Dye { tuning.dye_diameter * shape.half } else { shape.width(prior.blur.0) };
             Some((((width * self.step()).ln(), shape.variance), if is_alone { clarity } else { 0.0 }))
         };
-        let told: Vec<_> = shapes.into_iter().zip(&cuts).enumerate().map(told).collect();
+        let mut told: Vec<_> = shapes.into_iter().zip(&cuts).enumerate().map(told).collect();
+        let runs = told.chunk_by_mut(|a, b| a.is_some() == b.is_some());
+        runs.filter(|run| run.len() * every < FEWEST_VERTICES.min(curve.len())).for_each(|run| run.fill(None));
         let smooth = smoothed(&told.iter().map(|it| it.map(|it| it.0)).collect::<Vec<_>>(), usual, tuning.real_step);
         let cuts = (0..curve.len()).map(|vertex| vertex / every);
         cuts.map(|cut| (smooth[cut].map(f32::exp), told[cut].map_or(0.0, |it| it.1))).unzip()
