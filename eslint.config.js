@@ -6,6 +6,7 @@ const MARKUP = ["innerHTML", "outerHTML", "insertAdjacentHTML"];
 export default [
   { ignores: ["target", ".venv", ".peer", "vesseltrack-data"] },
   js.configs.recommended,
+  { files: ["tests/**/*.js"], languageOptions: { globals: globals.node } },
   {
     files: ["web/**/*.js"],
     languageOptions: { ecmaVersion: 2022, globals: globals.browser },

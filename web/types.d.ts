@@ -17,15 +17,33 @@ interface StoredImage {
   name?: string;
   instance_uid?: string;
   pixel_spacing_mm?: { x: number; y: number };
-  tracing?: { revision: number; corrected: boolean; eyes: Eye[] };
+  tracing?: { revision: number; corrected: boolean; eyes: Eye[]; warnings: Warning[] };
 }
 
-interface Job {
-  id: string;
-  status: "accepted" | "running" | "successful" | "failed" | "dismissed";
-  progress: number;
-  error?: { detail: string };
+interface Me {
+  subject: string;
+  name: string;
+  tenant: string;
 }
+
+interface WindowLevel {
+  center: number;
+  width: number;
+}
+
+interface Levels {
+  black: number;
+  white: number;
+  window?: WindowLevel;
+}
+
+interface Warning {
+  code: string;
+  detail: string;
+  eye?: number;
+}
+
+type Intervals = Record<string, [low: number, high: number] | undefined>;
 
 type Measurements = Record<string, number | undefined>;
 
@@ -44,7 +62,9 @@ type Kind = "artery" | "vein" | "unknown";
 interface Feature {
   geometry: { type: "LineString"; coordinates: Point[] } | { type: "Point"; coordinates: Point };
   properties: {
-    status?: "ok" | "weak" | "unreachable";
+    /** Only the page says `waiting`, of a track that is not saved yet. */
+    status?: "ok" | "weak" | "unreachable" | "waiting";
+    track?: Route;
     support?: number;
     distance?: number;
     width?: (number | null)[];
@@ -59,23 +79,48 @@ interface Feature {
   };
 }
 
-/** Such as `{model: {kind: "mixed"}}`. */
-type Options = Record<string, Record<string, string | number>>;
+type Segment = Feature & { properties: { segment: number; tree: number } };
+
+type Settings = Record<string, string | number>;
+
+interface Options {
+  subject?: string;
+  model?: Settings;
+  cost?: Settings;
+}
+
+interface Stops {
+  seed: Point;
+  via: Point[];
+  tip: Point;
+}
+
+interface Route extends Stops {
+  model: Settings;
+  cost: Settings;
+}
+
+interface Tree {
+  tree: number;
+  kind?: Kind;
+  name?: string;
+  measurements: Measurements;
+}
 
 interface Answer {
   features: Feature[];
   parameters: Options;
   provenance?: { version: string; method: number };
-  trees?: { tree: number; kind?: Kind; name?: string; measurements: Measurements }[];
+  trees?: Tree[];
   eyes?: Eye[];
   measurements?: Measurements;
   areas?: { name: string; outline: Point[] }[];
-  /** Results that an earlier version stored have none. */
-  warnings?: { code: string; detail: string; eye?: number }[];
-  /** These three are in a stored tracing only. */
+  warnings?: Warning[];
   revision?: number;
   corrected?: boolean;
   pixel_spacing_mm?: { x: number; y: number };
+  /** Only the page has these: the points of vessels that are being added. */
+  additions?: Point[][];
 }
 
 /** A revision of a stored tracing, with its ETag. */
@@ -92,16 +137,23 @@ interface Disc {
 
 type Part = { segment?: number; tree?: number };
 
+type MarkEdit = ({ op: "set-disc" } & Disc) | { op: "set-fovea"; x: number; y: number };
+
 type Edit =
   | ({ op: "set-kind"; kind: Kind } & Part)
   | ({ op: "remove" } & Part)
-  | { op: "add"; seed: Point; via: Point[]; tip: Point }
+  | ({ op: "add" } & Stops)
+  | ({ op: "add-track"; name: string } & Route)
+  | ({ op: "move-track"; segment: number } & Route)
   | { op: "set-parent"; segment: number; parent: number | null }
-  | ({ op: "set-disc" } & Disc)
+  | MarkEdit
+  | { op: "set-side"; side: "left" | "right"; eye: number }
   | { op: "set-spacing"; x: number; y: number }
   | { op: "calibrate"; from: Point; to: Point; millimetres: number }
   | { op: "set-name"; tree: number; name: string }
-  | { op: "revert"; revision: number };
+  | { op: "retrace"; options: Options }
+  | { op: "revert"; revision: number }
+  | { op: "undo"; revision: number };
 
 interface Eye {
   side?: "left" | "right";
@@ -109,56 +161,102 @@ interface Eye {
   fovea?: { x: number; y: number };
   quality: { grade: "good" | "usable" | "poor"; reasons: string[] };
   measurements: Measurements;
+  intervals?: Intervals;
   micrometres_from?: "pixel-spacing" | "disc-diameter";
   calibre_segments: number[];
 }
 
-/** A POST of JSON to a path under `v1/`. */
-interface Query {
-  path: string;
-  body: object;
+type Init = Omit<RequestInit, "headers"> & { headers?: Record<string, string> };
+
+/** Makes one request to a path under `v1/`. It fails with a `ServiceError` unless the status is 2xx or 304. */
+type Send = <T>(path: string, init: Init, read: (response: Response) => Promise<T>) => Promise<T>;
+
+// The journal.
+
+/** Values as JSON, by name. */
+interface Shelf {
+  /** Null if there is none. */
+  get(name: string): any;
+  /** Null erases it. */
+  put(name: string, value: unknown): void;
+  /** Those whose names start in some way. */
+  all(start: string): any[];
 }
 
-// What the page keeps.
+/** A segment as it was seen: its number and its two ends. Null stands for one that was not there. */
+interface Mark {
+  segment: number | null;
+  ends?: Point[];
+}
 
-type Tool = "vessel" | "parent" | "disc" | "ruler";
+interface Act {
+  edit: Edit;
+  /** The segments that the edit is about. They count, and not the numbers in it. */
+  marks: Mark[];
+}
+
+/** A request that has left, or is about to. */
+interface Sent {
+  tag: string;
+  key: string;
+  edits: Edit[];
+  /** In milliseconds since 1970. */
+  at: number;
+}
+
+interface Refusal {
+  reason: string;
+  /** What can be done beside dropping the step: overwriting another's change, or a plain second try. */
+  choice?: "anyway" | "again";
+}
+
+/** One thing that the user did, which one undo takes back. */
+interface Step {
+  id: number;
+  /** Its place among the steps, about the microsecond at which it was made. */
+  order: number;
+  image: string;
+  acts: Act[];
+  /** Of the tracing that it was made on; null if there was none. */
+  lineage: string | null;
+  /** What it would overwrite, as its maker saw that; null if that does not matter. */
+  sight: string | null;
+  /** The highest number of a segment that its maker saw. */
+  highest: number;
+  isWanted: boolean;
+  isApplied: boolean;
+  /** It was undone, and cannot be redone. */
+  isClosed?: boolean;
+  /** How many revisions it has made: by being done, undone and redone. */
+  turn: number;
+  /** Of the last of them. */
+  tag?: string;
+  /** The segment of the track that it added. */
+  track?: number;
+  sent?: Sent;
+  refusal?: Refusal;
+}
+
+// What the page shows.
+
+type Tool = "vessel" | "parent" | "disc" | "fovea" | "ruler" | "window";
 
 interface Track {
   id: number;
   /** The seed, the waypoints, the tip. */
   points: Point[];
+  model: Settings;
+  cost: Settings;
 }
 
-/** All that the user has done to one image. It is never changed in place, so old ones serve as the history. */
-interface Work {
-  tracks: Track[];
-  options: Options;
-  /** The job with which version 0.1.0 traced the whole eye. */
-  eye: string | null;
-  /** The key of the last batch of edits to the tracing; empty for the tracing as it was opened. */
-  batch: string;
+/** A file that was dropped, and has no image of its own. */
+interface Stray {
+  name: string;
+  reason: string;
+  /** The image that it is a copy of. */
+  image?: string;
+  at: number;
 }
-
-/** One step of a grader. It has `edits`, or goes `back` to the state after another batch. */
-interface Batch {
-  key: string;
-  edits: Edit[];
-  back?: string;
-}
-
-/** The batches for one tracing that the service has not acknowledged. */
-interface Outbox {
-  /** Its name in the browser's storage. */
-  key: string;
-  image: string;
-  /** The ETag that the first batch applies to. */
-  tag: string;
-  batches: Batch[];
-  /** The revision that each batch made, by its key. */
-  revisions: Record<string, number>;
-}
-
-type Outcome = { answer: Answer; refusal?: undefined } | { answer?: undefined; refusal: string };
 
 /** A row of the table and its lines in the picture: a track, a tree, or a segment of a tree. */
 interface Vessel {
@@ -170,12 +268,12 @@ interface Vessel {
   confidence?: number;
   features: Feature[];
   measurements: Measurements;
-  status: "ok" | "weak" | "waiting" | "failed";
+  status: "ok" | "weak" | "waiting";
   /** Why the status is not `ok`. */
   reason: string;
   track?: Track;
-  /** For a tree or a segment, how an edit names it. */
-  part?: Part;
+  /** How an edit names it. */
+  part: Part;
   /** For a segment, the key of its tree. */
   tree?: string;
 }

@@ -6,7 +6,7 @@ use super::provenance::Provenance;
 use super::subjects::{self, Eye};
 use super::tuning::Tuning;
 use crate::geometry::{Frame, ImagePoint, angle_between};
-use crate::options::Options;
+use crate::options::{CostOptions, ModelOptions, Options, Point};
 use crate::picture::Spacing;
 use crate::quantity::{Measurements, rounded};
 use crate::subject::{Sheet, Specialist};
@@ -165,7 +165,20 @@ sparse! {
         narrowings: Vec<Stenosis>,
         /// In a stored tracing, the name of its tree.
         name: String,
+        /// In a stored tracing, what a track was made from. A vessel of a tree has none.
+        track: Box<Route>,
     }
+}
+
+/// The points of a track as they were given, and its options as they were resolved.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct Route {
+    pub seed: Point,
+    pub via: Vec<Point>,
+    pub tip: Point,
+    pub model: ModelOptions,
+    pub cost: CostOptions,
 }
 
 impl Answer {

@@ -49,13 +49,15 @@ impl Digest {
 
 impl Answer {
     pub(crate) fn digest(&self) -> Digest {
+        let of_trees = self.features.iter().map(|it| &it.properties).filter(|it| it.track.is_none());
+        let narrowings = of_trees.flat_map(|it| it.narrowings.iter().flatten());
         Digest {
             revision: self.revision.unwrap_or_default(),
             corrected: self.is_corrected(),
             subject: self.parameters.subject.unwrap_or(Subject::Auto),
             eyes: self.eyes.clone().unwrap_or_default(),
             measurements: self.measurements.clone(),
-            narrowing: self.measurements.as_ref().and(Stenosis::worst(self.narrowings())).cloned(),
+            narrowing: self.measurements.as_ref().and(Stenosis::worst(narrowings)).cloned(),
             warnings: self.warnings.clone(),
             provenance: self.provenance(),
         }

@@ -3,10 +3,9 @@
 use rayon::prelude::*;
 
 use super::answer::{Feature, Properties, Role};
-use crate::geometry::Frame;
+use crate::geometry::{Frame, GridPoint};
 use crate::picture::Spacing;
 use crate::quantity::rounded;
-use crate::subject::Findings;
 use crate::tracking::Track;
 use crate::vessels::{Graph, Line, Narrowing, Segment, Status};
 
@@ -49,9 +48,14 @@ impl Describer {
         tracks.par_iter().enumerate().map(feature).collect()
     }
 
-    /// The outline of each segment, then the landmarks.
-    pub fn graph(self, graph: &Graph, findings: &dyn Findings) -> Vec<Feature> {
-        let (eye, children) = (|at| findings.part_at(at), graph.children());
+    /// The outline of each segment, then the landmarks. `eye` tells which of several a point lies in.
+    pub fn graph(
+        self,
+        graph: &Graph,
+        hubs: &[GridPoint],
+        eye: &(dyn Fn(GridPoint) -> Option<usize> + Sync),
+    ) -> Vec<Feature> {
+        let children = graph.children();
         let line = |(index, Segment { line, number, tree, parent, .. }): (usize, &Segment)| {
             let (segment, parent) = (Some(*number), parent.map(|parent| graph.segments[parent].number));
             let (eye, narrowings) = (eye(line.poses[0].at), graph.narrowings(index, &children));
@@ -66,7 +70,7 @@ impl Describer {
             let properties = Properties { role: Some(role), tree, eye: eye(at), measurements, ..Properties::default() };
             features.push(Feature::point(self.frame.to_image(at), properties));
         };
-        findings.hubs().into_iter().for_each(|at| mark(Role::Disc, at, None, None));
+        hubs.iter().for_each(|&at| mark(Role::Disc, at, None, None));
         for (index, (segment, measurements)) in graph.segments.iter().zip(graph.bifurcations()).enumerate() {
             let (tree, poses) = (Some(segment.tree), &segment.line.poses);
             if index == 0 || graph.segments[index - 1].tree != segment.tree {

@@ -32,5 +32,5 @@ pub use scene::Scene;
 pub(crate) use subjects::all_quantities;
 pub(crate) use subjects::{picture_quantities, sheet_columns, unstated_provenance};
 #[cfg(feature = "server")]
-pub(crate) use tracing::{Draft, Pool, Stored, Tools, Tracing};
+pub(crate) use tracing::{Draft, Found, Pool, Stored, Supplies, Tools, Tracing};
 pub(crate) use tuning::Tuning;

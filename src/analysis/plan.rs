@@ -188,6 +188,26 @@ impl Plan {
         self.workbench(scene, &self.settings, &self.recipes[0], prepared, control)?.auto()
     }
 
+    /// What the search of an edit finds: one track, or else all trees.
+    #[cfg(feature = "server")]
+    pub(crate) fn search(
+        &self,
+        scene: &Scene,
+        prepared: &[Arc<Prepared>],
+        control: &Control,
+    ) -> Result<super::Found, Error> {
+        let Body::Tracks { seeds, via, tips, .. } = &self.body else {
+            return self.tracing(scene, prepared, control).map(super::Found::Trees);
+        };
+        let (&seed, &tip) = seeds.first().zip(tips.first()).ok_or(Error::internal("a track has no ends"))?;
+        let (model, cost) = (self.settings.parameters.model.clone(), self.settings.parameters.cost.clone());
+        let route = super::answer::Route { seed, via: via.clone(), tip, model, cost };
+        self.with_tools(scene, prepared, control, |tools| {
+            let line = tools.track(seed, via, tip)?;
+            Ok(super::Found::Track { route, line, frame: tools.frame(), provenance: tools.provenance() })
+        })?
+    }
+
     /// Does some work with the picture's tools at hand, as edits need them.
     #[cfg(feature = "server")]
     pub(crate) fn with_tools<T>(

@@ -57,6 +57,7 @@ impl Workbench<'_> {
         Ok(Tracing {
             parameters: settings.parameters.clone(),
             graph,
+            tracks: Vec::new(),
             findings,
             provenance: Provenance::of(settings.networks().chain(specialist.networks().iter().copied())),
             spacing: self.scene.picture.spacing,
@@ -95,6 +96,10 @@ impl Workbench<'_> {
 
 #[cfg(feature = "server")]
 impl super::Tools for Workbench<'_> {
+    fn frame(&self) -> crate::geometry::Frame {
+        self.settings.frame
+    }
+
     fn track(&self, seed: Point, via: &[Point], tip: Point) -> Result<Option<Line>, Error> {
         let Some(Track::Found { mut line, .. }) = self.tracker(false).tracks(&[seed], via, &[tip])?.pop() else {
             return Ok(None);

@@ -9,7 +9,7 @@ use crate::{Answer, Error};
 
 pub(super) fn table(answer: &Answer) -> Result<Vec<u8>, Error> {
     let numbers = quantities::of_lines().map(|quantity| quantity.name.into()).chain(of_narrowings());
-    let columns = in_order(OF_LINES, numbers.chain(["warnings".into()]));
+    let columns = in_order(OF_LINES, numbers.chain(["warnings".into(), "track".into()]));
     let warnings = answer.warnings.iter().map(|warning| json!(warning.code)).collect();
     let shared = Row::default()
         .with([("corrected", answer.is_corrected().into()), ("warnings", warnings)])
@@ -43,6 +43,7 @@ fn row(shared: Row, Feature { geometry, properties: it, .. }: &Feature) -> Row {
             ("kind", json!(it.kind)),
             ("kind_confidence", json!(it.kind_confidence)),
             ("eye", json!(it.eye)),
+            ("track", json!(it.track.is_some().then_some(true))),
             ("name", json!(it.name.as_deref().map(as_text))),
         ],
     )

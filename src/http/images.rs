@@ -24,6 +24,7 @@ use super::{
 use crate::{
     Format, Request, Spacing,
     analysis::Digest,
+    picture::{Levels, Window},
     service::Trace,
     store::{self, Uids},
 };
@@ -224,6 +225,10 @@ parameters! {
         max: Whole<1>,
         /// Shows this frame of the file in place of the image's own, and stores nothing
         frame: Whole<0>,
+        /// With `width`, the middle of a window, in the units of `levels`
+        center: f64,
+        /// The span of values that the window spreads from black to white
+        width: f64,
     }
 }
 
@@ -238,8 +243,27 @@ pub(super) async fn get_preview(
     Segments(id): Segments<String>,
     Query(query): Query<PreviewQuery>,
 ) -> Result<Response> {
-    let view = (query.max.map(|max| max.0), query.frame.map(|frame| frame.0));
+    let window = match (query.center, query.width) {
+        (None, None) => None,
+        (Some(center), Some(width)) if width > 0.0 => Some(Window { center, width }),
+        _ => return Err(Problem::invalid("a window needs both center and width, and width must be above 0")),
+    };
+    let view = (query.max.map(|max| max.0), query.frame.map(|frame| frame.0), window);
     Ok(([(header::CONTENT_TYPE, "image/png")], app.service.preview(&tenant, &id, view, &trace).await?).into_response())
+}
+
+/// The values that span the picture, and its file's window
+#[utoipa::path(get, path = "/v1/images/{id}/levels", tag = "images",
+    responses((status = 200, description = "The levels, in the file's units", body = Levels)),
+)]
+pub(super) async fn get_levels(
+    State(app): State<App>,
+    Extension(Tenant(tenant)): Extension<Tenant>,
+    Extension(trace): Extension<Trace>,
+    Segments(id): Segments<String>,
+    _: Query<()>,
+) -> Result<Json<Levels>> {
+    Ok(Json(app.service.levels(&tenant, &id, &trace).await?))
 }
 
 /// The default cost's minimum over orientations, at the picture's size

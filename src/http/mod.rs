@@ -6,6 +6,7 @@ mod encoding;
 mod images;
 mod jobs;
 mod keys;
+mod me;
 mod observe;
 mod openapi;
 mod origin;
@@ -72,6 +73,7 @@ fn tenant_routes() -> OpenApiRouter<App> {
         .routes(routes!(images::get_image, images::delete_image))
         .routes(routes!(images::add_frame))
         .routes(routes!(images::get_preview))
+        .routes(routes!(images::get_levels))
         .routes(routes!(images::get_cost))
         .routes(routes!(tracking::post_auto))
         .routes(routes!(tracking::post_tracks))
@@ -87,6 +89,7 @@ fn tenant_routes() -> OpenApiRouter<App> {
         .routes(routes!(tracings::send_tracing))
         .routes(routes!(tracings::get_summary))
         .routes(routes!(quantities::list_quantities))
+        .routes(routes!(me::get_me))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job, jobs::cancel_job))
         .routes(routes!(jobs::get_result))

@@ -4,7 +4,7 @@ use axum::{
     Extension, Json,
     body::Body,
     extract::{FromRequestParts, State},
-    http::{StatusCode, Uri, header, request::Parts},
+    http::{HeaderMap, HeaderName, StatusCode, Uri, header, request::Parts},
     response::{IntoResponse, Response},
 };
 use utoipa::{
@@ -35,17 +35,17 @@ pub(super) struct IfMatch(Precondition);
 impl<S: Sync> FromRequestParts<S> for IfMatch {
     type Rejection = Problem;
 
-    /// A proxy that compresses an answer marks its tag as weak, and people leave the quotes out. Both are meant well.
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let lists: Vec<_> =
-            parts.headers.get_all(header::IF_MATCH).iter().map(|it| String::from_utf8_lossy(it.as_bytes())).collect();
-        let tags = lists
-            .iter()
-            .flat_map(|list| list.split(','))
-            .map(|tag| tag.trim().trim_start_matches("W/").trim_matches('"'));
-        let tags: Vec<String> = tags.map(str::to_owned).collect();
+        let tags = tags(&parts.headers, header::IF_MATCH);
         Ok(Self(Precondition((!tags.is_empty() && tags != ["*"]).then_some(tags))))
     }
+}
+
+/// A proxy that compresses an answer marks its tag as weak, and people leave the quotes out. Both are meant well.
+fn tags(headers: &HeaderMap, name: HeaderName) -> Vec<String> {
+    let lists: Vec<_> = headers.get_all(name).iter().map(|it| String::from_utf8_lossy(it.as_bytes())).collect();
+    let tags = lists.iter().flat_map(|list| list.split(','));
+    tags.map(|tag| tag.trim().trim_start_matches("W/").trim_matches('"').to_owned()).collect()
 }
 
 impl IntoParams for IfMatch {
@@ -90,8 +90,9 @@ parameters! {
 /// An image's tracing
 ///
 /// A revision has the numbers that it had when it was made, under every later release.
-#[utoipa::path(get, path = "/v1/images/{id}/tracing", tag = "tracings", params(AnswerQuery, RevisionQuery),
-    responses((status = 200, response = inline(Rendered))),
+#[utoipa::path(get, path = "/v1/images/{id}/tracing", tag = "tracings",
+    params(AnswerQuery, RevisionQuery, ("If-None-Match" = Option<String>, Header, nullable = false, description = "The `ETag` of a revision that the client has")),
+    responses((status = 200, response = inline(Rendered)), (status = 304, description = "The client has this revision")),
 )]
 pub(super) async fn get_tracing(
     State(app): State<App>,
@@ -99,9 +100,17 @@ pub(super) async fn get_tracing(
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     Query((query, RevisionQuery { revision })): Query<(AnswerQuery, RevisionQuery)>,
+    headers: HeaderMap,
 ) -> Result<Response> {
-    let format = query.format.unwrap_or(Format::Geojson);
-    let edition = app.service.tracing(&tenant, &id, revision.map(|number| number.0), format, &trace).await?;
+    let (format, number) = (query.format.unwrap_or(Format::Geojson), revision.map(|number| number.0));
+    let known = tags(&headers, header::IF_NONE_MATCH);
+    if !known.is_empty() {
+        let tag = app.service.tag(&tenant, &id, number).await?;
+        if known.iter().any(|it| *it == tag || it == "*") {
+            return Ok((StatusCode::NOT_MODIFIED, [(header::ETAG, format!("\"{tag}\""))]).into_response());
+        }
+    }
+    let edition = app.service.tracing(&tenant, &id, number, format, &trace).await?;
     Ok(answer(StatusCode::OK, format, edition))
 }
 

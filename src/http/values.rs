@@ -52,6 +52,20 @@ impl<const LEAST: u32, const MOST: u32> Value for Whole<LEAST, MOST> {
     }
 }
 
+impl Value for f64 {
+    fn parse(text: &str) -> Option<Self> {
+        text.parse().ok().filter(|number: &Self| number.is_finite())
+    }
+
+    fn allowed() -> String {
+        "a number".into()
+    }
+
+    fn described() -> RefOr<Schema> {
+        Self::schema()
+    }
+}
+
 impl Value for String {
     fn parse(text: &str) -> Option<Self> {
         (!text.contains(char::is_control)).then(|| text.into())

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use super::choice::{choice, quoted};
 use super::members::or_default;
 use super::request::with_path;
-use super::{Body, Options, Point, Request, Strategy, Task, read_json, spelling};
+use super::{Body, CostOptions, ModelOptions, Options, Point, Request, Strategy, Task, read_json, spelling};
 use crate::Error;
 
 const MOST_EDITS: usize = 1000;
@@ -56,6 +56,32 @@ pub(crate) enum Edit {
         #[serde(default, deserialize_with = "or_default", skip_serializing_if = "Vec::is_empty")]
         via: Vec<Point>,
     },
+    /// Stores a track: one line that keeps its points, joins no tree and counts in no number of the picture.
+    /// With neither `model` nor `cost`, it has the tracing's.
+    AddTrack {
+        seed: Point,
+        tip: Point,
+        #[serde(default, deserialize_with = "or_default", skip_serializing_if = "Vec::is_empty")]
+        via: Vec<Point>,
+        #[serde(default, skip_serializing_if = "String::is_empty")]
+        name: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        model: Option<ModelOptions>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cost: Option<CostOptions>,
+    },
+    /// Tracks the track that is this `segment` anew. It keeps its numbers, its name, and a kind that a grader gave it.
+    MoveTrack {
+        segment: usize,
+        seed: Point,
+        tip: Point,
+        #[serde(default, deserialize_with = "or_default", skip_serializing_if = "Vec::is_empty")]
+        via: Vec<Point>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        model: Option<ModelOptions>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cost: Option<CostOptions>,
+    },
     /// Moves a segment, with its branches, to the nearest point of another. With `null` it becomes a root.
     SetParent {
         segment: usize,
@@ -85,6 +111,14 @@ pub(crate) enum Edit {
     SetName { tree: usize, name: String },
     /// Goes back to the content of an earlier revision.
     Revert { revision: u32 },
+    /// Takes back what one revision changed, and keeps what later ones did. It is refused if they build on it.
+    Undo { revision: u32 },
+    /// Runs `auto` anew, in place of the trees and the landmarks. The tracks and the size of a pixel stay.
+    Retrace {
+        #[serde(default, skip_serializing_if = "Value::is_null")]
+        #[schema(value_type = Option<Options>)]
+        options: Value,
+    },
     /// Measures with today's method, and keeps the corrections. It is no correction itself.
     Remeasure {},
 }
@@ -123,14 +157,18 @@ impl TracingRequest {
                 )));
             }
         };
-        let request = Request::from_value(Task::Trees, &value)?;
-        if !matches!(request.body, Body::Auto) {
-            return Err(Error::Invalid(
-                "a tracing starts from strategy auto, with no points; the edit add takes them".into(),
-            ));
-        }
-        Ok((request, is_empty))
+        Ok((auto(&value)?, is_empty))
     }
+}
+
+fn auto(options: &Value) -> Result<Request, Error> {
+    let request = Request::from_value(Task::Trees, options)?;
+    if !matches!(request.body, Body::Auto) {
+        return Err(Error::Invalid(
+            "a tracing starts from strategy auto, with no points; the edits add and add-track take them".into(),
+        ));
+    }
+    Ok(request)
 }
 
 impl EditsRequest {
@@ -152,25 +190,65 @@ impl EditsRequest {
         Ok(Self { edits: edits.collect::<Result<_, _>>()? })
     }
 
-    /// The seed, waypoints and tip of each `add`, with its index.
-    pub fn additions(&self) -> impl Iterator<Item = (usize, Point, &[Point], Point)> {
-        self.edits.iter().enumerate().filter_map(|(index, edit)| match edit {
-            Edit::Add { seed, via, tip } => Some((index, *seed, &via[..], *tip)),
-            _ => None,
-        })
+    pub fn adds_vessels(&self) -> bool {
+        self.edits.iter().any(|edit| matches!(edit, Edit::Add { .. }))
     }
 
-    /// The revisions that are gone back to.
-    pub fn reverts(&self) -> impl Iterator<Item = u32> {
-        self.edits.iter().filter_map(|edit| if let Edit::Revert { revision } = edit { Some(*revision) } else { None })
+    pub fn has_searches(&self) -> bool {
+        self.edits
+            .iter()
+            .any(|edit| matches!(edit, Edit::AddTrack { .. } | Edit::MoveTrack { .. } | Edit::Retrace { .. }))
+    }
+
+    /// The earlier revisions that the edits read.
+    pub fn revisions(&self) -> impl Iterator<Item = u32> {
+        self.edits.iter().flat_map(|edit| match *edit {
+            Edit::Revert { revision } => vec![revision],
+            Edit::Undo { revision } => vec![revision.saturating_sub(1), revision],
+            _ => Vec::new(),
+        })
     }
 }
 
 impl Edit {
+    /// The seed, the waypoints and the tip of one that tracks a line.
+    pub fn stops(&self) -> Option<(Point, &[Point], Point)> {
+        match self {
+            Self::Add { seed, via, tip }
+            | Self::AddTrack { seed, via, tip, .. }
+            | Self::MoveTrack { seed, via, tip, .. } => Some((*seed, via, *tip)),
+            _ => None,
+        }
+    }
+
+    /// What must be found in the picture before it can be made, in a tracing that has these `parameters`.
+    pub fn search(&self, parameters: &Options) -> Result<Option<Request>, Error> {
+        match self {
+            Self::AddTrack { seed, via, tip, model, cost, .. }
+            | Self::MoveTrack { seed, via, tip, model, cost, .. } => {
+                let mut options = parameters.clone();
+                if model.is_some() || cost.is_some() {
+                    (options.model, options.cost) =
+                        (model.clone().unwrap_or_default(), cost.clone().unwrap_or_default());
+                    // The default rule for kinds follows from the cost.
+                    options.kind = options.kind.filter(|_| options.cost.kind == parameters.cost.kind);
+                }
+                options.check()?;
+                let body = Body::Tracks { seeds: vec![*seed], tips: vec![*tip], via: via.clone(), resume: false };
+                Ok(Some(Request { body, options }))
+            }
+            Self::Retrace { options: Value::Null } => auto(&Value::Object(Default::default())).map(Some),
+            Self::Retrace { options } => auto(options).map(Some),
+            _ => Ok(None),
+        }
+    }
+
     fn read(value: &Value) -> Result<Self, Error> {
         let edit = with_path(&spelling::edit(value))?;
         match &edit {
-            Self::SetName { name, .. } if name.chars().count() > LONGEST_NAME || name.contains(char::is_control) => {
+            Self::SetName { name, .. } | Self::AddTrack { name, .. }
+                if name.chars().count() > LONGEST_NAME || name.contains(char::is_control) =>
+            {
                 Err(Error::Invalid(format!(
                     "name must have at most {LONGEST_NAME} characters, and no control character"
                 )))
@@ -181,7 +259,7 @@ impl Edit {
             Self::Calibrate { millimetres, .. } if !(1e-4..=1e6).contains(millimetres) => {
                 Err(Error::Invalid("millimetres must be from 0.0001 to 1e6".into()))
             }
-            _ => Ok(edit),
+            _ => edit.search(&Options::default()).map(|_| edit),
         }
     }
 }

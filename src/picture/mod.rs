@@ -2,6 +2,7 @@
 
 mod decode;
 mod field_of_view;
+mod levels;
 pub(crate) mod lines;
 mod orientation;
 mod pixels;
@@ -16,6 +17,7 @@ pub(crate) use decode::dicom::{DicomSource, OWN_MODEL_NAME};
 pub(crate) use decode::dicom::{TRANSFER_SYNTAXES, is_uid};
 pub use decode::{DecodeOptions, FileFormat, PictureError, Probe};
 pub(crate) use field_of_view::FieldOfView;
+pub(crate) use levels::{Levels, Window};
 pub(crate) use pixels::Samples;
 pub use pixels::{Picture, Spacing};
 pub(crate) use reduce::{opacity, reduce, resized};

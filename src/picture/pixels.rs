@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::{ArrayView, Dimension};
 use serde::{Deserialize, Serialize};
 
-use super::{DicomIdentity, DicomSource, FileFormat, PictureError};
+use super::{DicomIdentity, DicomSource, FileFormat, Levels, PictureError};
 
 /// The size of a pixel in millimetres.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,6 +34,7 @@ pub struct Picture {
     /// 1 for grey, 3 for red, green and blue.
     pub(crate) channels: usize,
     pub(crate) samples: Samples,
+    pub(crate) levels: Levels,
     /// One opacity for each pixel, if the file has any.
     pub(crate) alpha: Option<Vec<u8>>,
     pub(crate) spacing: Option<Spacing>,
@@ -71,7 +72,19 @@ impl Picture {
     }
 
     pub(crate) fn from_samples(width: usize, height: usize, channels: usize, samples: Samples) -> Self {
-        Self { width, height, channels, samples, alpha: None, spacing: None, format: None, frame: None, dicom: None }
+        let levels = Levels::from_zero_to(if matches!(samples, Samples::Eight(_)) { 255.0 } else { 65535.0 });
+        Self {
+            width,
+            height,
+            channels,
+            samples,
+            levels,
+            alpha: None,
+            spacing: None,
+            format: None,
+            frame: None,
+            dicom: None,
+        }
     }
 
     /// The format of the file that the picture was decoded from, if it was.

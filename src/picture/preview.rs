@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use png::{BitDepth, ColorType, Compression, Encoder, Filter};
 use rayon::prelude::*;
 
-use super::{Picture, PictureError, Samples};
+use super::{Picture, PictureError, Samples, Window};
 
 impl Picture {
     /// Red, green and blue for each pixel in row order, with transparent parts on black.
     pub fn to_rgb8(&self) -> Vec<u8> {
         let mut rgb = match self.channels {
-            1 => self.eight_bits().iter().map(|&grey| [grey; 3]).collect::<Vec<_>>().into_flattened(),
-            _ => self.eight_bits().into_owned(),
+            1 => self.eight_bits(None).iter().map(|&grey| [grey; 3]).collect::<Vec<_>>().into_flattened(),
+            _ => self.eight_bits(None).into_owned(),
         };
         for (pixel, &opacity) in rgb.chunks_exact_mut(3).zip(self.alpha.iter().flatten()) {
             pixel.iter_mut().for_each(|value| *value = (u16::from(*value) * u16::from(opacity) / 255) as u8);
@@ -25,9 +25,24 @@ impl Picture {
         self.png(max, None)
     }
 
+    /// The same, through a window if there is one.
+    #[cfg(feature = "server")]
+    pub(crate) fn windowed_png(&self, max: Option<u32>, window: Option<Window>) -> Result<Vec<u8>, PictureError> {
+        self.png_of(self.eight_bits(window), max, None)
+    }
+
     /// The same, with a line in ASCII on the `software` that made it.
     pub(crate) fn png(&self, max: Option<u32>, software: Option<String>) -> Result<Vec<u8>, PictureError> {
-        let (mut values, mut channels) = (self.eight_bits(), self.channels);
+        self.png_of(self.eight_bits(None), max, software)
+    }
+
+    fn png_of(
+        &self,
+        mut values: Cow<[u8]>,
+        max: Option<u32>,
+        software: Option<String>,
+    ) -> Result<Vec<u8>, PictureError> {
+        let mut channels = self.channels;
         if let Some(alpha) = &self.alpha {
             let pixels = values.chunks_exact(channels).zip(alpha);
             values = pixels.flat_map(|(colour, opacity)| colour.iter().chain([opacity])).copied().collect();
@@ -42,12 +57,23 @@ impl Picture {
         encode(&values, channels, size, software).map_err(|cause| PictureError::Invalid(format!("no preview: {cause}")))
     }
 
-    fn eight_bits(&self) -> Cow<'_, [u8]> {
-        match &self.samples {
-            Samples::Eight(values) => values.into(),
-            Samples::Sixteen(values) => values.iter().map(|&value| ((u32::from(value) + 128) / 257) as u8).collect(),
+    fn eight_bits(&self, window: Option<Window>) -> Cow<'_, [u8]> {
+        let table = |window, most: u32| -> Vec<u8> {
+            (0..=most).map(|value| self.levels.through(window, f64::from(value) / f64::from(most))).collect()
+        };
+        match (&self.samples, window) {
+            (Samples::Eight(values), None) => values.into(),
+            (Samples::Sixteen(values), None) => {
+                values.iter().map(|&value| ((u32::from(value) + 128) / 257) as u8).collect()
+            }
+            (Samples::Eight(values), Some(window)) => looked_up(values, &table(window, 255)),
+            (Samples::Sixteen(values), Some(window)) => looked_up(values, &table(window, 65535)),
         }
     }
+}
+
+fn looked_up(values: &[impl Copy + Into<usize>], table: &[u8]) -> Cow<'static, [u8]> {
+    values.iter().map(|&value| table[value.into()]).collect()
 }
 
 /// Each new pixel is the mean of the box of old ones that it covers, so that thin vessels fade and do not break up.

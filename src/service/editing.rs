@@ -2,12 +2,7 @@
 //!
 //! An edit is worked out from the latest revision with no lock held, and is stored only if that is still the latest.
 
-use std::{
-    collections::{BTreeSet, HashMap},
-    pin::pin,
-    sync::Arc,
-    time::Instant,
-};
+use std::{pin::pin, sync::Arc, time::Instant};
 
 use bytes::Bytes;
 
@@ -17,11 +12,10 @@ use super::{
     error::{Result, ServiceError},
     memory::Held,
     rendering::{check_format, drawing_bytes, label, stamp_of_revision},
-    tracings::BYTES_PER_STORED,
 };
 use crate::{
-    Control, Error, Format, Plan, Request,
-    analysis::{Draft, METHOD, Pool, Tools, Tracing},
+    Control, Error, Format, Plan,
+    analysis::{Draft, METHOD, Pool},
     export,
     options::{EditsRequest, TracingRequest},
     store::{Contents, Image, Revision, Story, Which},
@@ -29,34 +23,6 @@ use crate::{
 
 /// How often edits without a precondition are made anew on top of others that came first.
 const MOST_TRIES: usize = 100;
-
-/// All of a stored tracing that some edits read.
-struct Basis {
-    latest: u32,
-    /// Of the latest revision and those that are gone back to, by number.
-    documents: HashMap<u32, Vec<u8>>,
-    pool: Pool,
-    edits: Arc<EditsRequest>,
-}
-
-impl Basis {
-    fn load(&self, number: u32) -> std::result::Result<Option<Tracing>, Error> {
-        self.documents.get(&number).map(|document| Tracing::load(document, &self.pool)).transpose()
-    }
-
-    fn latest(&self) -> Result<Tracing> {
-        self.load(self.latest)?.ok_or(ServiceError::Fault)
-    }
-
-    fn draft(&self, tools: Option<&dyn Tools>) -> Result<Draft> {
-        let (edited, remark) = self.latest()?.edited(&self.edits, tools, |number| self.load(number))?;
-        Ok(edited.freeze(self.latest + 1, self.pool.clone(), remark)?)
-    }
-
-    fn bytes(&self) -> usize {
-        self.pool.0.len() + self.documents.values().map(Vec::len).sum::<usize>()
-    }
-}
 
 impl Service {
     /// Runs `auto` and stores what it finds as revision 1.
@@ -127,45 +93,6 @@ impl Service {
             Err(ServiceError::Conflict("other edits kept coming first; send these again".into()))
         };
         self.while_stored(&image, notices, pin!(work)).await
-    }
-
-    /// The revision that some edits make of the latest.
-    async fn draft(
-        self: &Arc<Self>,
-        image: &Image,
-        latest: &Revision,
-        edits: &Arc<EditsRequest>,
-        trace: &Trace,
-    ) -> Result<Held<Draft>> {
-        let mut read = vec![latest.clone()];
-        for number in edits.reverts().filter(|&number| number < latest.number).collect::<BTreeSet<_>>() {
-            let found = self.store.revision(image, Which::Number(number)).await?;
-            read.extend(found.filter(|it| it.tracing == latest.tracing));
-        }
-        let bytes = BYTES_PER_STORED * latest.bytes + read[1..].iter().map(|it| it.bytes).sum::<usize>();
-        let slot = self.gates.clicks.enter(&image.tenant).await?;
-        let (room, timer) = (self.reserve(Priority::Click, bytes).await, trace.clone());
-        let (pool, documents) = (self.pool(image, latest).await?, HashMap::new());
-        let mut basis = Basis { latest: latest.number, documents, pool, edits: edits.clone() };
-        for revision in &read {
-            basis.documents.insert(revision.number, self.contents(image, revision).await?.document);
-        }
-        if edits.additions().next().is_none() && read.iter().all(|revision| revision.method == METHOD) {
-            let edit = move |_: &Control| timer.timed("edit", || basis.draft(None));
-            return self.compute_in(room, Priority::Click, None, edit, Draft::bytes).await;
-        }
-
-        // Only a new vessel or another method needs the picture and its cost map.
-        let ask = move |_: &Control| Ok((basis.latest()?.request_for(&basis.edits)?, basis));
-        let asked = self.compute_in(room, Priority::Click, None, ask, |it: &(Request, Basis)| it.1.bytes()).await?;
-        drop(slot);
-        let order = self.order(image, &asked.value.0, Format::Geojson, trace).await?;
-        let (turn, _slot) = self.take_turn(&order, trace).await?;
-        let edit = move |plan: &Plan, scene: &_, maps: &[_], control: &_| {
-            let asked = asked;
-            timer.timed("track", || plan.with_tools(scene, maps, control, |tools| asked.value.1.draft(Some(tools))))?
-        };
-        self.with_maps(order, turn, bytes, trace, edit, Draft::bytes).await
     }
 
     /// Stores a draft after `base`, unless another revision came first.

@@ -5,7 +5,11 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::{Service, Trace, Upload, cores::Priority, error::Result, memory::Held, rendering::drawing_bytes};
-use crate::{FileFormat, Format, Picture, picture::Run, store::Image};
+use crate::{
+    FileFormat, Format, Picture,
+    picture::{Run, Window},
+    store::Image,
+};
 
 /// What looking through an animation takes for each pixel, which is more than its first frame does.
 const LOOKING_BYTES_PER_PIXEL: usize = 16;
@@ -62,12 +66,18 @@ impl Service {
         self.add_image(tenant, Upload { frame: Some(frame), spacing, ..own }, trace).await
     }
 
-    pub(super) async fn preview_of_frame(&self, image: &Image, frame: u32, max: Option<u32>) -> Result<Held<Vec<u8>>> {
+    pub(super) async fn preview_of_frame(
+        &self,
+        image: &Image,
+        frame: u32,
+        max: Option<u32>,
+        window: Option<Window>,
+    ) -> Result<Held<Vec<u8>>> {
         let file = self.image_file(image).await?;
         let _slot = self.gates.decoding.enter(&image.tenant).await?;
         let (options, probe) = self.probe(&file, frame).await?;
         let bytes = probe.peak_bytes as usize + drawing_bytes(&image.facts, Format::Png);
-        let work = move |_: &_| Ok(Picture::decode(&file, &options)?.preview_png(max)?);
+        let work = move |_: &_| Ok(Picture::decode(&file, &options)?.windowed_png(max, window)?);
         self.compute(Priority::Preparation, bytes, None, work, Vec::len).await
     }
 }

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     DecodeOptions, Format, Picture, Probe, Scene, Spacing,
-    picture::Run,
+    picture::{Levels, Run, Window},
     store::{self, Ids, Image, ImageFacts, Notice, Notices, StoreError, Uids},
 };
 
@@ -129,11 +129,12 @@ impl Service {
     }
 
     /// The picture, or another `frame` of its file, as an 8-bit PNG whose longer side is at most `max`.
+    /// One through a window is not kept, since few are asked for twice.
     pub(crate) async fn preview(
         self: &Arc<Self>,
         tenant: &str,
         id: &str,
-        (max, frame): (Option<u32>, Option<u32>),
+        (max, frame, window): (Option<u32>, Option<u32>, Option<Window>),
         trace: &Trace,
     ) -> Result<Bytes> {
         let notices = self.store.notices();
@@ -142,19 +143,29 @@ impl Service {
         let frame = frame.filter(|&frame| frame != image.facts.frame);
         let draw = async move {
             if let Some(frame) = frame {
-                return service.preview_of_frame(&source, frame, max).await;
+                return service.preview_of_frame(&source, frame, max, window).await;
             }
             let scene = service.scene(&source, &inner_trace).await?;
             let _slot = service.gates.decoding.enter(&source.tenant).await?;
             let bytes = drawing_bytes(&source.facts, Format::Png);
-            let work = move |_: &_| Ok(scene.value.picture().preview_png(max)?);
+            let work = move |_: &_| Ok(scene.value.picture().windowed_png(max, window)?);
             service.compute(Priority::Preparation, bytes, None, work, Vec::len).await
         };
         let started = Instant::now();
-        let preview = self.cache.get_or_make((image.blob.clone(), Part::Preview(max, frame)), || draw);
+        let preview = async {
+            match window {
+                Some(_) => Ok((draw.await?, false)),
+                None => self.cache.get_or_make((image.blob.clone(), Part::Preview(max, frame)), || draw).await,
+            }
+        };
         let (png, was_cached) = self.while_stored(&image, notices, pin!(preview)).await?;
         trace.record("render", started.elapsed(), Some(was_cached));
         Ok(Bytes::from_owner(png))
+    }
+
+    pub(crate) async fn levels(self: &Arc<Self>, tenant: &str, id: &str, trace: &Trace) -> Result<Levels> {
+        let (notices, image) = (self.store.notices(), self.image(tenant, id).await?);
+        Ok(self.while_stored(&image, notices, pin!(self.scene(&image, trace))).await?.value.picture().levels)
     }
 
     /// Does `work` unless the image is deleted first. `notices` must be older than the reading of `image`.

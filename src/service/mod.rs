@@ -6,6 +6,7 @@
 mod cache;
 mod computing;
 mod cores;
+mod drafting;
 mod editing;
 mod error;
 mod frames;

@@ -57,6 +57,12 @@ impl Service {
         self.edition(&image, revision, format, None, trace).await
     }
 
+    /// The tag of a revision, by default the latest, at the price of one query.
+    pub(crate) async fn tag(&self, tenant: &str, id: &str, number: Option<u32>) -> Result<String> {
+        let image = self.image(tenant, id).await?;
+        Ok(self.revision(&image, number.map_or(Which::Latest, Which::Number)).await?.tag())
+    }
+
     /// Erases a tracing with all its revisions.
     pub(crate) async fn delete_tracing(&self, tenant: &str, id: &str, precondition: &Precondition) -> Result<()> {
         loop {

@@ -9,6 +9,7 @@ mod router;
 mod snap;
 mod strategies;
 mod tuning;
+mod waypoints;
 
 pub(crate) use gauge::{Gauge, Lumen, Optics};
 pub(crate) use inspector::Inspector;

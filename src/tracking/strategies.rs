@@ -85,12 +85,17 @@ impl Tracker<'_> {
     }
 
     /// Reports the share of a stage that is done, where the stage is this part of the whole.
-    fn stage(&self, from: f32, to: f32) -> impl Fn(f32) {
+    pub(super) fn stage(&self, from: f32, to: f32) -> impl Fn(f32) {
         move |share| self.router.control.report(from + share * (to - from))
     }
 
     /// The router's paths, centred. With the paper's costs the geodesic itself is what is wanted.
-    fn paths(&self, sources: &[Anchor], goals: &[Anchor], progress: &dyn Fn(f32)) -> Result<Vec<Option<Path>>, Error> {
+    pub(super) fn paths(
+        &self,
+        sources: &[Anchor],
+        goals: &[Anchor],
+        progress: &dyn Fn(f32),
+    ) -> Result<Vec<Option<Path>>, Error> {
         let mut paths = self.router.paths(sources, goals, progress)?;
         if self.inspector.map.saturates {
             let centre =
@@ -98,18 +103,6 @@ impl Tracker<'_> {
             paths.par_iter_mut().flatten().try_for_each(centre)?;
         }
         Ok(paths)
-    }
-
-    /// Each leg is found alone: a waypoint corrects a track, so the way the last leg arrived must not bind the next.
-    fn through(&self, stops: &[Anchor]) -> Result<Option<Path>, Error> {
-        let mut whole = Path { source: 0, distance: 0.0, poses: Vec::new() };
-        for (index, pair) in stops.windows(2).enumerate() {
-            let Some(leg) = self.paths(&pair[..1], &pair[1..], &|_| ())?.pop().flatten() else { return Ok(None) };
-            whole.distance += leg.distance;
-            whole.poses.extend(&leg.poses[usize::from(index > 0)..]);
-            self.stage(0.4, 0.9)((index + 1) as f32 / stops.len() as f32);
-        }
-        Ok(Some(whole))
     }
 
     fn inspected(&self, sources: &[Anchor], goals: &[Anchor], paths: Vec<Option<Path>>) -> Result<Vec<Track>, Error> {

@@ -11,6 +11,12 @@ crate::tuning::tuning! {
         snap_enough = 2.0,
         /// Its pull falls to 1/e at this share of the radius.
         snap_spread = 0.65,
+        /// A trip to a waypoint that is longer than this is taken to be meant.
+        longest_spur = 50.0,
+        /// A spur is at least this many times as long as the stretch of vessel that it leaves out.
+        spur_detour = 1.5,
+        /// The way there and the way back are one where they are this near.
+        spur_gap = 2.0,
         /// The V from which a node is on a vessel, as far as the leash is concerned.
         cheap = 0.5,
         /// How far a front may stray from the vessels on its way to a goal, in bare background.

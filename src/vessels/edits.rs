@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Forest, Graph, Kind, Line, Segment, Verdict, Vertex, crossings};
+use super::{Forest, Graph, Line, Segment, Verdict, Vertex, crossings};
 use crate::Error;
 use crate::geometry::GridPoint;
 
@@ -21,6 +21,15 @@ pub(crate) struct Numbering {
 pub(crate) enum Part {
     Segment(usize),
     Tree(usize),
+}
+
+impl Part {
+    pub fn holds(self, segment: &Segment) -> bool {
+        match self {
+            Self::Segment(number) => segment.number == number,
+            Self::Tree(tree) => segment.tree == tree,
+        }
+    }
 }
 
 /// A graph while it is edited. Its crossings are right again after [`Editor::finish`].
@@ -45,13 +54,17 @@ impl Editor {
         self.next
     }
 
+    /// Sets the next numbers aside for what is no part of the graph, and gives them.
+    pub fn reserve(&mut self) -> Numbering {
+        let reserved = self.next;
+        self.next = Numbering { segment: reserved.segment + 1, tree: reserved.tree + 1 };
+        reserved
+    }
+
     /// The indices of a part's segments, of which there is at least one.
     pub fn find(&self, part: Part) -> Result<Vec<usize>, Error> {
-        let is_of_part = |&index: &usize| match part {
-            Part::Segment(number) => self.graph.segments[index].number == number,
-            Part::Tree(tree) => self.graph.segments[index].tree == tree,
-        };
-        let found: Vec<usize> = (0..self.graph.segments.len()).filter(is_of_part).collect();
+        let found: Vec<usize> =
+            (0..self.graph.segments.len()).filter(|&it| part.holds(&self.graph.segments[it])).collect();
         match part {
             _ if !found.is_empty() => Ok(found),
             Part::Segment(number) => Err(Error::Invalid(format!("the tracing has no segment {number}"))),
@@ -59,9 +72,7 @@ impl Editor {
         }
     }
 
-    /// A grader's word is taken as certain.
-    pub fn set_kind(&mut self, part: Part, kind: Kind) -> Result<(), Error> {
-        let verdict = Verdict { kind, confidence: if kind == Kind::Unknown { 0.0 } else { 1.0 } };
+    pub fn set_kind(&mut self, part: Part, verdict: Verdict) -> Result<(), Error> {
         self.find(part)?.into_iter().for_each(|index| self.graph.segments[index].line.kind = Some(verdict));
         Ok(())
     }

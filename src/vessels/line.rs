@@ -49,6 +49,14 @@ pub(crate) struct Verdict {
     pub confidence: f32,
 }
 
+impl Verdict {
+    /// A grader's word is taken as certain.
+    #[cfg(feature = "server")]
+    pub fn given(kind: Kind) -> Self {
+        Self { kind, confidence: if kind == Kind::Unknown { 0.0 } else { 1.0 } }
+    }
+}
+
 /// A centreline of two vertices or more, about a working pixel apart.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Line {

@@ -14,6 +14,8 @@ mod pieces;
 pub(crate) mod quantities;
 mod tortuosity;
 mod totals;
+#[cfg(feature = "server")]
+mod undoing;
 
 pub(crate) use crossings::crossings;
 pub(crate) use dimension::box_dimension;
@@ -29,3 +31,5 @@ pub(crate) use pieces::{PIECE, Pieces};
 pub(crate) use quantities::Stenosis;
 pub(crate) use tortuosity::{Course, GRISAN};
 pub(crate) use totals::{TreeTotals, total_of};
+#[cfg(feature = "server")]
+pub(crate) use undoing::taken_back;

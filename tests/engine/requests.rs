@@ -45,6 +45,23 @@ fn a_waypoint_sends_the_track_the_long_way_round() {
 }
 
 #[test]
+fn a_waypoint_beside_the_vessel_or_on_a_twig_adds_no_spur_and_one_on_a_hairpin_is_kept() {
+    let vessel = segment([0.0, 60.0], [160.0, 60.0]);
+    let scene = drawing([160, 120], 0.02, &[vessel.clone(), segment([110.0, 60.0], [116.0, 90.0])]);
+    for via in [[60, 66], [60, 70], [60, 45], [60, 85], [113, 75]] {
+        let line = vertices(&track(&scene, [20, 60], [140, 60], json!({"via": [via]})));
+        assert!(worst(&line, &vessel) < 1.5 && (length(&line) - 120.0).abs() < 1.0, "{via:?}: {}", length(&line));
+    }
+    let meant = vertices(&track(&scene, [20, 60], [140, 60], json!({"via": [[60, 70]], "snap": 0})));
+    assert!(distance([60.0, 70.0], &meant) < 1.0);
+
+    let hairpin = curve(|t| [60.0 + 7.0 * (TAU * t / 2.0).cos(), 110.0 - 80.0 * (TAU * t / 2.0).sin().sqrt()]);
+    let scene = drawing([120, 120], 0.02, std::slice::from_ref(&hairpin));
+    let line = vertices(&track(&scene, [67, 100], [53, 100], json!({"via": [[60, 30]]})));
+    assert!(distance([60.0, 30.0], &line) < 2.5);
+}
+
+#[test]
 fn every_tip_gets_a_feature_from_its_nearest_seed_even_duplicates_corners_and_seeds() {
     let body = json!({"seeds": [[20, 20], [20, 100]], "tips": [[90, 100], [90, 100], [20, 20], [160, 0], [0, 120]]});
     let found = features(&two_lines(), Task::Tracks, &body);

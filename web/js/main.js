@@ -1,5 +1,6 @@
-// Starts each part of the page. The parts meet in state.js, and only service/ calls the API.
+// Starts each part of the page. The parts meet in state.js, and only service/ and journal/ call the API.
 
+import { startAccount } from "./panels/account.js";
 import { startComparison } from "./panels/comparison.js";
 import { startCorrections } from "./panels/corrections.js";
 import { startDownloads } from "./panels/downloads.js";
@@ -9,33 +10,37 @@ import { startLayers } from "./panels/layers.js";
 import { startLibrary } from "./panels/library.js";
 import { startNumbers } from "./panels/numbers.js";
 import { startPlot } from "./panels/plot.js";
+import { startRefusals } from "./panels/refusals.js";
 import { startSettings } from "./panels/settings.js";
 import { startShortcuts } from "./panels/shortcuts.js";
 import { startTable } from "./panels/table.js";
 import { startToolbar } from "./panels/toolbar.js";
+import { startWindowPanel } from "./panels/window.js";
+import { identified } from "./service/identity.js";
 import { startCamera } from "./viewer/camera.js";
 import { startGestures } from "./viewer/gestures.js";
 import { startLines } from "./viewer/lines.js";
 import { startMarkers } from "./viewer/markers.js";
 import { startPicture } from "./viewer/picture.js";
-import { startEye } from "./work/eye.js";
+import { startWindow } from "./viewer/window.js";
+import { startDrafts } from "./work/drafts.js";
+import { startFiles } from "./work/files.js";
 import { startImages } from "./work/images.js";
+import { startInherited } from "./work/inherited.js";
 import { startLiveWire } from "./work/live-wire.js";
-import { startOutboxes } from "./work/outbox.js";
+import { startModels } from "./work/models.js";
 import { startQuantities } from "./work/quantities.js";
-import { startSaving } from "./work/saving.js";
-import { startTracer } from "./work/tracer.js";
+import { startSyncing } from "./work/syncing.js";
 import { startVessels } from "./work/vessels.js";
 
 startQuantities();
 startVessels();
-startTracer();
+startModels();
 startLiveWire();
-startEye();
-startSaving();
-startOutboxes();
+startDrafts();
 
 startCamera();
+startWindow();
 startPicture();
 startLines();
 startMarkers();
@@ -45,7 +50,9 @@ startToolbar();
 startFrames();
 startIntake();
 startLayers();
+startWindowPanel();
 startLibrary();
+startRefusals();
 startNumbers();
 startCorrections();
 startTable();
@@ -55,4 +62,10 @@ startComparison();
 startDownloads();
 startShortcuts();
 
-startImages();
+identified.then((me) => {
+  startAccount(me);
+  startSyncing();
+  startFiles();
+  startInherited();
+  startImages();
+});

@@ -1,7 +1,6 @@
-// What the page knows. Members are replaced, never changed in place, so a watcher sees a change by identity.
+// What the page shows. The work itself is in journal/. Members are replaced, never changed in place, so a watcher sees a change by identity.
 
-/** @type {Work} */
-export const NO_WORK = { tracks: [], options: {}, eye: null, batch: "" };
+import { NOTHING } from "./journal/tracing.js";
 
 /** The members that belong to one image, as they are before anything is done to it. */
 export const blank = () => ({
@@ -9,25 +8,32 @@ export const blank = () => ({
   photo: /** @type {ImageBitmap | null} */ (null),
   /** Another frame of its file, while that is shown in its place. */
   glimpse: /** @type {{frame: number, bitmap: ImageBitmap} | null} */ (null),
-  work: NO_WORK,
-  past: /** @type {Work[]} */ ([]),
-  future: /** @type {Work[]} */ ([]),
+  levels: /** @type {Levels | null} */ (null),
+  /** What it is looked at through, and the service's rendering of that once it has come. */
+  window: /** @type {WindowLevel | null} */ (null),
+  windowed: /** @type {ImageBitmap | null} */ (null),
+  /** The settings, for new tracks and the next whole eye. */
+  options: /** @type {Options} */ ({}),
   /** The seed and waypoints of a track that has no tip yet. */
   draft: /** @type {Point[]} */ ([]),
   /** A track while one of its points is being dragged. */
   dragged: /** @type {Track | null} */ (null),
   /** The live line of the draft or of the dragged track. */
   wire: /** @type {Feature | null} */ (null),
-  /** Whether the whole eye is being traced. */
-  isTracing: false,
-  /** The image's tracing as the service last gave it. */
-  stored: /** @type {Edition | null} */ (null),
-  /** The whole eye as it is shown: the tracing with the edits that are on their way, or the result of `work.eye`. */
-  eye: /** @type {Answer | null} */ (null),
+  /** The image's tracing as the service last gave it: null if it has none, and undefined until that is known. */
+  stored: /** @type {Edition | null | undefined} */ (undefined),
+  /** The same with the steps that are on their way. */
+  tracing: NOTHING,
+  /** By their segments, the ids that tracks had before they were saved, and keep on this page. */
+  aliases: /** @type {Map<number, number>} */ (new Map()),
+  canUndo: false,
+  canRedo: false,
+  /** The chosen track under each model, as far as they have come. */
+  compared: /** @type {Feature[]} */ ([]),
   /** What the next click gives, if not the usual. */
   tool: /** @type {Tool | null} */ (null),
-  /** The disc while it is being dragged. */
-  draggedDisc: /** @type {Disc | null} */ (null),
+  /** The disc or the fovea while it is being dragged. */
+  draggedMark: /** @type {MarkEdit | null} */ (null),
   /** The key of a vessel. */
   chosen: /** @type {string | null} */ (null),
   /** An index into the points of the chosen track. */
@@ -45,14 +51,11 @@ const initial = () => ({
   older: /** @type {string | null} */ (null),
   /** What is being opened, as a sentence. */
   opening: "",
-  /** By the JSON of their query. */
-  outcomes: /** @type {Map<string, Outcome>} */ (new Map()),
+  strays: /** @type {Stray[]} */ ([]),
   vessels: /** @type {Vessel[]} */ ([]),
-  /** The edits of all images that are not saved yet. */
-  outboxes: /** @type {Outbox[]} */ ([]),
+  /** The steps on all images that wait or were refused. */
+  unsaved: /** @type {Step[]} */ ([]),
   comparing: false,
-  /** Whether new tracks stay out of the tracing. */
-  isTrying: false,
   camera: /** @type {Camera} */ ({ scale: 1, x: 0, y: 0 }),
   pointer: /** @type {Point | null} */ (null),
   layers: { background: "photo", tracks: true, trees: true, zones: true, widths: false, junctions: false },

@@ -3,12 +3,14 @@
 use rayon::prelude::*;
 
 use super::Tracing;
+use super::search::{Found, mismatch, usable};
 use crate::analysis::subjects::specialist;
 use crate::analysis::{METHOD, Provenance, Tuning, warnings};
+use crate::geometry::Frame;
 use crate::geometry::polyline::Pose;
 use crate::options::{Body, Edit, EditsRequest, GivenKind, Point, Request, check_inside, in_edit};
 use crate::subject::{Findings, Specialist};
-use crate::vessels::{Editor, Graph, Kind, Line, Numbering, Part};
+use crate::vessels::{Editor, Graph, Kind, Line, Numbering, Part, Verdict};
 use crate::warning::Warning;
 use crate::{Error, Spacing};
 
@@ -17,6 +19,9 @@ const MOST_VERTICES: usize = 2_000_000;
 
 /// What edits need of the picture: to add a vessel, and to bring a tracing of another method up to date.
 pub(crate) trait Tools: Sync {
+    /// That of all its lines.
+    fn frame(&self) -> Frame;
+
     /// `None` if the tip cannot be reached.
     fn track(&self, seed: Point, via: &[Point], tip: Point) -> Result<Option<Line>, Error>;
 
@@ -29,14 +34,27 @@ pub(crate) trait Tools: Sync {
 }
 
 /// What edits need from outside the tracing.
-struct Supplies<'a, F> {
-    tools: Option<&'a dyn Tools>,
-    earlier: F,
+pub(crate) struct Supplies<'a> {
+    pub tools: Option<&'a dyn Tools>,
+    /// Gives a stored revision, if there is one.
+    pub earlier: &'a dyn Fn(u32) -> Result<Option<Tracing>, Error>,
+    /// What [`Tracing::searches`] gave, by the index of the edit.
+    pub found: &'a [(usize, &'a Found)],
 }
 
-impl<F> Supplies<'_, F> {
-    fn tools(&self) -> Result<&dyn Tools, Error> {
-        self.tools.ok_or(Error::internal("an edit was made without the picture that it needs"))
+impl Supplies<'_> {
+    fn tools(&self, frame: Frame) -> Result<&dyn Tools, Error> {
+        let tools = self.tools.ok_or(Error::internal("an edit was made without the picture that it needs"))?;
+        let detail = "a later edit brings other options, so this one needs a request of its own";
+        if tools.frame() == frame { Ok(tools) } else { Err(Error::Invalid(detail.into())) }
+    }
+
+    fn revision(&self, number: u32) -> Result<Tracing, Error> {
+        (self.earlier)(number)?.ok_or_else(|| Error::Invalid(format!("the tracing has no revision {number}")))
+    }
+
+    fn found(&self, edit: usize) -> Result<&Found, Error> {
+        self.found.iter().find(|it| it.0 == edit).map(|it| it.1).ok_or_else(mismatch)
     }
 }
 
@@ -48,43 +66,51 @@ impl Tracing {
         self
     }
 
-    /// A request with the points of every `add` and this tracing's options, from which the tools are planned.
-    pub fn request_for(&self, request: &EditsRequest) -> Result<Request, Error> {
+    /// A request with the points of every `add` and the options that the edits leave, from which the tools are planned.
+    pub fn request_for(&self, request: &EditsRequest, supplies: &Supplies) -> Result<Request, Error> {
         let (mut seeds, mut waypoints, mut tips) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, seed, via, tip) in request.additions() {
-            let named = via.iter().enumerate().map(|(index, &point)| (format!("via[{index}]"), point));
-            for (member, point) in [("seed".into(), seed), ("tip".into(), tip)].into_iter().chain(named) {
-                check_inside(point.position(), self.size(), || format!("edits[{index}]: {member}"))?;
+        let mut options = self.parameters.clone();
+        for (index, edit) in request.edits.iter().enumerate() {
+            match *edit {
+                Edit::Add { seed, ref via, tip } => {
+                    seeds.push(seed);
+                    waypoints.extend(via);
+                    tips.push(tip);
+                }
+                Edit::Revert { revision } => {
+                    options = (supplies.earlier)(revision)?.map_or(options, |it| it.parameters)
+                }
+                Edit::Undo { revision } => {
+                    let both = (supplies.earlier)(revision)?.zip((supplies.earlier)(revision.saturating_sub(1))?);
+                    let retraced = both.filter(|(after, before)| after.corrections.run != before.corrections.run);
+                    options = retraced.map_or(options, |(_, before)| before.parameters);
+                }
+                _ => {
+                    if let Ok(Found::Trees(new)) = supplies.found(index) {
+                        options = new.parameters.clone();
+                    }
+                }
             }
-            seeds.push(seed);
-            waypoints.extend(via);
-            tips.push(tip);
         }
-        let body = Body::Tracks { seeds, tips, via: waypoints, resume: false };
-        Ok(Request { body, options: self.parameters.clone() })
+        Ok(Request { body: Body::Tracks { seeds, tips, via: waypoints, resume: false }, options })
     }
 
-    /// `earlier` gives a stored revision if there is one. The result is of today's method, and comes with a warning if
-    /// that is a change that was not asked for.
-    pub fn edited(
-        mut self,
-        request: &EditsRequest,
-        tools: Option<&dyn Tools>,
-        earlier: impl Fn(u32) -> Result<Option<Self>, Error>,
-    ) -> Result<(Self, Option<Warning>), Error> {
-        let (supplies, mut editor) = (Supplies { tools, earlier }, self.editor(self.corrections.next));
+    /// The result is of today's method, and comes with a warning if that is a change that was not asked for.
+    pub fn edited(mut self, request: &EditsRequest, supplies: &Supplies) -> Result<(Self, Option<Warning>), Error> {
+        let mut editor = self.editor(self.corrections.next);
         for (index, edit) in request.edits.iter().enumerate() {
-            self.apply(&mut editor, edit, &supplies).map_err(|error| in_edit(index, error))?;
+            self.apply(&mut editor, (index, edit), supplies).map_err(|error| in_edit(index, error))?;
         }
         (self.graph, self.corrections.next) = editor.finish();
-        if self.graph.segments.iter().map(|segment| segment.line.poses.len()).sum::<usize>() > MOST_VERTICES {
+        if self.vertices() > MOST_VERTICES {
             return Err(Error::TooLarge(format!(
                 "the tracing would have more than the limit of {MOST_VERTICES} vertices"
             )));
         }
-        self.corrections.names.retain(|&tree, _| self.graph.segments.iter().any(|segment| segment.tree == tree));
+        let names = std::mem::take(&mut self.corrections.names).into_iter();
+        self.corrections.names = names.filter(|(tree, name)| self.has_tree(*tree) && !name.trim().is_empty()).collect();
         let before = self.provenance.method;
-        let today = if before == METHOD { Provenance::of([]) } else { self.renew(supplies.tools()?) };
+        let today = if before == METHOD { Provenance::of([]) } else { self.renew(supplies.tools(self.graph.frame)?) };
         self.provenance.networks.extend(today.networks);
         (self.provenance.version, self.provenance.method) = (today.version, today.method);
         let detail = format!(
@@ -97,69 +123,121 @@ impl Tracing {
 
     /// Takes the widths and the quality from the picture anew. The lines, their kinds and the landmarks stay, as a grader saw them.
     fn renew(&mut self, tools: &dyn Tools) -> Provenance {
-        self.graph.segments.par_iter_mut().for_each(|segment| {
-            let own = segment.bridge.map_or(0, |bridge| bridge.vertices);
-            let gauged = tools.gauge(&segment.line.poses[own..]);
-            segment.line.widths[own..].copy_from_slice(&gauged.widths);
-            segment.line.calibres[own..].copy_from_slice(&gauged.calibres);
-            segment.line.clarities[own..].copy_from_slice(&gauged.clarities);
-        });
+        for graph in self.tracks.iter_mut().map(|track| &mut track.graph).chain([&mut self.graph]) {
+            let (frame, wanted) = (graph.frame, tools.frame());
+            let moved = |&Pose { at, theta }: &Pose| Pose {
+                at: if frame == wanted { at } else { wanted.to_grid(frame.to_image(at)) },
+                theta,
+            };
+            graph.segments.par_iter_mut().for_each(|segment| {
+                let own = segment.bridge.map_or(0, |bridge| bridge.vertices);
+                let gauged = tools.gauge(&segment.line.poses[own..].iter().map(moved).collect::<Vec<_>>());
+                segment.line.widths[own..].copy_from_slice(&gauged.widths);
+                segment.line.calibres[own..].copy_from_slice(&gauged.calibres);
+                segment.line.clarities[own..].copy_from_slice(&gauged.clarities);
+            });
+        }
         tools.review(&mut *self.findings, &self.graph);
         tools.provenance()
     }
 
-    fn apply(
-        &mut self,
-        editor: &mut Editor,
-        edit: &Edit,
-        supplies: &Supplies<impl Fn(u32) -> Result<Option<Self>, Error>>,
-    ) -> Result<(), Error> {
-        self.corrections.are_any |= *edit != Edit::Remeasure {};
+    fn apply(&mut self, editor: &mut Editor, (index, edit): (usize, &Edit), supplies: &Supplies) -> Result<(), Error> {
+        self.corrections.count += usize::from(!matches!(edit, Edit::Remeasure {} | Edit::Undo { .. }));
         match *edit {
             Edit::SetKind { segment, tree, kind } => {
                 self.specialist().kinds().ok_or_else(|| lacks("arteries or veins"))?;
-                let kind = match kind {
-                    GivenKind::Artery => Kind::Artery,
-                    GivenKind::Vein => Kind::Vein,
-                    GivenKind::Unknown => Kind::Unknown,
-                };
-                editor.set_kind(part(segment, tree)?, kind)?;
-            }
-            Edit::Remove { segment, tree } => editor.remove(part(segment, tree)?)?,
-            Edit::Add { seed, ref via, tip } => {
-                let track = supplies.tools()?.track(seed, via, tip)?;
-                let track = track.ok_or(Error::Invalid("no way leads from the seed to the tip".into()))?;
-                if track.length() < 1.0 {
-                    return Err(Error::Invalid("the seed and the tip are at the same place".into()));
+                let (part, verdict) = (part(segment, tree)?, verdict(kind));
+                match self.track_at(part) {
+                    Some(track) => self.tracks[track].graph.segments[0].line.kind = Some(verdict),
+                    None => editor.set_kind(part, verdict)?,
                 }
-                editor.add(track);
             }
-            Edit::SetParent { segment, parent: Some(parent) } => editor.set_parent(segment, parent)?,
-            Edit::SetParent { segment, parent: None } => editor.set_root(segment)?,
+            Edit::Remove { segment, tree } => match self.track_at(part(segment, tree)?) {
+                Some(track) => drop(self.tracks.remove(track)),
+                None => editor.remove(part(segment, tree)?)?,
+            },
+            Edit::Add { seed, ref via, tip } => {
+                editor.add(usable(supplies.tools(self.graph.frame)?.track(seed, via, tip)?)?)
+            }
+            Edit::AddTrack { ref name, .. } => {
+                let track = self.track_of(supplies.found(index)?, editor.reserve())?;
+                self.corrections.names.insert(track.segment().tree, name.clone());
+                self.tracks.push(track);
+            }
+            Edit::MoveTrack { segment, .. } => self.move_track(segment, supplies.found(index)?)?,
+            Edit::SetParent { segment, parent } => {
+                if let Some(track) =
+                    parent.into_iter().chain([segment]).find(|&it| self.track_at(Part::Segment(it)).is_some())
+                {
+                    return Err(Error::Invalid(format!("segment {track} is a track, which joins no tree")));
+                }
+                match parent {
+                    Some(parent) => editor.set_parent(segment, parent)?,
+                    None => editor.set_root(segment)?,
+                }
+            }
             Edit::SetDisc { .. } => self.edit_findings(edit, "disc")?,
             Edit::SetFovea { .. } => self.edit_findings(edit, "fovea")?,
             Edit::SetSide { .. } => self.edit_findings(edit, "side")?,
             Edit::SetSpacing { x, y } => self.set_spacing(Spacing { x, y: y.unwrap_or(x) }),
             Edit::Calibrate { from, to, millimetres } => self.calibrate([from, to], millimetres)?,
             Edit::SetName { tree, ref name } => {
-                editor.find(Part::Tree(tree))?;
+                if self.track_at(Part::Tree(tree)).is_none() {
+                    editor.find(Part::Tree(tree))?;
+                }
                 self.corrections.names.insert(tree, name.clone());
-                self.corrections.names.retain(|_, name| !name.trim().is_empty());
             }
             Edit::Remeasure {} => {}
+            Edit::Retrace { .. } => self.retrace(editor, supplies.found(index)?)?,
             Edit::Revert { revision } => {
-                let missing = || Error::Invalid(format!("the tracing has no revision {revision}"));
-                *self = (supplies.earlier)(revision)?.ok_or_else(missing)?;
+                *self = supplies.revision(revision)?;
                 *editor = self.editor(editor.numbering());
+            }
+            Edit::Undo { revision: 1 } => {
+                return Err(Error::Invalid("revision 1 is the start, and cannot be undone".into()));
+            }
+            Edit::Undo { revision } => {
+                let (mut after, mut before) =
+                    (supplies.revision(revision)?, supplies.revision(revision.saturating_sub(1))?);
+                (self.graph, self.corrections.next) =
+                    std::mem::replace(editor, self.editor(Numbering::default())).finish();
+                // Widths of another method must not look like a change that someone made.
+                for tracing in [&mut *self, &mut after, &mut before] {
+                    if let Some(tools) =
+                        supplies.tools(tracing.graph.frame).ok().filter(|_| tracing.provenance.method != METHOD)
+                    {
+                        tracing.renew(tools);
+                    }
+                }
+                self.take_back(&after, &before)?;
+                *editor = self.editor(self.corrections.next);
             }
         }
         Ok(())
     }
 
+    /// The index of the track that a part is.
+    fn track_at(&self, part: Part) -> Option<usize> {
+        self.tracks.iter().position(|track| part.holds(track.segment()))
+    }
+
+    pub(super) fn has_tree(&self, tree: usize) -> bool {
+        self.segments().any(|(segment, _)| segment.tree == tree)
+    }
+
+    pub(super) fn vertices(&self) -> usize {
+        self.segments().map(|(segment, _)| segment.line.poses.len()).sum()
+    }
+
     /// An editor that holds the segments until it is finished.
-    fn editor(&mut self, used: Numbering) -> Editor {
+    pub(super) fn editor(&mut self, used: Numbering) -> Editor {
         let segments = std::mem::take(&mut self.graph.segments);
         Editor::new(Graph { segments, ..self.graph.clone() }, used)
+    }
+
+    pub(super) fn set_findings(&mut self, stored: serde_json::Value) -> Result<(), Error> {
+        self.findings = self.specialist().restore(stored).ok_or(Error::internal("findings were not restored"))?;
+        Ok(())
     }
 
     /// `what` is the thing that the edit is about.
@@ -181,7 +259,7 @@ impl Tracing {
         Ok(())
     }
 
-    fn set_spacing(&mut self, spacing: Spacing) {
+    pub(super) fn set_spacing(&mut self, spacing: Spacing) {
         self.spacing = Some(spacing);
         self.warnings.retain(|warning| !warnings::ABOUT_SPACING.contains(&&*warning.code));
         self.warnings.extend(self.specialist().doubt(spacing, self.extent));
@@ -191,13 +269,21 @@ impl Tracing {
         specialist(self.parameters.subject, &Tuning::default())
     }
 
-    fn size(&self) -> [f64; 2] {
+    pub(super) fn size(&self) -> [f64; 2] {
         self.graph.frame.image.map(|side| side as f64)
     }
 }
 
 fn lacks(what: &str) -> Error {
     Error::Invalid(format!("the picture was not traced as a retina, so it has no {what}"))
+}
+
+fn verdict(kind: GivenKind) -> Verdict {
+    Verdict::given(match kind {
+        GivenKind::Artery => Kind::Artery,
+        GivenKind::Vein => Kind::Vein,
+        GivenKind::Unknown => Kind::Unknown,
+    })
 }
 
 fn part(segment: Option<usize>, tree: Option<usize>) -> Result<Part, Error> {

@@ -7,27 +7,39 @@ mod pool;
 #[cfg(feature = "server")]
 mod revision;
 #[cfg(feature = "server")]
+mod search;
+#[cfg(feature = "server")]
 mod stored;
 #[cfg(test)]
 #[cfg(feature = "server")]
 mod tests;
+mod track;
+#[cfg(feature = "server")]
+mod undo;
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use self::track::Track;
 #[cfg(feature = "server")]
-pub(crate) use self::{edit::Tools, pool::Pool, revision::Draft, stored::Stored};
+pub(crate) use self::{
+    edit::{Supplies, Tools},
+    pool::Pool,
+    revision::Draft,
+    search::Found,
+    stored::Stored,
+};
 use super::answer::{Area, coordinates};
 use super::features::Describer;
 use super::subjects::eyes_among;
 use super::warnings::{NO_VESSELS, of_widths};
 use super::{Answer, Provenance};
-use crate::geometry::GridPoint;
+use crate::geometry::{Frame, GridPoint};
 use crate::options::Options;
 use crate::picture::Spacing;
 use crate::subject::Findings;
-use crate::vessels::{Graph, total_of};
+use crate::vessels::{Graph, Segment, total_of};
 use crate::warning::Warning;
 
 /// It is measured and exported with no picture, no cost map and no solver.
@@ -35,6 +47,7 @@ use crate::warning::Warning;
 pub(crate) struct Tracing {
     pub parameters: Options,
     pub graph: Graph,
+    pub tracks: Vec<Track>,
     pub findings: Box<dyn Findings>,
     pub provenance: Provenance,
     pub spacing: Option<Spacing>,
@@ -49,7 +62,10 @@ pub(crate) struct Tracing {
 /// What edits leave behind beside the graph.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Corrections {
-    pub are_any: bool,
+    /// How many edits are in force.
+    pub count: usize,
+    /// Tells the trees of each run of `auto` from those of the others.
+    pub run: usize,
     /// By tree.
     pub names: BTreeMap<usize, String>,
     #[cfg(feature = "server")]
@@ -68,15 +84,24 @@ impl Tracing {
     fn outline(&self) -> Answer {
         let Self { graph, findings, spacing, .. } = self;
         let describer = Describer { frame: graph.frame, spacing: *spacing };
-        let ((sheets, doubts), mut features) =
-            rayon::join(|| findings.measure(graph, *spacing), || describer.graph(graph, &**findings));
-        let lines = &mut features[..graph.segments.len()];
-        let name = |tree: usize| self.corrections.names.get(&tree).cloned();
-        lines.iter_mut().for_each(|line| line.properties.name = line.properties.tree.and_then(name));
-        let measured: Vec<_> = lines.iter().filter_map(|line| line.properties.measurements.as_ref()).collect();
+        let has_only_tracks = graph.segments.is_empty() && !self.tracks.is_empty();
+        let ((sheets, doubts), mut features) = rayon::join(
+            || if has_only_tracks { Default::default() } else { findings.measure(graph, *spacing) },
+            || describer.graph(graph, &findings.hubs(), &|at| findings.part_at(at)),
+        );
+        let mut marks = features.split_off(graph.segments.len());
+        let measured: Vec<_> = features.iter().filter_map(|line| line.properties.measurements.as_ref()).collect();
         let whole = || total_of(&measured, findings.of_picture(graph, *spacing));
-        let (mut trees, whole) = (graph.totals(&measured), sheets.is_empty().then(whole));
+        let (mut trees, whole) = (graph.totals(&measured), (sheets.is_empty() && !has_only_tracks).then(whole));
+        for (mut own, totals) in self.tracks.iter().map(|track| track.describe(self)) {
+            marks.extend(own.split_off(1));
+            features.extend(own);
+            trees.extend(totals);
+        }
+        let name = |tree: usize| self.corrections.names.get(&tree).cloned();
+        features.iter_mut().for_each(|line| line.properties.name = line.properties.tree.and_then(name));
         trees.iter_mut().for_each(|totals| totals.name = name(totals.tree));
+        features.extend(marks);
 
         let warnings = [self.warnings.clone(), self.about_lines(), doubts].concat();
         let mut answer = Answer::new(self.parameters.clone(), features, warnings, self.provenance.clone());
@@ -91,8 +116,15 @@ impl Tracing {
 
     /// Gives the lines of an outline their vertices.
     fn fill_in(&self, answer: &mut Answer) {
-        let lines = answer.features.par_iter_mut().zip(&self.graph.segments);
-        lines.for_each(|(feature, segment)| feature.fill_in(&segment.line, self.graph.frame));
+        let lines: Vec<_> = self.segments().collect();
+        let lines = answer.features.par_iter_mut().zip(lines);
+        lines.for_each(|(feature, (segment, frame))| feature.fill_in(&segment.line, frame));
+    }
+
+    /// Those of the trees, and then those of the tracks.
+    fn segments(&self) -> impl Iterator<Item = (&Segment, Frame)> {
+        let of_trees = self.graph.segments.iter().map(|segment| (segment, self.graph.frame));
+        of_trees.chain(self.tracks.iter().map(|track| (track.segment(), track.graph.frame)))
     }
 
     fn about_lines(&self) -> Vec<Warning> {
@@ -104,8 +136,13 @@ impl Tracing {
                 format!("Segment {number} was added along a vessel that was traced, which may now count twice");
             Warning::new("traced-twice", detail)
         });
-        let none = is_empty.then(|| Warning::new("no-lines", "No vessel or line was found"));
-        let unknown = of_widths(segments.iter().flat_map(|it| &it.line.widths).map(Option::is_some));
+        let none = match self.tracks[..] {
+            [] => is_empty.then(|| Warning::new("no-lines", "No vessel or line was found")),
+            _ => segments.is_empty().then(|| {
+                Warning::new("only-tracks", "There are only tracks, so the picture has no numbers of its own")
+            }),
+        };
+        let unknown = of_widths(self.segments().flat_map(|it| &it.0.line.widths).map(Option::is_some));
         none.into_iter().chain(twice).chain(unknown).collect()
     }
 }

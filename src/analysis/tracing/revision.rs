@@ -26,7 +26,7 @@ impl Tracing {
 
     pub(super) fn outline_as(&self, revision: u32) -> Answer {
         let mut answer = self.outline();
-        (answer.revision, answer.corrected) = (Some(revision), Some(self.corrections.are_any));
+        (answer.revision, answer.corrected) = (Some(revision), Some(self.corrections.count > 0));
         answer.pixel_spacing_mm = self.spacing;
         answer
     }

@@ -5,7 +5,7 @@
 //! | Version | The document holds |
 //! |---|---|
 //! | 1 | The graph and the findings. The numbers of its eyes are in the digest, and those of its lines nowhere |
-//! | 2 | Also its provenance and its whole answer, less what the pool has. Reading it computes no number |
+//! | 2 | Also its tracks, its provenance and its whole answer, less what the pool has. Reading it computes no number |
 
 use std::collections::BTreeMap;
 use std::io::{Read, Write};
@@ -17,7 +17,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::pool::Pool;
-use super::{Corrections, Tracing};
+use super::{Corrections, Tracing, Track};
+use crate::analysis::answer::Route;
 use crate::analysis::subjects::{specialist, unstated_provenance};
 use crate::analysis::{Answer, Digest, Provenance, Tuning};
 use crate::geometry::{Frame, GridPoint};
@@ -55,11 +56,18 @@ struct Document<A> {
     frame: Frame,
     segments: Vec<Entry>,
     crossings: Vec<[f32; 2]>,
+    #[serde(default)]
+    tracks: Vec<(Route, Frame, Entry)>,
     findings: Value,
     spacing: Option<Spacing>,
     extent: f64,
     warnings: Vec<Warning>,
     corrected: bool,
+    /// Their count. Version 1 has only `corrected`.
+    #[serde(default)]
+    corrections: usize,
+    #[serde(default)]
+    run: usize,
     names: BTreeMap<usize, String>,
     /// The numbers of the next segment and the next tree.
     next: [usize; 2],
@@ -91,7 +99,7 @@ impl Tracing {
     /// The document of a revision whose [`Tracing::outline`] is `answer`. Vertices that the pool lacks are added to it.
     pub(super) fn store(&self, answer: &Answer, pool: &mut Pool) -> Result<Vec<u8>, Error> {
         let (known, mut likely) = (pool.0.len(), 0);
-        let entry = |segment: &Segment| {
+        let mut entry = |segment: &Segment| {
             let (line, [start, calibres, clarities]) = (&segment.line, pool.keep(&segment.line, known, &mut likely));
             Entry {
                 number: segment.number,
@@ -111,13 +119,16 @@ impl Tracing {
             version: VERSION,
             parameters: self.parameters.clone(),
             frame: self.graph.frame,
-            segments: self.graph.segments.iter().map(entry).collect(),
+            segments: self.graph.segments.iter().map(&mut entry).collect(),
+            tracks: self.tracks.iter().map(|it| (it.route.clone(), it.graph.frame, entry(it.segment()))).collect(),
             crossings: self.graph.crossings.iter().map(|at| [at.x, at.y]).collect(),
             findings: self.findings.stored(),
             spacing: self.spacing,
             extent: self.extent,
             warnings: self.warnings.clone(),
-            corrected: self.corrections.are_any,
+            corrected: self.corrections.count > 0,
+            corrections: self.corrections.count,
+            run: self.corrections.run,
             names: self.corrections.names.clone(),
             next: [self.corrections.next.segment, self.corrections.next.tree],
             provenance: self.provenance.clone(),
@@ -186,7 +197,14 @@ impl<A: DeserializeOwned> Document<A> {
     /// `None` if it breaks a rule of the graph.
     fn tracing(self, pool: &Pool) -> Option<Tracing> {
         let segments = self.segments.par_iter().enumerate().map(|(index, entry)| entry.segment(index, pool));
+        let track = |(route, frame, entry): (Route, Frame, Entry)| {
+            Some(Track {
+                route,
+                graph: Graph { frame, segments: vec![entry.segment(0, pool)?], crossings: Vec::new() },
+            })
+        };
         Some(Tracing {
+            tracks: self.tracks.into_iter().map(track).collect::<Option<_>>()?,
             graph: Graph {
                 frame: self.frame,
                 segments: segments.collect::<Option<_>>()?,
@@ -199,7 +217,8 @@ impl<A: DeserializeOwned> Document<A> {
             extent: self.extent,
             warnings: self.warnings,
             corrections: Corrections {
-                are_any: self.corrected,
+                count: self.corrections.max(self.corrected.into()),
+                run: self.run,
                 names: self.names,
                 next: Numbering { segment: self.next[0], tree: self.next[1] },
             },

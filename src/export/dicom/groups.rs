@@ -52,7 +52,7 @@ impl Writer<'_> {
             .chain(shares)
             .chain([Contains.code(Code("status", OWN, "Status"), status)])
             .chain(it.name.as_ref().map(name));
-        Some(self.group(&label(index, it), &format!("line {index}"), content))
+        Some(self.group(&self.label(index, it), &format!("line {index}"), content))
     }
 
     fn narrowings(&self, line: usize, properties: &Properties) -> Vec<Item> {
@@ -60,7 +60,7 @@ impl Writer<'_> {
             let mut numbers = numbers(OF_NARROWINGS[2..].iter().collect(), &narrowing.0).into_iter();
             let place = self.drawn(Code("narrowest", OWN, "Narrowest place"), "POINT", &[narrowing.place()]);
             let content = numbers.next().map(|first| first.with_children([place])).into_iter().chain(numbers);
-            let name = format!("{} narrowing {index}", label(line, properties));
+            let name = format!("{} narrowing {index}", self.label(line, properties));
             self.group(&name, &format!("line {line} narrowing {index}"), content)
         };
         properties.narrowings.iter().flatten().enumerate().map(group).collect()
@@ -94,6 +94,17 @@ impl Writer<'_> {
         self.group(&name, &name, content)
     }
 
+    /// A track's name, or else one with the numbers that the line has in the GeoJSON.
+    fn label(&self, index: usize, properties: &Properties) -> String {
+        match *properties {
+            Properties { track: Some(_), name: Some(ref name), .. } => self.origin.text(name),
+            Properties { tree: Some(tree), segment: Some(segment), .. } => format!("tree {tree} segment {segment}"),
+            Properties { tip: Some(tip), .. } => format!("tip {tip}"),
+            Properties { bifurcation: Some(bifurcation), .. } => format!("bifurcation {bifurcation}"),
+            _ => format!("line {index}"),
+        }
+    }
+
     /// Its UID is derived from its `role`.
     fn group(&self, label: &str, role: &str, content: impl Iterator<Item = Item>) -> Item {
         let identity = [
@@ -124,14 +135,4 @@ impl Writer<'_> {
 fn numbers(table: Vec<&Quantity>, values: &Measurements) -> Vec<Item> {
     let number = |it: &&Quantity| Some(Contains.number(it.code, values.get(it.name)?, it.unit));
     table.chunk_by(|a, b| a.code == b.code).filter_map(|alike| alike.iter().rev().find_map(number)).collect()
-}
-
-/// A name with the numbers that the line has in the GeoJSON.
-fn label(index: usize, properties: &Properties) -> String {
-    match *properties {
-        Properties { tree: Some(tree), segment: Some(segment), .. } => format!("tree {tree} segment {segment}"),
-        Properties { tip: Some(tip), .. } => format!("tip {tip}"),
-        Properties { bifurcation: Some(bifurcation), .. } => format!("bifurcation {bifurcation}"),
-        _ => format!("line {index}"),
-    }
 }

@@ -27,6 +27,10 @@ fn bodies(operation: &str) -> Vec<(&'static str, Value)> {
                 "a-vessel-anew",
                 json!({"edits": [{"op": "remove", "segment": 0}, {"op": "add", "seed": seed, "tip": tip}]}),
             ),
+            (
+                "a-track",
+                json!({"edits": [{"op": "add-track", "seed": seed, "via": [bend], "tip": tip, "name": "Arcade"}]}),
+            ),
             ("undo-all", json!({"edits": [{"op": "revert", "revision": 1}]})),
         ],
         _ => Vec::new(),

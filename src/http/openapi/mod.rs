@@ -120,7 +120,7 @@ pub(crate) fn document() -> Value {
                 for (name, about) in headers_of(path, status) {
                     response["headers"][name] = json!({"description": about, "schema": {"type": "string"}});
                 }
-                if !status.starts_with('2') && response.get("content").is_none() {
+                if !status.starts_with(['2', '3']) && response.get("content").is_none() {
                     response["content"] =
                         json!({problem::MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}});
                 }

@@ -10,6 +10,7 @@ pub(super) mod jpeg;
 pub(super) mod jpeg2000;
 pub(super) mod raster;
 mod run;
+mod stretch;
 mod tiff;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -1,7 +1,7 @@
 //! Samples as a file stores them, and their way to a picture's full range.
 
-use super::PictureError;
-use crate::picture::{Picture, Samples};
+use super::{PictureError, stretch};
+use crate::picture::{Levels, Picture, Samples};
 
 /// Interleaved samples in the file's own units.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,25 +55,26 @@ impl Raster {
             return Err(PictureError::damaged("image", "its samples do not match the size that it declares"));
         }
         let colours = if channels < 3 { 1 } else { 3 };
-        let (samples, alpha) = match values {
+        let (samples, levels, alpha) = match values {
             Values::Eight(mut values) => {
                 let alpha = split_alpha(&mut values, channels, |opacity| opacity);
-                (Samples::Eight(values), alpha)
+                (Samples::Eight(values), Levels::from_zero_to(255.0), alpha)
             }
             Values::Sixteen(mut values) => {
-                let full = full_scale(values.iter().skip(channels - 1).step_by(channels).copied());
+                let full = stretch::full_scale(values.iter().skip(channels - 1).step_by(channels).copied());
                 let alpha = split_alpha(&mut values, channels, |opacity| (u32::from(opacity) * 255 / full) as u8);
-                stretch_whole(&mut values);
-                (Samples::Sixteen(values), alpha)
+                let levels = stretch::whole(&mut values);
+                (Samples::Sixteen(values), levels, alpha)
             }
             Values::Real(mut values) => {
                 let alpha = split_alpha(&mut values, channels, |opacity| (opacity * 255.0) as u8);
-                (Samples::Sixteen(stretch_real(&values)), alpha.or_else(|| mask_of_numbers(&values, colours)))
+                let (spread, levels) = stretch::real(&values);
+                (Samples::Sixteen(spread), levels, alpha.or_else(|| mask_of_numbers(&values, colours)))
             }
         };
         // An alpha channel that is all zero is padding that some programs write, not an invisible picture.
         let alpha = alpha.filter(|alpha| alpha.iter().any(|&opacity| opacity != alpha[0]));
-        Ok(Picture { alpha, ..Picture::from_samples(width, height, colours, samples) })
+        Ok(Picture { alpha, levels, ..Picture::from_samples(width, height, colours, samples) })
     }
 }
 
@@ -84,6 +85,7 @@ impl Picture {
             Samples::Eight(values) => values.iter_mut().for_each(|value| *value = !*value),
             Samples::Sixteen(values) => values.iter_mut().for_each(|value| *value = !*value),
         }
+        std::mem::swap(&mut self.levels.black, &mut self.levels.white);
         self
     }
 }
@@ -103,28 +105,6 @@ fn split_alpha<T: Copy>(values: &mut Vec<T>, channels: usize, to_byte: impl Fn(T
     values.truncate(alpha.len() * colours);
     values.shrink_to_fit();
     Some(alpha)
-}
-
-/// The white of the fewest bits that hold every value: 4095 for 12 bits in a 16-bit file.
-fn full_scale(values: impl Iterator<Item = u16>) -> u32 {
-    (u32::from(values.fold(1, |bits, value| bits | value)) + 1).next_power_of_two() - 1
-}
-
-fn stretch_whole(values: &mut [u16]) {
-    let full = full_scale(values.iter().copied());
-    if full < 65535 {
-        let table: Vec<u16> = (0..=full).map(|value| ((value * 65535 + full / 2) / full) as u16).collect();
-        values.iter_mut().for_each(|value| *value = table[usize::from(*value)]);
-    }
-}
-
-fn stretch_real(values: &[f32]) -> Vec<u16> {
-    let numbers = values.iter().filter(|value| value.is_finite()).map(|&value| f64::from(value));
-    let (least, most) = numbers.fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)));
-    // Zero stays black, which keeps ratios of brightness, unless that would cost more than three bits.
-    let black = if least >= 0.0 && least <= 7.0 * (most - least) { 0.0 } else { least };
-    let gain = if most > black { 65535.0 / (most - black) } else { 0.0 };
-    values.iter().map(|&value| ((f64::from(value) - black) * gain + 0.5) as u16).collect()
 }
 
 /// Scientific software marks the pixels outside the field of view as not a number.

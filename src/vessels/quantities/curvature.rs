@@ -13,7 +13,7 @@ pub(super) const MEAN: Row = Row {
         definition: "The mean turn, to either side, for each pixel of length. A tree has the mean by length.",
         reference: "Hart et al. (1999), Measurement and classification of retinal vascular tortuosity",
         code: Code("mean-curvature", OWN, "Mean absolute curvature"),
-        headline: Some(4),
+        headline: None,
     },
     measure: |it| Some(turning_per_step(&it.line.poses) * (it.line.poses.len() - 1) as f64 / it.length(PIXEL)),
     total: row::MEAN,

@@ -6,6 +6,8 @@ from harness.angiograms import FILLING, run
 from harness.dicom import encode
 from playwright.sync_api import expect
 
+from .stored import saved
+
 
 def test_a_run_opens_at_its_best_frame_and_shows_its_narrowing_in_millimetres(service, visit_to):
     visit = visit_to(service)
@@ -34,5 +36,5 @@ def test_a_run_opens_at_its_best_frame_and_shows_its_narrowing_in_millimetres(se
     page.locator("#ruler-unit").select_option("french")
     visit.button("Set the size").click()
     expect(page.locator("#plot")).to_contain_text("mm")
-    tracing = service.get(f"/v1/images/{service.items('/v1/images')[0]['id']}/tracing").json()
+    tracing = saved(visit, service, 2)
     assert abs(tracing["measurements"]["length_mm"] / tracing["measurements"]["length_px"] - 0.2) < 0.01

@@ -58,11 +58,9 @@ def test_a_key_is_asked_for_once_and_the_page_works_under_a_base_path(serve, vis
     assert service.url.endswith("/eye/tracker")
     visit = visit_to(service, expected="401", permissions=["clipboard-read", "clipboard-write"])
     page = visit.page
-    page.get_by_label("API key").fill("wrong")
-    page.keyboard.press("Enter")
+    visit.sign_in("wrong")
     expect(page.get_by_role("dialog")).to_contain_text("not one of this service's")
-    page.get_by_label("API key").fill("secret")
-    page.keyboard.press("Enter")
+    visit.sign_in("secret")
 
     visit.open()
     visit.trace()
@@ -91,10 +89,26 @@ def test_an_absent_or_busy_service_is_named_and_waited_out(service, visit_to):
     expect(notices).to_be_empty()
 
     busy = {"status": 429, "headers": {"Retry-After": "1"}, "json": {"detail": "the lane is full"}}
-    visit.page.route("**/tracks", lambda route: route.fulfill(**busy))
+    visit.page.route("**/tracing", lambda route: route.fulfill(**busy))
     for x in (60, 300):
         visit.click((x, float(lone(x))))
-    expect(notices).to_contain_text("is busy (the lane is full)")
-    visit.page.unroute("**/tracks")
+    expect(notices).to_contain_text("is busy")
+    visit.page.unroute("**/tracing")
     visit.settle(2)
     assert visit.gap(lone) < 1.5
+
+
+def test_errors_are_in_the_users_words(service, visit_to):
+    visit = visit_to(service, expected="Failed to load resource")
+    visit.open()
+    visit.trace_eye()
+    visit.rows.last.click()
+    visit.page.locator("#table .segment").first.click()
+    visit.page.keyboard.press("p")
+    visit.page.locator("#table .segment").first.click()
+    expect(visit.refusals).to_contain_text(["Moving a branch was not saved: a vessel cannot branch from itself"])
+    service.send("DELETE", f"/v1/images/{service.items('/v1/images')[0]['id']}").expect(204)
+    expect(visit.page.locator("#notices")).to_have_text(
+        "This image cannot be worked on: it is no longer on the service"
+    )
+    expect(visit.refusals).to_contain_text(["the image has been deleted"])

@@ -8,45 +8,21 @@ import pytest
 from playwright.sync_api import expect
 
 from .pictures import lone, png, turned_jpeg, upper
-
-
-def tracing(service):
-    return service.get(f"/v1/images/{service.items('/v1/images')[0]['id']}/tracing").expect(200).json()
-
-
-def segments(answer):
-    return {it["properties"]["segment"]: it for it in answer["features"] if "segment" in it["properties"]}
-
-
-def saved(visit, service, revision):
-    visit.until(f"revision {revision} is stored", lambda: tracing(service)["revision"] == revision)
-    expect(visit.page.locator("#saved")).not_to_contain_text("not saved")
-    return tracing(service)
-
-
-def trace_eye(visit):
-    visit.button("Trace whole eye").click()
-    expect(visit.page.locator("#saved")).to_have_text("Automatic, saved")
+from .stored import saved, segments, tracing
 
 
 def open_in_a_fresh_profile(service, visit_to, **options):
     visit = visit_to(service, **options)
     visit.page.locator("#images .open").first.click()
-    expect(visit.page.locator("#corrections")).to_be_visible()
+    expect(visit.rows.first).to_be_visible()
     return visit
-
-
-def name_tree(visit, row, name):
-    visit.rows.nth(row).click()
-    visit.page.keyboard.press("r")
-    visit.page.keyboard.type(f"{name}\n")
 
 
 def test_a_flipped_kind_changes_the_avr_and_is_there_in_a_fresh_profile(service, visit_to):
     visit = visit_to(service)
     page, keyboard = visit.page, visit.page.keyboard
     visit.button("Sample retina").click()
-    trace_eye(visit)
+    visit.trace_eye()
     first, avr = tracing(service), page.locator("#numbers dd").first
     before = avr.inner_text()
 
@@ -80,17 +56,28 @@ def test_a_flipped_kind_changes_the_avr_and_is_there_in_a_fresh_profile(service,
     assert list(eye["disc"].values()) == pytest.approx([x + 20, y - 10, radius + 15], abs=3)
     assert eye["micrometres_from"] == "pixel-spacing"
     expect(other.page.locator("#table thead")).to_contain_text("mm")
+    low, high = eye["intervals"]["avr"]
+    shown = other.page.locator("#numbers .interval").first.inner_text().split("\N{EN DASH}")
+    assert [float(end) for end in shown] == pytest.approx([low, high], abs=0.006)
+
+    x, y = eye["fovea"].values()
+    other.drag((x, y), (x + 30, y + 20))
+    other.page.get_by_label("Side", exact=True).select_option("right")
+    [eye] = saved(other, service, 9)["eyes"]
+    assert (list(eye["fovea"].values()), eye["side"]) == (pytest.approx([x + 30, y + 20], abs=3), "right")
+    expect(page.get_by_label("Side", exact=True)).to_have_value("right", timeout=10_000)
 
 
 def test_vessels_are_deleted_added_moved_and_named_and_names_stay_text(service, visit):
     keyboard, on_lone = visit.page.keyboard, [(x, float(lone(x))) for x in (60, 180, 300)]
-    trace_eye(visit)
+    visit.trace_eye()
     count = len(segments(tracing(service)))
     visit.click(on_lone[1])
     keyboard.press("Delete")
     left = segments(saved(visit, service, 2))
     assert len(left) == count - 1
 
+    keyboard.press("v")
     visit.click(on_lone[0])
     visit.click(on_lone[2])
     [(number, added)] = [it for it in segments(saved(visit, service, 3)).items() if it[0] not in left]
@@ -106,55 +93,15 @@ def test_vessels_are_deleted_added_moved_and_named_and_names_stay_text(service, 
     keyboard.press("Escape")
     names = ["<script>alert(1)</script>", "=1+1"]
     for row, name in zip((0, -1), names, strict=True):
-        name_tree(visit, row, name)
-        keyboard.press("Escape")
+        visit.name(row, name)
     saved(visit, service, 7)
     expect(visit.rows).to_contain_text(names)
     rows = csv.DictReader(io.StringIO(visit.download("CSV")[1].decode()))
     assert {row["name"] for row in rows} >= {names[0], "'=1+1"}
 
-    visit.button("Trace whole eye").click()
+    visit.button("Trace anew").click()
     visit.button("Keep the corrections").click()
     assert tracing(service)["corrected"]
-
-
-def test_edits_made_while_the_service_is_away_outlive_the_tab(service, visit_to):
-    visit = visit_to(service, expected="Failed to load resource")
-    visit.open()
-    trace_eye(visit)
-    service.kill()
-    name_tree(visit, 0, "kept")
-    expect(visit.page.locator("#notices")).to_contain_text("cannot be reached")
-    expect(visit.page.locator("#saved")).to_have_text("1 not saved yet")
-    expect(visit.rows.first).to_contain_text("kept")
-    profile = visit.page.context
-    visit.page.close()
-    service.start()
-    visit.page = profile.new_page()
-    visit.page.goto(service.url)
-    assert saved(visit, service, 2)["trees"][0]["name"] == "kept"
-
-
-def test_a_conflict_is_shown_and_both_graders_keep_their_work(service, visit_to, visit):
-    trace_eye(visit)
-    other = open_in_a_fresh_profile(service, visit_to, expected="412")
-    name_tree(visit, 0, "theirs")
-    saved(visit, service, 2)
-    name_tree(other, -1, "mine")
-    expect(other.page.locator("#notices")).to_contain_text("Someone else has changed")
-    expect(other.rows).to_contain_text(["theirs", "mine"])
-    assert tracing(service)["revision"] == 2
-    other.button("Add mine to theirs").click()
-    trees = saved(other, service, 3)["trees"]
-    assert [trees[0]["name"], trees[-1]["name"]] == ["theirs", "mine"]
-
-
-def test_tracks_are_saved_into_an_empty_tracing(service, visit):
-    visit.trace()
-    visit.button("Save them in the tracing").click()
-    expect(visit.page.locator("#saved")).to_have_text("Corrected and saved")
-    assert len(segments(tracing(service))) == 1
-    expect(visit.lines).to_have_count(0)
 
 
 def test_a_dropped_study_is_traced_walked_through_by_key_and_downloaded(service, visit_to):
@@ -167,5 +114,30 @@ def test_a_dropped_study_is_traced_walked_through_by_key_and_downloaded(service,
         expect(page.locator("#title")).to_contain_text(name)
     expect(visit.rows.first).to_contain_text("Tree")
     assert json.loads(visit.download("GeoJSON")[1])["revision"] == 1
-    table = csv.DictReader(io.StringIO(visit.download("the table")[1].decode()))
+    table = csv.DictReader(io.StringIO(visit.download("the table")[1].decode("utf-8-sig")))
     assert [(row["name"], row["corrected"]) for row in table] == [(name, "false") for name in files]
+
+
+def test_the_table_accounts_for_every_file_and_says_what_blocks_it(service, visit_to):
+    visit = visit_to(service, expected="Failed to load resource")
+    page, files = visit.page, {"Zoë, left.png": png(), "=copy.png": png(), "letter.png": b"Dear colleague"}
+    page.set_input_files("#file", [{"name": name, "mimeType": "", "buffer": file} for name, file in files.items()])
+    expect(visit.rows.first).to_contain_text("Tree")
+    page.route("**/tracing", lambda route: route.abort() if route.request.method == "PATCH" else route.continue_())
+    visit.name(0, "waiting")
+    visit.open(png(2), "untraced.png")
+    visit.button("Download the table").click()
+    expect(page.locator("#notices")).to_contain_text("an edit to Zoë, left.png is not saved yet")
+    visit.button("Go there").click()
+    expect(page.locator("#title")).to_contain_text("Zoë")
+    page.unroute("**/tracing")
+
+    page.reload()
+    expect(page.locator("#strays")).to_contain_text("2 not in this list")
+    file = visit.download("the table")[1]
+    assert file.startswith(b"\xef\xbb\xbfname,")
+    rows = {row["name"]: row for row in csv.DictReader(io.StringIO(file.decode("utf-8-sig")))}
+    assert list(rows) == ["Zoë, left.png", "untraced.png", "'=copy.png", "letter.png"]
+    assert [row["corrected"] for row in rows.values()] == ["true", "", "", ""]
+    assert [row["error"] for row in rows.values()][:3] == ["", "not traced yet", "the same picture as Zoë, left.png"]
+    assert rows["letter.png"]["error"]

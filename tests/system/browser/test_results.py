@@ -5,13 +5,14 @@ import io
 import json
 import subprocess
 
-import pytest
 from harness.client import eventually
 from harness.service import ROOT, environment
 from PIL import Image
 from playwright.sync_api import expect
+from pydicom import dcmread
 
-from .pictures import HEIGHT, SEED, TIP, WIDTH, lone, lower, png, upper
+from .pictures import HEIGHT, WIDTH, lone, lower
+from .stored import names, segments
 
 
 def test_the_sample_eye_is_traced_shown_in_layers_downloaded_and_kept(service, visit_to):
@@ -24,12 +25,12 @@ def test_the_sample_eye_is_traced_shown_in_layers_downloaded_and_kept(service, v
 
     name, file = visit.download("GeoJSON")
     trees = json.loads(file)["trees"]
-    assert name == "retina-trees.geojson"
+    assert name == "retina-tracing.geojson"
     assert visit.rows.count() == len(trees) > 1
     colours = page.locator("#trees > g").evaluate_all("trees => trees.map(tree => tree.getAttribute('color'))")
     assert colours == [{"artery": "#e1001e", "vein": "#3ca0ff"}[tree["kind"]] for tree in trees]
     expect(visit.rows.first).to_contain_text(trees[0]["kind"])
-    expect(page.locator("#numbers")).to_contain_text("left eye")
+    expect(page.get_by_label("Side", exact=True)).to_have_value("left")
     expect(page.locator("#numbers")).to_contain_text(f"{json.loads(file)['eyes'][0]['measurements']['avr']:.4f}"[:3])
     expect(page.locator("#anatomy :is(.disc, .zone, .fovea, .used)")).to_have_count(6)
     visit.rows.first.click()
@@ -64,21 +65,6 @@ def test_tracing_the_whole_eye_can_be_cancelled(visit):
     expect(visit.button("Trace whole eye")).to_be_enabled()
 
 
-@pytest.mark.parametrize("has_ended", [True, False])
-def test_what_version_0_1_0_kept_in_the_browser_opens(service, visit_to, has_ended):
-    image = service.upload(png())
-    job, visit = service.submit(f"{image}/trees", {})[-32:], visit_to(service)
-    work = {"tracks": [{"id": 1, "points": [SEED, TIP]}], "options": {}, "eye": job if has_ended else None}
-    kept = json.dumps({"work": work, "draft": [], "running": None if has_ended else job})
-    visit.page.evaluate("([name, kept]) => localStorage.setItem(name, kept)", [f"vesseltrack:work:{image[-32:]}", kept])
-    visit.page.locator("#images .open").click()
-    visit.settle()
-    visit.find_picture()
-    assert visit.gap(upper) < 1.5
-    expect(visit.rows.last).to_contain_text("Tree")
-    assert json.loads(visit.download("GeoJSON")[1])["features"]
-
-
 def test_tracks_outlive_a_reload_and_are_downloaded_together(service, visit_to):
     visit = visit_to(service, permissions=["clipboard-read", "clipboard-write"])
     visit.open()
@@ -89,11 +75,12 @@ def test_tracks_outlive_a_reload_and_are_downloaded_together(service, visit_to):
     visit.settle(2)
     assert visit.gap(lower, visit.lines.first) < 1.5
 
-    features = json.loads(visit.download("GeoJSON")[1])["features"]
-    assert [feature["properties"]["tip"] for feature in features] == [0, 1]
+    answer = json.loads(visit.download("GeoJSON")[1])
+    features, called = list(segments(answer).values()), ["Track 1", "Track 2"]
+    assert names(answer) == called
     rows = csv.DictReader(io.StringIO(visit.download("CSV")[1].decode()))
     lengths = [feature["properties"]["measurements"]["length_px"] for feature in features]
-    assert [(int(row["tip"]), float(row["length_px"])) for row in rows] == list(enumerate(lengths))
+    assert [(row["name"], float(row["length_px"])) for row in rows] == list(zip(called, lengths, strict=True))
 
     nodes = [line.split() for line in visit.download("SWC")[1].decode().splitlines() if line[0] != "#"]
     first, second = (len(feature["geometry"]["coordinates"]) for feature in features)
@@ -102,21 +89,23 @@ def test_tracks_outlive_a_reload_and_are_downloaded_together(service, visit_to):
     assert Image.open(io.BytesIO(visit.download("PNG")[1])).size == (WIDTH, HEIGHT)
     expect(visit.button("Download DICOM report")).to_be_disabled()
 
-    visit.rows.first.click()
-    visit.page.get_by_label("Download", exact=True).select_option(label="Track 1 alone")
     visit.button("Copy as curl").click()
     expect(visit.page.locator("#notices")).to_contain_text("clipboard")
     command = visit.page.evaluate("navigator.clipboard.readText()")
-    answer = subprocess.run(["sh", "-c", command], env=environment(), capture_output=True, check=True).stdout
-    assert json.loads(answer)["features"] == features[:1]
+    fetched = subprocess.run(["sh", "-c", command], env=environment(), capture_output=True, check=True).stdout
+    assert json.loads(fetched) == answer
 
 
 def test_a_dicom_image_gives_millimetres_and_a_report(service, visit_to):
     visit = visit_to(service)
     visit.page.get_by_text("Next upload").click()
-    visit.page.get_by_label("Pixel size").fill("0.01")
+    visit.page.get_by_label("Pixel size, mm").fill("0,01")
     visit.open((ROOT / "tests/files/samples/grey/monochrome1.dcm").read_bytes(), "scan.dcm")
     visit.trace((150, 120), (210, 120))
     expect(visit.page.locator("#table thead")).to_contain_text("mm")
+    visit.drag((180, 120), (180, 135))
     name, file = visit.download("DICOM report")
-    assert (name, file[128:132]) == ("scan-tracks.dcm", b"DICM")
+    items = [it for it in dcmread(io.BytesIO(file)).iterall() if it.keyword in ("GraphicType", "TextValue")]
+    assert name == "scan-tracing.dcm"
+    values = [it.value for it in items]
+    assert (values.count("POLYLINE"), "Track 1" in values) == (1, True)

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from .pictures import BARE, SEED, TIP, lone, lower, png, turned_jpeg, upper
+from .stored import names, saved, segments
 
 TOP, BOTTOM = (180, 50), (180, 140)
 
@@ -76,6 +77,7 @@ def test_a_dragged_waypoint_reroutes_the_track_and_can_be_undone_and_deleted(vis
 
     visit.click(BOTTOM)
     keyboard.press("Delete")
+    visit.settle()
     assert visit.gap(upper) < 1.5
 
     visit.drag(TIP, on(lower, 200))
@@ -86,6 +88,47 @@ def test_a_dragged_waypoint_reroutes_the_track_and_can_be_undone_and_deleted(vis
         visit.button("Undo").click()
     expect(visit.lines).to_have_count(0)
     expect(visit.button("Undo")).to_be_disabled()
+
+
+def test_a_track_is_stored_as_it_is_made_with_its_waypoint_its_name_and_millimetres(service, visit_to, visit):
+    visit.trace()
+    visit.drag(TOP, BOTTOM)
+    visit.name(0, "the lower way")
+    visit.page.get_by_label("Millimetres a pixel").fill("1,5")
+    visit.page.keyboard.press("Enter")
+    stored = saved(visit, service, 5)
+    [track] = segments(stored).values()
+    assert names(stored) == ["the lower way"]
+    assert track["properties"]["track"]["via"] == [pytest.approx(BOTTOM, abs=0.6)]
+    assert stored["pixel_spacing_mm"] == {"x": 1.5, "y": 1.5}
+    length = track["properties"]["measurements"]["length_px"]
+    assert float(visit.rows.first.locator("td").first.inner_text()) == pytest.approx(1.5 * length, abs=0.1)
+
+    other = visit_to(service)
+    other.page.locator("#images .open").click()
+    other.settle()
+    other.find_picture()
+    expect(other.page.locator("#handles circle")).to_have_count(3)
+    other.drag(TIP, on(lower, 250))
+    assert names(saved(other, service, 6)) == ["the lower way"]
+    other.button("Join to trees").click()
+    assert ["track" in it["properties"] for it in segments(saved(other, service, 7)).values()] == [False]
+    expect(visit.rows).to_contain_text(["Tree"])
+
+
+@pytest.mark.parametrize(
+    ("typed", "size"),
+    [("0.2,0.3", (0.2, 0.3)), ("0,2 x 0,3 mm", (0.2, 0.3)), (",5", (0.5, 0.5)), ("1,5,2", None)],
+)
+def test_the_size_of_a_pixel_is_read_as_people_type_it(service, visit, typed, size):
+    field = visit.page.get_by_label("Millimetres a pixel")
+    field.fill(typed)
+    field.press("Enter")
+    if size:
+        assert tuple(saved(visit, service, 2)["pixel_spacing_mm"].values()) == size
+    else:
+        assert "such as 0.009" in field.evaluate("field => field.validationMessage")
+        expect(visit.button("Undo")).to_be_disabled()
 
 
 def test_the_table_and_the_plot_are_linked_to_the_picture(visit):

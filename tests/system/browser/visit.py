@@ -37,8 +37,11 @@ class Visit:
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("console", lambda line: self.errors.append(line.text) if line.type == "error" else None)
         page.on("request", lambda sent: None if sent.url.startswith(f"{url}/") else self.outside.append(sent.url))
+        # Leaving with edits that wait asks first.
+        page.on("dialog", lambda dialog: dialog.accept())
         page.goto(f"{url}/")
         self.lines = page.locator("#tracks .line")
+        self.refusals = page.locator("#refusals li")
         self.rows = page.locator("#table tbody tr")
 
     def button(self, name: str) -> Locator:
@@ -87,6 +90,30 @@ class Visit:
     def settle(self, tracks: int = 1) -> None:
         """Waits until so many tracks have their answers."""
         expect(self.page.locator("#table tr[data-key^=track]:is(.ok, .weak)")).to_have_count(tracks)
+        expect(self.page.locator("#saved")).not_to_contain_text("not saved")
+
+    def trace_eye(self) -> None:
+        self.button("Trace whole eye").click()
+        expect(self.page.locator("#table tr[data-key^=tree]").first).to_be_visible()
+
+    def name(self, row: int, name: str) -> None:
+        self.page.keyboard.press("Escape")
+        self.rows.nth(row).click()
+        self.page.keyboard.press("r")
+        self.page.keyboard.press("Control+a")
+        self.page.keyboard.type(f"{name}\n")
+        self.page.keyboard.press("Escape")
+
+    def sign_in(self, key: str) -> None:
+        self.page.get_by_label("API key").fill(key)
+        self.page.keyboard.press("Enter")
+
+    def cut_off(self) -> None:
+        """From now on this page alone cannot reach the API."""
+        self.page.route("**/v1/**", lambda route: route.abort())
+
+    def reconnect(self) -> None:
+        self.page.unroute("**/v1/**")
 
     def until(self, what: str, probe: Callable[[], object]) -> None:
         """Like `eventually`, but it lets Playwright deliver its events meanwhile."""

@@ -3,7 +3,8 @@
 import { find, html, swatch } from "../dom.js";
 import { state, update, watch } from "../state.js";
 import { MODEL_COLOURS } from "../viewer/lines.js";
-import { MODELS, chosenTrack, outcomeOf } from "../work/tracer.js";
+import { MODELS } from "../work/models.js";
+import { chosenVessel } from "../work/vessels.js";
 
 export function startComparison() {
   const box = find("#compare", HTMLInputElement);
@@ -12,25 +13,23 @@ export function startComparison() {
     update({ comparing: box.checked });
     requestAnimationFrame(() => table.scrollIntoView({ block: "nearest" }));
   });
-  watch(["comparing", "work", "chosen", "outcomes"], () => {
-    const track = chosenTrack();
+  watch(["comparing", "vessels", "chosen", "compared"], () => {
     box.checked = state.comparing;
     table.hidden = !state.comparing;
     const advice = html("tr", {}, html("th", { colspan: 4, class: "quiet" }, "Trace or choose a track."));
-    table.tBodies[0].replaceChildren(...(track ? MODELS.map((model, index) => rowOf(track, model, index)) : [advice]));
+    table.tBodies[0].replaceChildren(...(chosenVessel()?.track ? MODELS.map(rowOf) : [advice]));
   });
 }
 
 /**
- * @param {Track} track
  * @param {string} model
  * @param {number} index
  */
-function rowOf(track, model, index) {
-  const outcome = outcomeOf(track, model);
-  const { measurements, support, distance } = outcome?.answer?.features[0].properties ?? {};
+function rowOf(model, index) {
+  const line = state.compared.at(index);
+  const { measurements, support, distance } = line?.properties ?? {};
   const share = support === undefined ? undefined : `${Math.round(100 * support)}%`;
   const cells = [measurements?.length_px?.toFixed(1), share, distance?.toPrecision(3)];
   const name = html("th", { scope: "row" }, swatch(MODEL_COLOURS[index]), model);
-  return html("tr", {}, name, ...cells.map((cell) => html("td", {}, cell ?? (outcome ? "–" : "…"))));
+  return html("tr", {}, name, ...cells.map((cell) => html("td", {}, cell ?? (line ? "–" : "…"))));
 }

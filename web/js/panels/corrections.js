@@ -2,47 +2,50 @@
 
 import { find } from "../dom.js";
 import { verticesOf } from "../geometry.js";
+import { nameOfTree, segmentOf } from "../journal/tracing.js";
 import { state, update, watch } from "../state.js";
 import { reveal } from "../viewer/camera.js";
 import * as act from "../work/corrections.js";
 import { choose } from "../work/edits.js";
-import { isHeld, openOutbox, resume } from "../work/outbox.js";
-import { chosenVessel } from "../work/vessels.js";
+import { spacingIn, writeSpacing } from "../work/spacing.js";
+import { correct, dueSteps } from "../work/syncing.js";
+import { chosenVessel, spacingOf } from "../work/vessels.js";
 
 /** @type {(id: string) => HTMLButtonElement} */
 const button = (id) => find(`#${id}`, HTMLButtonElement);
 const name = find("#tree-name", HTMLInputElement);
 const spacing = find("#spacing", HTMLInputElement);
 
+/** What the name in the field is for. Trees and tracks may get other numbers while it is typed. @type {Vessel | undefined} */
+let named;
+
 /** Each button: what it does, and when it can. @type {Record<string, [() => void, () => unknown]>} */
 const BUTTONS = {
-  "next-doubt": [showNextDoubt, () => state.eye?.trees?.length],
-  "flip-kind": [() => act.flipKind(false), () => act.chosenTree()?.kind],
+  "next-doubt": [showNextDoubt, () => state.vessels.some(({ tree }) => tree)],
+  "flip-kind": [() => act.flipKind(false), () => chosenVessel()?.kind],
   "flip-tree": [() => act.flipKind(true), () => act.chosenTree()?.kind],
-  "tool-vessel": [() => act.takeTool("vessel"), () => true],
-  "tool-parent": [() => act.takeTool("parent"), act.chosenTree],
-  "tool-disc": [() => act.takeTool("disc"), () => state.eye?.eyes?.length],
-  "tool-ruler": [() => act.takeTool("ruler"), () => true],
-  "start-over": [() => act.correct([{ op: "revert", revision: 1 }]), () => state.eye?.corrected],
-  "send-to-pacs": [act.sendToPacs, () => state.image?.instance_uid && !openOutbox()?.batches.length],
+  "adopt-track": [act.adoptTrack, () => chosenVessel()?.track],
+  "send-to-pacs": [act.sendToPacs, () => state.stored && dueSteps().length === 0],
 };
+/** @type {Tool[]} */
+const TOOLS = ["vessel", "parent", "disc", "fovea", "ruler"];
 
 export function startCorrections() {
   for (const [id, [onClick]] of Object.entries(BUTTONS)) button(id).addEventListener("click", onClick);
-  button("save-tracks").addEventListener("click", act.saveTracks);
-  button("resolve").addEventListener("click", resume);
-  const trying = find("#trying", HTMLInputElement);
-  trying.addEventListener("change", () => update({ isTrying: trying.checked }));
+  for (const tool of TOOLS) button(`tool-${tool}`).addEventListener("click", () => act.takeTool(tool));
   onEntry(name, () => {
-    const tree = name.dataset.tree;
-    if (tree) act.correct([{ op: "set-name", tree: Number(tree), name: name.value.trim() }]);
+    const { segment, tree } =
+      (state.vessels.find(({ key }) => key === named?.key) ?? named)?.features[0].properties ?? {};
+    const now = segmentOf(state.tracing, segment)?.properties.tree ?? tree;
+    if (now !== undefined) correct([{ op: "set-name", tree: now, name: name.value.trim() }]);
   });
   onEntry(spacing, () => {
-    const [x, y = x] = spacing.value.split(",").map(Number);
-    if (spacing.value && spacing.reportValidity()) act.correct([{ op: "set-spacing", x, y }]);
+    const size = spacingIn(spacing);
+    if (size) correct([{ op: "set-spacing", ...size }]);
   });
-  watch(["stored", "outboxes", "vessels", "chosen", "tool"], show);
-  watch(["work"], () => (find("#unsaved-tracks", HTMLElement).hidden = state.work.tracks.length === 0));
+  spacing.addEventListener("input", () => spacing.setCustomValidity(""));
+  watch(["image"], () => [name, spacing].forEach((field) => Object.assign(field, { value: "" }).setCustomValidity("")));
+  watch(["image", "stored", "unsaved", "vessels", "chosen", "tool"], show);
 }
 
 /**
@@ -53,6 +56,7 @@ export function startCorrections() {
 function onEntry(field, take) {
   field.addEventListener("change", take);
   field.addEventListener("keydown", ({ key }) => key === "Enter" && field.blur());
+  field.addEventListener("blur", show);
 }
 
 function showNextDoubt() {
@@ -63,27 +67,28 @@ function showNextDoubt() {
   reveal(verticesOf(doubt.features[0]));
 }
 
+function statusOf() {
+  const [{ stored, unsaved, image }, due] = [state, dueSteps().length];
+  const refused = unsaved.filter((step) => step.image === image?.id).length - due;
+  if (due > 0) return `${due} not saved yet`;
+  if (refused > 0) return `${refused} refused`;
+  return stored ? (stored.answer.corrected ? "Corrected and saved" : "Automatic, saved") : "";
+}
+
 function show() {
-  const { stored, eye, tool } = state;
-  const waiting = openOutbox()?.batches.length ?? 0;
-  find("#corrections", HTMLElement).hidden = !stored;
-  find("#eyes", HTMLElement).classList.toggle("outdated", waiting > 0);
-  const saved = stored && (stored.answer.corrected ? "Corrected and saved" : "Automatic, saved");
-  find("#saved", HTMLElement).textContent = waiting > 0 ? `${waiting} not saved yet` : saved;
-  button("resolve").hidden = !isHeld();
-  button("send-to-pacs").hidden = !state.image?.instance_uid;
-  for (const [id, [, can]] of Object.entries(BUTTONS)) {
-    button(id).disabled = !can();
-    if (id.startsWith("tool-")) button(id).ariaPressed = String(id === `tool-${tool}`);
+  const { image, tracing, tool } = state;
+  find("#corrections", HTMLElement).hidden = !image;
+  find("#eyes", HTMLElement).classList.toggle("outdated", dueSteps().length > 0);
+  find("#saved", HTMLElement).textContent = statusOf();
+  button("send-to-pacs").hidden = !image?.instance_uid;
+  for (const [id, [, can]] of Object.entries(BUTTONS)) button(id).disabled = !can();
+  for (const it of TOOLS) {
+    Object.assign(button(`tool-${it}`), { disabled: !act.isUsable(it), ariaPressed: String(it === tool) });
   }
-  const tree = chosenVessel()?.features[0].properties.tree;
   if (document.activeElement !== name) {
-    Object.assign(name, {
-      disabled: tree === undefined,
-      value: eye?.trees?.find((it) => it.tree === tree)?.name ?? "",
-    });
-    name.dataset.tree = String(tree ?? "");
+    named = chosenVessel();
+    const tree = named?.features[0].properties.tree;
+    Object.assign(name, { disabled: !named, value: tree === undefined ? "" : nameOfTree(tracing, tree) });
   }
-  const size = eye?.pixel_spacing_mm;
-  if (document.activeElement !== spacing) spacing.value = size ? [...new Set([size.x, size.y])].join(", ") : "";
+  if (document.activeElement !== spacing && spacing.validity.valid) spacing.value = writeSpacing(spacingOf());
 }

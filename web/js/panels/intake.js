@@ -3,9 +3,13 @@
 import { find } from "../dom.js";
 import { report } from "../notices.js";
 import { uploadFiles } from "../work/images.js";
+import { spacingIn } from "../work/spacing.js";
 import { traceImages } from "../work/study.js";
 
+const size = find("#upload-spacing", HTMLInputElement);
+
 export function startIntake() {
+  size.addEventListener("change", () => spacingIn(size));
   const input = find("#file", HTMLInputElement);
   input.addEventListener("change", () => {
     take(input.files);
@@ -32,14 +36,15 @@ export function startIntake() {
 /** @param {FileList | null | undefined} files */
 async function take(files) {
   if (!files?.length) return;
-  const form = find("#upload-options", HTMLFormElement);
-  const given = [...new FormData(form)]
-    .map(([name, value]) => [name, String(value).trim()])
-    .filter(([, value]) => value);
+  const [form, spacing] = [find("#upload-options", HTMLFormElement), spacingIn(size)];
+  if (!size.validity.valid)
+    return report("open", "Nothing was opened", "the pixel size under “Next upload” is no number");
+  const frame = find("#upload-frame", HTMLInputElement).value;
   // A pixel size that lingered would put wrong millimetres on the next image.
   form.reset();
   const isStudy = files.length > 1;
-  const stored = await uploadFiles([...files], Object.fromEntries(given));
+  const given = { ...(spacing && { pixel_spacing_mm: `${spacing.x},${spacing.y}` }), ...(frame && { frame }) };
+  const stored = await uploadFiles([...files], given);
   if (isStudy) traceImages(stored.reverse());
 }
 

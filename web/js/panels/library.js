@@ -3,8 +3,10 @@
 import { ask, find, html, iconButton } from "../dom.js";
 import { getPicture } from "../service/api.js";
 import { state, watch } from "../state.js";
+import { forgetStray } from "../work/files.js";
 import { eraseImage, nameOf, openImage, refreshImages } from "../work/images.js";
-import { downloadTable, traceAll } from "../work/study.js";
+import { downloadTable } from "../work/study-table.js";
+import { hasOnlyTracks, traceAll } from "../work/study.js";
 
 const THUMBNAIL = 96;
 const DATE = new Intl.DateTimeFormat([], { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
@@ -32,9 +34,16 @@ export function startLibrary() {
         .get(image.id)
         ?.querySelector(".facts")
         ?.replaceChildren(...factsOf(image));
-    find("#study", HTMLElement).hidden = rows.size === 0;
-    find("#no-images", HTMLElement).hidden = rows.size > 0;
     older.hidden = !state.older;
+  });
+  watch(["images", "strays"], () => {
+    const { images, strays } = state;
+    const panel = find("#strays", HTMLDetailsElement);
+    panel.hidden = strays.length === 0;
+    find("#strays summary", HTMLElement).textContent = `${strays.length} not in this list`;
+    find("#strays ul", HTMLElement).replaceChildren(...strays.map(rowOfStray));
+    find("#study", HTMLElement).hidden = images.length + strays.length === 0;
+    find("#no-images", HTMLElement).hidden = images.length > 0;
   });
   watch(["images", "image"], () => {
     rows.forEach((row, id) => row.firstElementChild?.setAttribute("aria-current", String(id === state.image?.id)));
@@ -50,7 +59,9 @@ export function startLibrary() {
  * Each eye's quality and AVR, and whether the tracing was corrected.
  * @param {StoredImage} image
  */
-function factsOf({ tracing, created }) {
+function factsOf(image) {
+  const { tracing, created } = image;
+  if (hasOnlyTracks(image)) return [html("small", { class: "quiet" }, "tracks only")];
   if (!tracing) return [html("small", { class: "quiet" }, DATE.format(new Date(created)))];
   const eyes = tracing.eyes.map(({ quality: { grade }, measurements: { avr } }) =>
     html("small", { class: grade }, `${grade} · AVR ${avr?.toFixed(2) ?? "–"}`),
@@ -59,6 +70,17 @@ function factsOf({ tracing, created }) {
     ...eyes,
     html("small", { class: tracing.corrected ? "corrected" : "quiet" }, tracing.corrected ? "corrected" : "automatic"),
   ];
+}
+
+/** @param {Stray} stray */
+function rowOfStray({ name, reason }) {
+  const text = html("p", {}, html("bdi", {}, name), html("small", { class: "quiet" }, reason));
+  return html(
+    "li",
+    {},
+    text,
+    iconButton("close", `Leave ${name} out of the table`, () => forgetStray(name)),
+  );
 }
 
 /** @param {StoredImage} image */

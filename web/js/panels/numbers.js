@@ -1,30 +1,30 @@
 // The numbers of each eye, and the warnings of all that is traced.
 
 import { find, html } from "../dom.js";
+import { inPlainWords } from "../service/error.js";
 import { state, watch } from "../state.js";
 import { entriesOf, groupsOf, isHeadline } from "../work/quantities.js";
-import { outcomeOf } from "../work/tracer.js";
+import { correct } from "../work/syncing.js";
+
+/** Nearly every tracing has a place with no width, and the plot of each line says where. Tracks alone are no fault. */
+const UNSAID = ["unknown-widths", "only-tracks"];
 
 export function startNumbers() {
   const more = find("#show-more", HTMLButtonElement);
   more.addEventListener("click", () => (more.ariaExpanded = String(more.ariaExpanded !== "true")));
-  watch(["eye", "quantities"], () => {
-    const made = state.eye?.provenance;
+  watch(["tracing", "quantities"], () => {
+    const { provenance: made, eyes = [], measurements: whole } = state.tracing;
+    const focused = document.activeElement?.closest("#eyes select")?.id;
     find("#made-by", HTMLElement).textContent = made ? `Version ${made.version}, method ${made.method}.` : "";
-    const eyes = state.eye?.eyes ?? [];
-    const whole = state.eye?.measurements;
     find("#eyes", HTMLElement).replaceChildren(...(whole ? sheetOfPicture(whole) : eyes.flatMap(sheetOf)));
     find("#numbers", HTMLElement).hidden = eyes.length === 0 && !whole;
     find("#kinds-legend", HTMLElement).hidden = eyes.length === 0;
+    if (focused) document.getElementById(focused)?.focus();
   });
-  watch(["eye", "work", "outcomes"], () => {
-    const answers = [state.eye, ...state.work.tracks.map((track) => outcomeOf(track)?.answer)];
-    // Nearly every tracing has a place with no width. The plot of each line says where.
-    const warnings = answers
-      .flatMap((answer) => answer?.warnings ?? [])
-      .filter(({ code }) => code !== "unknown-widths");
+  watch(["tracing"], () => {
+    const warnings = (state.tracing.warnings ?? []).filter(({ code }) => !UNSAID.includes(code));
     const sentences = new Set(
-      warnings.map(({ eye, detail }) => (eye === undefined ? detail : `Eye ${eye}: ${detail}`)),
+      warnings.map(({ eye, detail }) => (eye === undefined ? "" : `Eye ${eye}: `) + inPlainWords(detail)),
     );
     const list = find("#warnings", HTMLUListElement);
     list.replaceChildren(...[...sentences].map((sentence) => html("li", {}, sentence)));
@@ -42,13 +42,13 @@ function sheetOfPicture(measurements) {
   const isFirst = (group) => isHeadline(group) || group[0].name === "max_width_px";
   return [
     html("h2", {}, "Whole picture"),
-    html("dl", { class: "numbers" }, ...entriesOf(groups.filter(isFirst), measurements)),
+    html("dl", { class: "numbers" }, ...entriesOf(groups.filter(isFirst), { measurements })),
     html(
       "dl",
       { class: "numbers more" },
       ...entriesOf(
         groups.filter((it) => !isFirst(it)),
-        measurements,
+        { measurements },
       ),
     ),
   ];
@@ -59,14 +59,36 @@ function sheetOfPicture(measurements) {
  * @param {number} index
  * @param {Eye[]} eyes
  */
-function sheetOf({ side, quality, measurements, micrometres_from: ruler }, index, eyes) {
-  const source = ruler === "disc-diameter" ? " Micrometres assume a disc 1800 µm across." : "";
+function sheetOf(eye, index, eyes) {
+  const source = eye.micrometres_from === "disc-diameter" ? " Micrometres assume a disc 1800 µm across." : "";
   /** @type {(groups: Quantity[][]) => HTMLElement[]} */
-  const entries = (groups) => entriesOf(groups, measurements, ({ unit }) => (unit === "µm" ? source : ""));
-  const name = `${side ? `${side} eye` : "Eye"}${eyes.length > 1 ? ` (${index})` : ""}`;
-  const reasons = quality.reasons.join(", ").replaceAll("-", " ");
-  const grade = html("span", { class: quality.grade }, `${quality.grade} quality${reasons && `: ${reasons}`}`);
-  const first = html("dl", { class: "numbers" }, ...entries(groupsOf("eye").filter(isHeadline)));
-  const rest = html("dl", { class: "numbers more" }, ...entries(groupsOf("eye").filter((it) => !isHeadline(it))));
-  return [html("h2", {}, name, grade), first, rest];
+  const entries = (groups) => entriesOf(groups, eye, ({ unit }) => (unit === "µm" ? source : ""));
+  const reasons = eye.quality.reasons.join(", ").replaceAll("-", " ");
+  const grade = html("span", { class: eye.quality.grade }, `${eye.quality.grade} quality${reasons && `: ${reasons}`}`);
+  const places = Object.entries({ Disc: eye.disc, Fovea: eye.fovea }).map(([name, at]) =>
+    html("span", { class: "quiet" }, `${name} ${at ? `at ${Math.round(at.x)}, ${Math.round(at.y)}` : "not found"}`),
+  );
+  return [
+    html("h2", {}, eyes.length > 1 ? `Eye ${index}` : "Eye", grade),
+    html("div", { class: "landmarks" }, sideOf(eye, index), ...places),
+    html("dl", { class: "numbers" }, ...entries(groupsOf("eye").filter(isHeadline))),
+    html("dl", { class: "numbers more" }, ...entries(groupsOf("eye").filter((it) => !isHeadline(it)))),
+  ];
+}
+
+/**
+ * @param {Eye} eye
+ * @param {number} index
+ */
+function sideOf({ side }, index) {
+  const sides = Object.entries({ ...(!side && { "": "Side unknown" }), left: "Left eye", right: "Right eye" });
+  const options = sides.map(([value, label]) => new Option(label, value, false, value === side));
+  const select = html("select", { id: `side-${index}`, "aria-label": "Side" }, ...options);
+  select.addEventListener("change", () => {
+    const side = select.value === "left" ? "left" : "right";
+    // The keys work again.
+    select.blur();
+    correct([{ op: "set-side", side, eye: index }]);
+  });
+  return select;
 }

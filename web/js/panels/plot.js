@@ -36,7 +36,7 @@ export function startPlot() {
  * @returns {Profile}
  */
 function profileOf(feature) {
-  const spacing = spacingOf(chosenVessel());
+  const spacing = spacingOf();
   const { x, y } = spacing ?? { x: 1, y: 1 };
   const line = verticesOf(feature);
   let sum = 0;

@@ -2,6 +2,7 @@
 
 import { ask, find, html } from "../dom.js";
 import { fit, zoomBy } from "../viewer/camera.js";
+import { adjustWindow, resetWindow } from "../viewer/window.js";
 import { moveBranch } from "../work/corrections.js";
 import { escape, removeChosen } from "../work/edits.js";
 import { traceEye } from "../work/eye.js";
@@ -25,13 +26,16 @@ const SHORTCUTS = [
   ["Trace the whole eye", { A: traceEye }],
   ["Go to the next least certain vessel", { U: press("#next-doubt") }],
   ["Flip the kind of what is chosen, or of its whole tree", { K: press("#flip-kind"), "Shift+K": press("#flip-tree") }],
-  ["Add a vessel that starts on a line", { V: press("#tool-vessel") }],
+  ["Add a missed vessel to the trees", { V: press("#tool-vessel") }],
   ["Give the chosen branch another parent, or none", { P: press("#tool-parent"), "Shift+P": () => moveBranch(null) }],
-  ["Place the disc", { D: press("#tool-disc") }],
-  ["Name the chosen tree", { R: () => find("#tree-name", HTMLElement).focus() }],
+  ["Place the disc, or the fovea", { D: press("#tool-disc"), "Shift+D": press("#tool-fovea") }],
+  ["Name the chosen tree or track", { R: () => find("#tree-name", HTMLElement).focus() }],
   ["Next image", { N: () => stepImage(1), PageDown: () => stepImage(1) }],
   ["Previous image", { B: () => stepImage(-1), PageUp: () => stepImage(-1) }],
   ["Previous frame, next frame", { ",": () => stepFrame(-1), ".": () => stepFrame(1) }],
+  ["Lighter, darker", { L: () => adjustWindow(0.1, 0), "Shift+L": () => adjustWindow(-0.1, 0) }],
+  ["More contrast, less", { C: () => adjustWindow(0, 0.25), "Shift+C": () => adjustWindow(0, -0.25) }],
+  ["Back to the file’s window", { X: resetWindow }],
   ["Open an image", { O: press("#file") }],
   ["Zoom in", { "+": () => zoomBy(ZOOM_STEP), "=": () => zoomBy(ZOOM_STEP) }],
   ["Zoom out", { "-": () => zoomBy(1 / ZOOM_STEP) }],

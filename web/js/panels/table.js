@@ -9,7 +9,7 @@ import { choose } from "../work/edits.js";
 import { bestOf, entriesOf, groupsOf, isHeadline, unitOf, written } from "../work/quantities.js";
 import { chosenVessel, spacingOf } from "../work/vessels.js";
 
-const BADGES = { ok: "", weak: "weak", waiting: "…", failed: "failed" };
+const BADGES = { ok: "", weak: "weak", waiting: "…" };
 
 const body = find("#table tbody", HTMLTableSectionElement);
 
@@ -57,7 +57,7 @@ function fill() {
   find("#table-frame", HTMLElement).hidden = listed.length === 0;
   find("#no-vessels", HTMLElement).hidden = listed.length > 0;
   const others = groupsOf("line").filter((group) => !isHeadline(group));
-  find("#more-of-line", HTMLElement).replaceChildren(...entriesOf(others, chosen?.measurements ?? {}));
+  find("#more-of-line", HTMLElement).replaceChildren(...entriesOf(others, chosen ?? { measurements: {} }));
 }
 
 /** @param {Quantity} quantity */
@@ -83,7 +83,7 @@ function rowOf(vessel, columns, headings) {
   const badge = BADGES[status] && html("span", { class: "badge" }, BADGES[status]);
   const percent = vessel.confidence === undefined ? "" : ` ${Math.round(100 * vessel.confidence)}%`;
   const kind = vessel.kind ? html("small", { class: "kind" }, `${vessel.kind}${percent}`) : "";
-  const name = html("button", {}, swatch(vessel.colour), html("bdi", {}, vessel.name), badge);
+  const name = html("button", {}, swatch(vessel.colour), html("bdi", { title: vessel.name }, vessel.name), badge);
   const row = html(
     "tr",
     {

@@ -1,6 +1,10 @@
-// The routes that the page uses. Pictures and events are fetched too, since <img> and EventSource cannot send a key.
+// The routes that the page uses beside those of the journal. Pictures are fetched too, since <img> cannot send a key.
 
-import { ServiceError, persist, send } from "./http.js";
+import { hasStatus } from "./error.js";
+import { persist, send } from "./http.js";
+
+/** Browsers refuse pictures with much longer sides. Points stay in the pixels of the full image. */
+const LONGEST_SIDE = 8192;
 
 /** @type {(response: Response) => Promise<any>} */
 const json = (response) => response.json();
@@ -13,6 +17,11 @@ const blob = (response) => response.blob();
  */
 function post(body, headers = {}) {
   return { method: "POST", headers: { "Content-Type": "application/json", ...headers }, body: JSON.stringify(body) };
+}
+
+/** @returns {Promise<Me>} */
+export function getMe() {
+  return persist("me", {}, json);
 }
 
 /**
@@ -52,6 +61,14 @@ export function listImages(after, limit) {
   return persist(`images?${new URLSearchParams({ limit: String(limit), ...(after && { after }) })}`, {}, json);
 }
 
+/** From the newest on. */
+export async function listAllImages() {
+  let page = await listImages(null, 1000);
+  const images = page.items;
+  while (page.next) images.push(...(page = await listImages(page.next, 1000)).items);
+  return images;
+}
+
 /**
  * @param {string} id
  * @param {AbortSignal} [signal]
@@ -81,70 +98,61 @@ export async function getPicture(id, name, signal) {
 }
 
 /**
- * @param {Query} query
+ * The name of an image's picture, for `getPicture`.
+ * @param {StoredImage} image
+ * @param {WindowLevel} [window]
+ */
+export function previewOf({ width, height }, window) {
+  const members = Object.entries({ ...window, ...(Math.max(width, height) > LONGEST_SIDE && { max: LONGEST_SIDE }) });
+  return `preview.png?${new URLSearchParams(members.map(([name, value]) => [name, String(value)]))}`;
+}
+
+/**
+ * @param {string} id
  * @param {AbortSignal} signal
- * @returns {Promise<Answer>}
+ * @returns {Promise<Levels>}
  */
-export function getAnswer({ path, body }, signal) {
-  return persist(path, { ...post(body), signal }, json);
+export function getLevels(id, signal) {
+  return persist(`images/${id}/levels`, { signal }, json);
 }
 
 /**
- * @param {Query} query
- * @param {string} format
- */
-export function getAnswerAs({ path, body }, format) {
-  return send(`${path}?format=${format}`, post(body), blob);
-}
-
-/** @type {(response: Response) => Promise<Edition>} */
-const edition = async (response) => ({ answer: await response.json(), tag: response.headers.get("ETag") ?? "" });
-
-/**
+ * A line that is not stored.
  * @param {string} id an image's
- * @param {AbortSignal} [signal]
+ * @param {Point[]} points the seed, the waypoints, the tip
+ * @param {Options & {resume?: boolean}} options
+ * @param {AbortSignal} signal
+ * @returns {Promise<Feature>}
  */
-export function getTracing(id, signal) {
-  return persist(`images/${id}/tracing`, { signal }, edition);
+export async function getTrack(id, points, options, signal) {
+  const via = points.slice(1, -1);
+  // The rule for kinds that a tracing had may not go with another cost.
+  const body = {
+    ...options,
+    kind: undefined,
+    seeds: points.slice(0, 1),
+    tips: points.slice(-1),
+    ...(via.length > 0 && { via }),
+  };
+  return (await persist(`images/${id}/tracks`, { ...post(body), signal }, json)).features[0];
 }
 
 /**
- * Gives the tracing that is there, if another request started it first.
- * @param {string} id an image's
- * @param {object} options
- * @param {AbortSignal} [signal]
+ * Gives trees to an image that has none. Its tracks stay.
+ * @param {StoredImage} image as it was listed
+ * @returns {Promise<Answer | null>} null if someone has worked on it since
  */
-export function startTracing(id, options, signal) {
-  return persist(`images/${id}/tracing`, { ...post(options), signal }, edition).catch((error) => {
-    if (error instanceof ServiceError && error.status === 409) return getTracing(id, signal);
+export function traceImage({ id, tracing }) {
+  const edit = { ...post({ edits: [{ op: "retrace" }] }, { "If-Match": String(tracing?.revision) }), method: "PATCH" };
+  return persist(`images/${id}/tracing`, tracing ? edit : post({}), json).catch((error) => {
+    if (hasStatus(error, 409, 412)) return null;
     throw error;
   });
 }
 
 /**
- * The key makes one revision of a request that had to be sent twice.
  * @param {string} id an image's
  * @param {string} tag
- * @param {string} key
- * @param {Edit[]} edits
- */
-export function editTracing(id, tag, key, edits) {
-  const init = { ...post({ edits }, { "If-Match": tag, "Idempotency-Key": key }), method: "PATCH" };
-  return persist(`images/${id}/tracing`, init, edition);
-}
-
-/**
- * @param {string} id an image's
- * @param {string} tag
- */
-export function deleteTracing(id, tag) {
-  return send(`images/${id}/tracing`, { method: "DELETE", headers: { "If-Match": tag } }, blob);
-}
-
-/**
- * @param {string} id an image's
- * @param {string} tag
- * @returns {Promise<Job>}
  */
 export function sendTracing(id, tag) {
   return persist(`images/${id}/tracing/deliveries`, { method: "POST", headers: { "If-Match": tag } }, json);
@@ -153,36 +161,4 @@ export function sendTracing(id, tag) {
 /** @param {string} path under `v1/` */
 export function getFile(path) {
   return send(path, {}, blob);
-}
-
-/**
- * Gives the job once it has ended.
- * @param {string} id
- * @param {AbortSignal} signal
- * @returns {Promise<Job>}
- */
-export function followJob(id, signal) {
-  return persist(`jobs/${id}/events`, { signal }, async (response) => {
-    const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
-    let unread = "";
-    for (let chunk; (chunk = (await reader?.read())?.value) !== undefined;) {
-      const lines = (unread + chunk).split("\n");
-      unread = lines.pop() ?? "";
-      for (const line of lines.filter((line) => line.startsWith("data:"))) {
-        /** @type {Job} */
-        const job = JSON.parse(line.slice("data:".length));
-        if (job.status !== "accepted" && job.status !== "running") return job;
-      }
-    }
-    throw new ServiceError(0, "the events ended before the job");
-  });
-}
-
-/**
- * @param {string} id
- * @param {AbortSignal} signal
- * @returns {Promise<Answer>}
- */
-export function getResult(id, signal) {
-  return persist(`jobs/${id}/result`, { signal }, json);
 }

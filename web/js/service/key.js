@@ -7,23 +7,44 @@ import { keep, recall } from "../storage.js";
 let key = recall("sessionStorage", "key") ?? "";
 /** @type {Promise<boolean> | null} */
 let asking = null;
+let isSettled = false;
 
 export function currentKey() {
   return key;
 }
 
+/** From now on the page holds this key's work, so another key needs a fresh page. */
+export function settleKey() {
+  isSettled = true;
+}
+
+/** Starts the page afresh, with no image open. */
+export function restart() {
+  history.replaceState(null, "", location.pathname + location.search);
+  location.reload();
+}
+
+export function forgetKey() {
+  keep("sessionStorage", "key", null);
+}
+
 /**
  * Tells whether a key was given. Requests that are refused together share one dialog.
- * @param {string} refusal what the service said of the last key
+ * @param {boolean} wasRefused whether a key has been tried
  */
-export function askForKey(refusal) {
+export function askForKey(wasRefused) {
   const input = find("#key", HTMLInputElement);
-  if (refusal) find("#key-refusal", HTMLElement).textContent = `That key was refused: ${refusal}`;
+  find("#key-refusal", HTMLElement).textContent = wasRefused ? "That key is not one of this service's." : "";
   asking ??= ask("#key-dialog").then((isGiven) => {
-    if (isGiven) key = input.value.trim();
-    keep("sessionStorage", "key", key);
+    const given = isGiven ? input.value.trim() : key;
+    keep("sessionStorage", "key", given);
     input.value = "";
-    asking = null;
+    if (isSettled && given !== key) {
+      restart();
+      // No request that was made for one key may go on with another.
+      return new Promise(() => {});
+    }
+    [key, asking] = [given, null];
     return isGiven;
   });
   return asking;

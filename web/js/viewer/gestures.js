@@ -4,7 +4,7 @@ import { clamp, distance } from "../geometry.js";
 import { update } from "../state.js";
 import { drop } from "../work/edits.js";
 import { centre, panBy, viewer, zoomBy } from "./camera.js";
-import { click, grab, hover, removeAt } from "./tool.js";
+import { click, grab, grabWindow, hover, removeAt } from "./tool.js";
 
 /** How near counts as touching, in screen pixels. A press that moves less is a click. */
 const REACH = { mouse: 6, finger: 14 };
@@ -13,7 +13,7 @@ const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowD
 
 /** The pointers that are down, and where. @type {Map<number, Point>} */
 const down = new Map();
-/** @type {{start: Point, hasMoved: boolean, move: ((screen: Point) => void) | null} | null} */
+/** @type {{start: Point, isRight: boolean, hasMoved: boolean, move: ((screen: Point) => void) | null} | null} */
 let press = null;
 
 export function startGestures() {
@@ -26,8 +26,8 @@ export function startGestures() {
   viewer.addEventListener("keydown", onKey);
   viewer.addEventListener("keyup", ({ key }) => key === "Tab" && viewer.classList.add("steered"));
   viewer.addEventListener("contextmenu", (event) => {
-    // A resting finger also asks for the menu, and is not a right click.
-    if (press || removeAt(positionOf(event), REACH.mouse)) event.preventDefault();
+    // The right button is handled as a press. A resting finger also asks for the menu, and is not a right click.
+    if (event.button === 2 || press || removeAt(positionOf(event), REACH.mouse)) event.preventDefault();
   });
 }
 
@@ -47,13 +47,18 @@ function reachOf(event) {
 
 /** @param {PointerEvent} event */
 function onDown(event) {
-  if (event.button > 1 || event.ctrlKey) return;
+  if (event.button > 2 || event.ctrlKey) return;
   viewer.setPointerCapture(event.pointerId);
   viewer.classList.remove("steered");
   down.set(event.pointerId, positionOf(event));
   // The middle button and a second finger only ever move the view.
-  press = { start: positionOf(event), hasMoved: event.button === 1 || down.size > 1, move: null };
-  update({ dragged: null, draggedDisc: null });
+  press = {
+    start: positionOf(event),
+    isRight: event.button === 2,
+    hasMoved: event.button === 1 || down.size > 1,
+    move: null,
+  };
+  update({ dragged: null, draggedMark: null });
 }
 
 /** @param {PointerEvent} event */
@@ -62,7 +67,11 @@ function onMove(event) {
   if (!press || !before) return hover(now, reachOf(event), event.shiftKey);
   if (!press.hasMoved) {
     if (distance(press.start, now) < reachOf(event) * 0.75) return;
-    press = { ...press, hasMoved: true, move: grab(press.start, reachOf(event)) };
+    press = {
+      ...press,
+      hasMoved: true,
+      move: press.isRight ? grabWindow(press.start) : grab(press.start, reachOf(event)),
+    };
     viewer.classList.add("dragging");
   }
   down.set(event.pointerId, now);
@@ -80,8 +89,9 @@ function onMove(event) {
 /** @param {PointerEvent} event */
 function onUp(event) {
   if (!down.delete(event.pointerId) || down.size > 0 || !press) return;
-  if (event.type === "pointercancel") update({ dragged: null, draggedDisc: null });
+  if (event.type === "pointercancel") update({ dragged: null, draggedMark: null });
   else if (press.hasMoved) drop();
+  else if (press.isRight) removeAt(press.start, reachOf(event));
   else click(press.start, reachOf(event), event.shiftKey);
   press = null;
   viewer.classList.remove("dragging");

@@ -15,7 +15,7 @@ import { state } from "../state.js";
  */
 export function handlesOf({ track, features, status }) {
   const points = track?.points ?? [];
-  if (status === "waiting" || status === "failed") return points;
+  if (status === "waiting") return points;
   const line = verticesOf(features[0]);
   return points.map((point, index) =>
     index === 0 ? line[0] : index === points.length - 1 ? line[line.length - 1] : nearest(line, point).at,
@@ -51,18 +51,21 @@ export function hitAt(point, reach) {
 }
 
 /**
- * The disc that can be dragged at a point, and whether that is by its edge.
+ * The disc or the fovea that can be dragged at a point, as the edit that would leave it there.
  * @param {Point} point
  * @param {number} reach in screen pixels
+ * @returns {{mark: MarkEdit, isEdge: boolean} | undefined}
  */
-export function discAt(point, reach) {
-  const { stored, eye, layers, camera, draft } = state;
-  const eyes = (stored && layers.trees && layers.zones && draft.length === 0 && eye?.eyes) || [];
-  const near = eyes.flatMap(({ disc }) => {
+export function markAt(point, reach) {
+  const { tracing, layers, camera, draft } = state;
+  for (const { disc, fovea } of (layers.trees && layers.zones && draft.length === 0 && tracing.eyes) || []) {
     const beyond = disc ? (distance([disc.x, disc.y], point) - disc.radius) * camera.scale : Infinity;
-    return disc && beyond <= reach ? [{ disc, isEdge: beyond >= -reach }] : [];
-  });
-  return near.at(0);
+    if (disc && beyond <= reach) return { mark: { op: "set-disc", ...disc }, isEdge: beyond >= -reach };
+    if (fovea && distance([fovea.x, fovea.y], point) * camera.scale <= 2 * reach) {
+      return { mark: { op: "set-fovea", ...fovea }, isEdge: false };
+    }
+  }
+  return undefined;
 }
 
 /**

@@ -2,12 +2,9 @@
 
 import { find, svg } from "../dom.js";
 import { outlines, pathData, verticesOf } from "../geometry.js";
+import { eyeNear } from "../journal/tracing.js";
 import { state, watch } from "../state.js";
-import { nextTrackId } from "../work/edits.js";
-import { openOutbox } from "../work/outbox.js";
-import { eyeNear, withoutUndone } from "../work/preview.js";
-import { MODELS, chosenTrack, outcomeOf } from "../work/tracer.js";
-import { COLOURS, KIND_COLOURS, chosenVessel, colourOf } from "../work/vessels.js";
+import { COLOURS, KIND_COLOURS, chosenVessel, wireColour } from "../work/vessels.js";
 
 /** Each is drawn over the one before, so dark and light alternate. */
 export const MODEL_COLOURS = [COLOURS[3], COLOURS[1], COLOURS[4]];
@@ -21,13 +18,12 @@ export function startLines() {
     layer("drawing").setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
   });
   watch(["vessels", "layers"], drawTrees);
-  watch(["eye", "layers", "draggedDisc"], drawAnatomy);
-  watch(["outboxes", "image"], drawAdditions);
-  watch(["vessels", "layers", "dragged", "wire", "comparing", "chosen"], drawTracks);
+  watch(["tracing", "layers", "draggedMark"], drawAnatomy);
+  watch(["tracing"], drawAdditions);
+  watch(["vessels", "layers", "dragged", "wire", "compared", "chosen"], drawTracks);
   watch(["vessels", "layers", "dragged", "comparing", "chosen", "hovered"], drawHighlight);
   watch(["wire", "dragged"], () => {
-    const { wire, dragged } = state;
-    layer("wire").replaceChildren(...(wire ? [stroke([wire], colourOf(dragged?.id ?? nextTrackId()))] : []));
+    layer("wire").replaceChildren(...(state.wire ? [stroke([state.wire], wireColour())] : []));
   });
 }
 
@@ -64,8 +60,7 @@ function strokesOf({ features, colour }) {
 
 /** Vessels that are on their way to the service, as straight lines between their points. */
 function drawAdditions() {
-  const edits = withoutUndone(openOutbox()?.batches ?? []).flatMap((batch) => batch.edits);
-  const d = pathData(edits.flatMap((edit) => (edit.op === "add" ? [[edit.seed, ...edit.via, edit.tip]] : [])));
+  const d = pathData(state.tracing.additions ?? []);
   layer("additions").replaceChildren(...(d ? [svg("path", { class: "line waiting", color: "#fff", d })] : []));
 }
 
@@ -87,16 +82,16 @@ function drawTrees() {
 
 /** Each eye's disc, the outer edges of its zones, its fovea, and a band under the vessels behind its calibres; and the areas that were measured. */
 function drawAnatomy() {
-  const { eyes = [], features = [], areas = [] } = (state.layers.trees && state.layers.zones && state.eye) || {};
+  const { eyes = [], features = [], areas = [] } = (state.layers.trees && state.layers.zones && state.tracing) || {};
   /** @type {(centre: {x: number, y: number}, r: number, look: string) => SVGElement} */
   const ring = ({ x, y }, r, look) => svg("circle", { cx: x, cy: y, r, class: look });
   const marks = eyes.flatMap((eye) => {
-    const { fovea, calibre_segments: used } = eye;
-    const disc = state.draggedDisc && eyeNear(eyes, state.draggedDisc) === eye ? state.draggedDisc : eye.disc;
+    const held = state.draggedMark && eyeNear(eyes, state.draggedMark) === eye ? state.draggedMark : null;
+    const [disc, fovea] = [held?.op === "set-disc" ? held : eye.disc, held?.op === "set-fovea" ? held : eye.fovea];
     const rings = disc ? [1, 2, 3, 5].map((radii) => ring(disc, radii * disc.radius, radii > 1 ? "zone" : "disc")) : [];
     const arm = (state.image?.width ?? 0) / 80;
     const cross = fovea && `M${fovea.x - arm} ${fovea.y}h${2 * arm}M${fovea.x} ${fovea.y - arm}v${2 * arm}`;
-    const behind = features.filter(({ properties }) => used.includes(properties.segment ?? -1));
+    const behind = features.filter(({ properties }) => eye.calibre_segments.includes(properties.segment ?? -1));
     const band = svg("path", { class: "used", d: pathData(behind.map(verticesOf)) });
     return [band, ...rings, ...(cross ? [svg("path", { class: "fovea", d: cross })] : [])];
   });
@@ -105,14 +100,13 @@ function drawAnatomy() {
 }
 
 function drawTracks() {
-  const { vessels, dragged, wire, comparing, layers } = state;
-  const compared = comparing && layers.tracks && !dragged ? chosenTrack() : undefined;
-  const models = MODELS.map((model) => (compared && outcomeOf(compared, model)?.answer?.features) ?? []);
-  layer("models").replaceChildren(...models.map((features, index) => stroke(features, MODEL_COLOURS[index])));
+  const { vessels, dragged, wire, layers, chosen } = state;
+  const models = layers.tracks && !dragged ? state.compared : [];
+  layer("models").replaceChildren(...models.map((line, index) => stroke([line], MODEL_COLOURS[index])));
 
-  const isReplaced = (/** @type {Track} */ track) =>
-    (wire && track.id === dragged?.id) || (track === compared && models[0].length > 0);
-  const tracks = vessels.filter(({ track }) => track && layers.tracks && !isReplaced(track));
+  /** @type {(vessel: Vessel) => boolean} */
+  const isReplaced = ({ key, track }) => (wire && track?.id === dragged?.id) || (key === chosen && models.length > 0);
+  const tracks = vessels.filter((vessel) => vessel.track && layers.tracks && !isReplaced(vessel));
   /** @type {(vessel: Vessel) => string} */
   const look = ({ status }) => (status === "weak" ? "" : status);
   layer("tracks").replaceChildren(...tracks.map((vessel) => stroke(vessel.features, vessel.colour, look(vessel))));

@@ -3,8 +3,7 @@
 import { find, svg } from "../dom.js";
 import { verticesOf } from "../geometry.js";
 import { state, watch } from "../state.js";
-import { nextTrackId } from "../work/edits.js";
-import { chosenVessel, colourOf } from "../work/vessels.js";
+import { chosenVessel, wireColour } from "../work/vessels.js";
 import { toScreen } from "./camera.js";
 import { handlesOf } from "./hits.js";
 
@@ -19,7 +18,7 @@ const SHAPES = {
 
 export function startMarkers() {
   watch(["camera", "layers", "vessels", "draft", "dragged", "chosen", "chosenPoint"], drawHandles);
-  watch(["camera", "layers", "eye"], drawJunctions);
+  watch(["camera", "layers", "tracing"], drawJunctions);
   watch(["camera", "layers", "vessels"], drawNarrowings);
   watch(["camera", "vessels", "chosen", "probe"], () => {
     const vertex = state.probe === null ? undefined : verticesOf(chosenVessel()?.features[0])[state.probe];
@@ -49,7 +48,7 @@ function drawHandles() {
       return svg("g", { color: vessel.colour }, ...marks, ...(ringed ? [circle(ringed, "ring")] : []));
     });
   const drafted = draft.map((point, index) => circle(point, index === 0 ? "seed" : "waypoint"));
-  find("#handles", SVGElement).replaceChildren(...groups, svg("g", { color: colourOf(nextTrackId()) }, ...drafted));
+  find("#handles", SVGElement).replaceChildren(...groups, svg("g", { color: wireColour() }, ...drafted));
 }
 
 function drawNarrowings() {
@@ -66,7 +65,7 @@ function drawNarrowings() {
 }
 
 function drawJunctions() {
-  const features = (state.layers.junctions && state.eye?.features) || [];
+  const features = state.layers.junctions ? state.tracing.features : [];
   const paths = Object.entries(SHAPES).flatMap(([role, shape]) => {
     const marks = features.map(({ geometry, properties }) =>
       geometry.type === "Point" && properties.role === role ? `M${toScreen(geometry.coordinates)}${shape}` : "",

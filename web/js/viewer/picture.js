@@ -6,6 +6,7 @@ import { getPicture } from "../service/api.js";
 import { state, update, watch } from "../state.js";
 import { centre } from "./camera.js";
 import { redFree } from "./red-free.js";
+import { shade } from "./window.js";
 
 /** From this many screen pixels for one of the image's, pixels are shown as squares. */
 const SQUARE_PIXELS = 6;
@@ -25,7 +26,7 @@ export function startPicture() {
     withdraw("background");
   });
   watch(["photo", "layers"], makeBackground);
-  watch(["photo", "glimpse", "layers", "camera"], paint);
+  watch(["photo", "glimpse", "layers", "camera", "window", "windowed"], paint);
   followDensity();
 }
 
@@ -57,7 +58,7 @@ async function makeBackground() {
 }
 
 function paint() {
-  const { image, photo, layers, camera } = state;
+  const { image, photo, layers, camera, levels, window, windowed } = state;
   const [width, height] = centre().map((half) => 2 * half);
   const [columns, rows] = [width, height].map((side) => Math.round(side * devicePixelRatio));
   if (canvas.width !== columns || canvas.height !== rows) Object.assign(canvas, { width: columns, height: rows });
@@ -69,6 +70,8 @@ function paint() {
   context.scale(columns / width, rows / height);
   context.imageSmoothingEnabled = camera.scale < SQUARE_PIXELS;
   context.imageSmoothingQuality = "medium";
-  const bitmap = state.glimpse?.bitmap ?? backgrounds.get(layers.background) ?? photo;
+  const background = state.glimpse?.bitmap ?? backgrounds.get(layers.background);
+  const bitmap = background ?? windowed ?? photo;
   context.drawImage(bitmap, camera.x, camera.y, image.width * camera.scale, image.height * camera.scale);
+  if (levels && window && bitmap !== windowed && bitmap !== backgrounds.get("cost")) shade(context, levels, window);
 }

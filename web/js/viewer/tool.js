@@ -5,8 +5,13 @@ import { state, update } from "../state.js";
 import { moveBranch, placeDisc, placeRulerEnd } from "../work/corrections.js";
 import { choose, placePoint, removeChosen } from "../work/edits.js";
 import { openFrame } from "../work/images.js";
+import { correct } from "../work/syncing.js";
 import { toImage, toScreen, viewer } from "./camera.js";
-import { discAt, hitAt, waypointIndex } from "./hits.js";
+import { hitAt, markAt, waypointIndex } from "./hits.js";
+import { adjustWindow } from "./window.js";
+
+/** A drag of so many screen pixels moves the window by its width, or doubles the contrast. */
+const WINDOW_DRAG = 250;
 
 /** @param {Point} screen */
 function isOnImage(screen) {
@@ -42,8 +47,8 @@ function target(screen, reach, shift) {
  */
 export function hover(screen, reach = 0, shift = false) {
   const hit = screen ? target(screen, reach, shift) : undefined;
-  const disc = screen && !state.tool && discAt(toImage(screen), reach);
-  viewer.dataset.under = disc ? (disc.isEdge ? "disc-edge" : "point") : (hit?.kind ?? "");
+  const held = screen && !state.tool && markAt(toImage(screen), reach);
+  viewer.dataset.under = held ? (held.isEdge ? "disc-edge" : "point") : (hit?.kind ?? "");
   update({
     pointer: screen && isOnImage(screen) ? pointAt(screen) : null,
     hovered: hit?.vessel.key ?? null,
@@ -59,10 +64,13 @@ export function hover(screen, reach = 0, shift = false) {
 export function click(screen, reach, shift) {
   const hit = target(screen, reach, shift);
   const last = state.draft.at(-1);
+  const [x, y] = pointAt(screen);
+  if (state.tool === "window") return;
   if (state.glimpse) return openFrame();
   if (state.tool === "ruler") return placeRulerEnd(pointAt(screen));
   if (state.tool === "parent") return hit?.kind === "segment" ? moveBranch(hit.vessel) : undefined;
   if (state.tool === "disc") return placeDisc(pointAt(screen));
+  if (state.tool === "fovea") return correct([{ op: "set-fovea", x, y }]);
   if (hit) choose(hit.vessel.key, hit.kind === "point" ? hit.index : null);
   else if (!isOnImage(screen)) choose(null);
   // The second half of a double click is not a tip.
@@ -83,12 +91,13 @@ export function removeAt(screen, reach) {
 }
 
 /**
- * Takes hold of a point, of a new waypoint on a track, or of the disc.
+ * Takes hold of a point, of a new waypoint on a track, of the disc or of the fovea.
  * @param {Point} screen
  * @param {number} reach
  * @returns {((screen: Point) => void) | null} moves it; null if there is nothing to hold
  */
 export function grab(screen, reach) {
+  if (state.tool === "window") return grabWindow(screen);
   const drafted = state.draft.findIndex((point) => distance(toScreen(point), screen) <= 1.5 * reach);
   if (drafted >= 0) {
     return (to) =>
@@ -96,7 +105,7 @@ export function grab(screen, reach) {
   }
   const hit = target(screen, reach, false);
   const track = hit?.vessel.track;
-  if (!hit || !track) return grabDisc(screen, reach);
+  if (!hit || !track) return grabMark(screen, reach);
   const index = hit.kind === "point" ? hit.index : waypointIndex(hit.vessel, toImage(screen));
   const [before, after] = [track.points.slice(0, index), track.points.slice(hit.kind === "point" ? index + 1 : index)];
   choose(hit.vessel.key, index);
@@ -106,20 +115,33 @@ export function grab(screen, reach) {
 }
 
 /**
- * Its edge sizes it, and its inside moves it.
+ * The disc's edge sizes it, and its inside moves it.
  * @param {Point} screen
  * @param {number} reach
  * @returns {((screen: Point) => void) | null}
  */
-function grabDisc(screen, reach) {
-  const held = discAt(toImage(screen), reach);
+function grabMark(screen, reach) {
+  const held = markAt(toImage(screen), reach);
   if (!held || !state.image) return null;
-  const { x, y, radius } = held.disc;
-  const [centre, most] = [toScreen([x, y]), Math.max(state.image.width, state.image.height) / 2];
-  update({ draggedDisc: { x, y, radius } });
+  const { mark, isEdge } = held;
+  const [centre, most] = [toScreen([mark.x, mark.y]), Math.max(state.image.width, state.image.height) / 2];
+  update({ draggedMark: mark });
   return (to) => {
-    const moved = pointAt(held.isEdge ? centre : [centre[0] + to[0] - screen[0], centre[1] + to[1] - screen[1]]);
-    const sized = held.isEdge ? clamp(distance([x, y], toImage(to)), 1, most) : radius;
-    if (state.draggedDisc) update({ draggedDisc: { x: moved[0], y: moved[1], radius: sized } });
+    const [x, y] = pointAt(isEdge ? centre : [centre[0] + to[0] - screen[0], centre[1] + to[1] - screen[1]]);
+    const sized = isEdge && { radius: clamp(distance([mark.x, mark.y], toImage(to)), 1, most) };
+    if (state.draggedMark) update({ draggedMark: { ...mark, x, y, ...sized } });
+  };
+}
+
+/**
+ * Up makes the picture lighter, and left gives it more contrast.
+ * @param {Point} screen
+ * @returns {(screen: Point) => void}
+ */
+export function grabWindow(screen) {
+  let last = screen;
+  return (to) => {
+    adjustWindow((last[1] - to[1]) / WINDOW_DRAG, (last[0] - to[0]) / WINDOW_DRAG);
+    last = to;
   };
 }

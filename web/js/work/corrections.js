@@ -1,32 +1,20 @@
 // What a grader can do to the tracing. Each function is one step of the history.
 
 import { ask, find } from "../dom.js";
-import { notify, report, withdraw } from "../notices.js";
+import { branchOf, eyeNear, stopsOf } from "../journal/tracing.js";
+import { notify, report } from "../notices.js";
 import * as api from "../service/api.js";
 import { state, update } from "../state.js";
-import { commit } from "./history.js";
-import { post, showTracing } from "./outbox.js";
-import { eyeNear } from "./preview.js";
+import { correct } from "./syncing.js";
 import { chosenVessel } from "./vessels.js";
 
 /** A disc's radius as a share of the picture's shorter side, until it is sized. */
 const USUAL_DISC = 1 / 14;
 
-/**
- * @param {Edit[]} edits
- * @param {Partial<Work>} [changes] what else belongs to the same step
- */
-export function correct(edits, changes) {
-  withdraw("edit");
-  update({ tool: null });
-  if (state.stored) commit({ ...changes, batch: post({ edits }) });
-  else notify("edit", "news", "Trace the whole eye first: only a stored tracing can be corrected.");
-}
-
 /** The chosen tree, or the tree of the chosen segment. */
 export function chosenTree() {
   const vessel = chosenVessel();
-  return vessel?.part && state.vessels.find(({ key }) => key === (vessel.tree ?? vessel.key));
+  return vessel && !vessel.track ? state.vessels.find(({ key }) => key === (vessel.tree ?? vessel.key)) : undefined;
 }
 
 /** @param {boolean} isWhole flips the whole tree of a chosen segment */
@@ -36,12 +24,15 @@ export function flipKind(isWhole) {
   if (part && vessel?.kind) correct([{ op: "set-kind", ...part, kind: vessel.kind === "artery" ? "vein" : "artery" }]);
 }
 
-/**
- * @param {Point[]} points the seed, the waypoints, the tip
- * @returns {Edit}
- */
-export function addition(points) {
-  return { op: "add", seed: points[0], via: points.slice(1, -1), tip: points[points.length - 1] };
+/** Makes the chosen track a vessel, which joins a tree that it starts on and counts in the picture's numbers. */
+export function adoptTrack() {
+  const { track, part } = chosenVessel() ?? {};
+  if (!track || !part) return;
+  correct([
+    { op: "remove", ...part },
+    { op: "add", ...stopsOf(track.points) },
+  ]);
+  update({ chosen: null, layers: { ...state.layers, trees: true } });
 }
 
 /**
@@ -50,24 +41,21 @@ export function addition(points) {
  */
 export function moveBranch(parent) {
   const { segment } = chosenVessel()?.features[0].properties ?? {};
-  if (segment === undefined) return;
-  const branch = new Set([segment]);
-  for (const { properties: it } of state.eye?.features ?? []) {
-    if (it.segment !== undefined && branch.has(it.parent ?? -1)) branch.add(it.segment);
-  }
+  if (segment === undefined || !chosenTree()) return;
+  const branch = branchOf(state.tracing, segment);
   const kind = parent?.kind;
   /** @type {Edit[]} */
   const kinds = kind && kind !== "unknown" ? [...branch].map((segment) => ({ op: "set-kind", segment, kind })) : [];
   const isSameKind = chosenVessel()?.kind === kind;
-  correct([{ op: "set-parent", segment, parent: parent?.part?.segment ?? null }, ...(isSameKind ? [] : kinds)]);
+  correct([{ op: "set-parent", segment, parent: parent?.part.segment ?? null }, ...(isSameKind ? [] : kinds)]);
   update({ chosen: `segment-${segment}` });
 }
 
 /** @param {Point} centre */
 export function placeDisc([x, y]) {
-  const { eye, image } = state;
+  const { tracing, image } = state;
   const usual = Math.max(1, USUAL_DISC * Math.min(image?.width ?? 0, image?.height ?? 0));
-  correct([{ op: "set-disc", x, y, radius: eyeNear(eye?.eyes ?? [], { x, y })?.disc?.radius ?? usual }]);
+  correct([{ op: "set-disc", x, y, radius: eyeNear(tracing.eyes ?? [], { x, y })?.disc?.radius ?? usual }]);
 }
 
 /**
@@ -86,27 +74,15 @@ export async function placeRulerEnd(point) {
   if (isGiven) correct([{ op: "calibrate", from, to: point, millimetres }]);
 }
 
-/** @param {Tool} tool a second time puts it down */
-export function takeTool(tool) {
-  const isUsable = { vessel: true, ruler: true, parent: chosenVessel()?.part, disc: state.eye?.eyes?.length }[tool];
-  if (state.stored && isUsable) update({ tool: state.tool === tool ? null : tool, draft: [] });
+/** @param {Tool} tool */
+export function isUsable(tool) {
+  if (tool === "parent") return Boolean(chosenTree());
+  return Boolean(tool === "disc" || tool === "fovea" ? state.tracing.eyes?.length : state.image);
 }
 
-/** Moves the tracks from this browser into the tracing, which starts empty if there is none. */
-export async function saveTracks() {
-  const { image, work } = state;
-  if (!image || work.tracks.length === 0) return;
-  try {
-    const stored = state.stored ?? (await api.startTracing(image.id, { ...work.options, empty: true }));
-    if (image !== state.image || work !== state.work) return;
-    if (!state.stored) showTracing(stored);
-    correct(
-      work.tracks.map(({ points }) => addition(points)),
-      { tracks: [] },
-    );
-  } catch (error) {
-    report("edit", "The tracks were not saved", error, saveTracks);
-  }
+/** @param {Tool} tool a second time puts it down */
+export function takeTool(tool) {
+  if (isUsable(tool)) update({ tool: state.tool === tool ? null : tool, draft: [] });
 }
 
 export async function sendToPacs() {
@@ -127,10 +103,10 @@ let seenOn;
 
 /** The least certain segment that has not had its turn, those behind the calibres first. */
 export function nextDoubt() {
-  const used = state.eye?.eyes?.flatMap((eye) => eye.calibre_segments) ?? [];
+  const used = state.tracing.eyes?.flatMap((eye) => eye.calibre_segments) ?? [];
   /** @type {(vessel: Vessel) => number} */
   const rank = ({ part, confidence, features }) =>
-    (confidence ?? features[0].properties.support ?? 1) + (used.includes(part?.segment ?? -1) ? 0 : 2);
+    (confidence ?? features[0].properties.support ?? 1) + (used.includes(part.segment ?? -1) ? 0 : 2);
   // A kind that a grader gave is certain.
   const doubts = state.vessels
     .filter(({ tree, confidence }) => tree && confidence !== 1)

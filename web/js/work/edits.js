@@ -1,14 +1,9 @@
-// Choosing, drawing, dragging and removing: on a track here, and on the tracing through corrections.js.
+// Choosing, drawing, dragging and removing.
 
+import { stopsOf } from "../journal/tracing.js";
 import { state, update } from "../state.js";
-import { addition, correct } from "./corrections.js";
-import { commit } from "./history.js";
-import { chosenTrack, keyOf } from "./tracer.js";
-import { chosenVessel, standIn } from "./vessels.js";
-
-export function nextTrackId() {
-  return Math.max(0, ...state.work.tracks.map((track) => track.id)) + 1;
-}
+import { correct } from "./syncing.js";
+import { chosenVessel, keyOfTrack, standIn } from "./vessels.js";
 
 /**
  * @param {string | null} key a vessel's
@@ -18,9 +13,9 @@ export function choose(key, point = null) {
   update({ chosen: key, chosenPoint: point, probe: null });
 }
 
-/** Whether a new track goes into the stored tracing. */
-export function isAdding() {
-  return state.stored !== null && (!state.isTrying || state.tool === "vessel");
+/** The model and the cost that the settings give a track. */
+export function settingsOfTracks() {
+  return { model: state.options.model ?? {}, cost: state.options.cost ?? {} };
 }
 
 /**
@@ -31,52 +26,58 @@ export function isAdding() {
 export function placePoint(point, goesOn) {
   const points = [...state.draft, point];
   if (points.length === 1 || goesOn) {
-    update({ draft: points, chosenPoint: null, layers: { ...state.layers, tracks: true } });
-    return;
+    return update({ draft: points, chosenPoint: null, layers: { ...state.layers, tracks: true } });
   }
-  if (isAdding()) {
-    correct([addition(points)]);
-    return update({ draft: [], chosen: null, layers: { ...state.layers, trees: true } });
-  }
-  const track = { id: nextTrackId(), points };
-  standIn(track.id, state.wire);
-  commit({ tracks: [...state.work.tracks, track] });
   update({ draft: [] });
-  choose(keyOf(track));
+  if (state.tool === "vessel") {
+    correct([{ op: "add", ...stopsOf(points) }]);
+    return update({ chosen: null, layers: { ...state.layers, trees: true } });
+  }
+  standIn(points, state.wire);
+  const id = correct([{ op: "add-track", ...stopsOf(points), name: nextName(), ...settingsOfTracks() }]);
+  choose(id ? keyOfTrack(-id) : null);
 }
 
-/** Makes the dragged track or disc part of the work. */
+function nextName() {
+  const numbers = (state.tracing.trees ?? []).map(({ name }) => Number(name?.match(/^Track (\d{1,6})$/)?.[1] ?? 0));
+  return `Track ${Math.max(0, ...numbers) + 1}`;
+}
+
+/** Makes the dragged track, disc or fovea part of the tracing. */
 export function drop() {
-  const { dragged, draggedDisc, wire } = state;
-  if (draggedDisc) correct([{ op: "set-disc", ...draggedDisc }]);
-  update({ draggedDisc: null });
-  if (!dragged) return;
-  if (wire) standIn(dragged.id, wire);
-  replaceTrack(dragged);
-  update({ dragged: null });
+  const { dragged, draggedMark, wire } = state;
+  if (draggedMark) correct([draggedMark]);
+  if (dragged) {
+    standIn(dragged.points, wire);
+    moveTrack(dragged);
+  }
+  update({ dragged: null, draggedMark: null });
+}
+
+/**
+ * If another has removed the track meanwhile, the step is refused with that reason.
+ * @param {Track} track as it is to be
+ */
+export function moveTrack({ id, points, model, cost }) {
+  const segment = state.vessels.find(({ key }) => key === keyOfTrack(id))?.part.segment ?? id;
+  correct([{ op: "move-track", segment, ...stopsOf(points), model, cost }]);
 }
 
 /** Steps back from what is under way, or else from what is chosen. */
 export function escape() {
-  if (state.dragged || state.draggedDisc) update({ dragged: null, draggedDisc: null, chosenPoint: null });
+  if (state.dragged || state.draggedMark) update({ dragged: null, draggedMark: null, chosenPoint: null });
   else if (state.draft.length > 0 || state.tool) update({ draft: [], tool: null });
   else choose(null);
 }
 
 /** Removes the draft, or the chosen point, track, segment or tree. A track goes when only one point would be left. */
 export function removeChosen() {
-  const [track, part] = [chosenTrack(), chosenVessel()?.part];
+  const { track, part } = chosenVessel() ?? {};
   if (state.dragged || state.draft.length > 0) return escape();
   if (track && state.chosenPoint !== null && track.points.length > 2) {
-    replaceTrack({ ...track, points: track.points.filter((_, index) => index !== state.chosenPoint) });
+    moveTrack({ ...track, points: track.points.filter((_, index) => index !== state.chosenPoint) });
     return choose(state.chosen);
   }
-  if (track) commit({ tracks: state.work.tracks.filter((other) => other !== track) });
-  else if (part) correct([{ op: "remove", ...part }]);
+  if (part) correct([{ op: "remove", ...part }]);
   choose(null);
-}
-
-/** @param {Track} changed */
-function replaceTrack(changed) {
-  commit({ tracks: state.work.tracks.map((track) => (track.id === changed.id ? changed : track)) });
 }

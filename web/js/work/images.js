@@ -1,15 +1,16 @@
 // Uploading, listing, opening and erasing images. The address names the open one, as `#image=ID`.
 
 import { clamp } from "../geometry.js";
-import { report, withdraw } from "../notices.js";
+import { messageOf, report, withdraw } from "../notices.js";
 import * as api from "../service/api.js";
-import { ServiceError } from "../service/http.js";
+import { ServiceError, hasStatus } from "../service/error.js";
+import { identified } from "../service/identity.js";
 import { blank, state, update } from "../state.js";
-import { dropEdits } from "./outbox.js";
-import { forgetWork, savedWork } from "./saving.js";
+import { draftOf, forgetDraft } from "./drafts.js";
+import { forgetFiles, forgetStray, noteStray } from "./files.js";
+import { disown } from "./inherited.js";
+import { journal } from "./syncing.js";
 
-/** Browsers refuse pictures with much longer sides. Points stay in the pixels of the full image. */
-const LONGEST_SIDE = 8192;
 const PAGE = 30;
 
 let opening = new AbortController();
@@ -33,6 +34,12 @@ export function nameOf(image) {
   return frames > 1 ? file.replace(/(\.\w{1,5})?$/, ` (frame ${frame})$1`) : file;
 }
 
+/** @param {string} id */
+export function nameById(id) {
+  const image = [state.image, ...state.images].find((image) => image?.id === id);
+  return image ? nameOf(image) : `image ${id.slice(0, 8)}`;
+}
+
 /** @param {string | null} after the cursor of a page to add; without it the list starts afresh */
 export async function refreshImages(after = null) {
   try {
@@ -51,14 +58,22 @@ export async function refreshImages(after = null) {
  * @param {Record<string, string>} parameters
  */
 export async function uploadFiles(files, parameters) {
+  await identified;
   const signal = beginOpening();
-  const stored = [];
+  const [stored, names] = [/** @type {StoredImage[]} */ ([]), distinctNames(files)];
+  // A reload may come before their turn.
+  if (files.length > 1) names.forEach((name) => noteStray(name, "not uploaded yet"));
   for (const [index, file] of files.entries()) {
     if (!signal.aborted) update({ opening: `Uploading ${file.name}…` });
     withdraw(`upload ${index}`);
     try {
-      stored.push(await upload(file, parameters));
+      const image = await upload(file, parameters);
+      const isCopy = image.name !== file.name || stored.some(({ id }) => id === image.id);
+      if (isCopy) noteStray(names[index], `the same picture as ${nameOf(image)}`, image.id);
+      else forgetStray(names[index]);
+      stored.push(image);
     } catch (error) {
+      noteStray(names[index], messageOf(error));
       const mayPass = error instanceof ServiceError && (error.isPassing || error.status === 401);
       const retry = mayPass ? () => uploadFiles([file], parameters) : undefined;
       report(`upload ${index}`, `${file.name} was not opened`, error, retry);
@@ -73,12 +88,27 @@ export async function uploadFiles(files, parameters) {
 }
 
 /**
+ * Files from several folders may share a name.
+ * @param {File[]} files
+ */
+function distinctNames(files) {
+  /** @type {Map<string, number>} */
+  const counts = new Map();
+  return files.map(({ name }) => {
+    const count = (counts.get(name) ?? 0) + 1;
+    counts.set(name, count);
+    return count > 1 ? `${name} (${count})` : name;
+  });
+}
+
+/**
  * A run is kept as its best frame, unless one is asked for.
  * @param {File} file
  * @param {Record<string, string>} parameters
  */
 async function upload(file, parameters) {
   const { image, isNew } = await api.uploadImage(file, { name: file.name, ...parameters });
+  if (isNew) disown(image.id);
   if (parameters.frame || !image.best_frame) return image;
   const best = await api.addFrame(image.id, image.best_frame);
   if (isNew) await api.deleteImage(image.id);
@@ -110,12 +140,12 @@ export async function openImage(id) {
     if (id === state.image?.id) return;
     update({ opening: "Opening the image…" });
     const image = await api.getImage(id, signal);
-    const shrink = Math.max(image.width, image.height) > LONGEST_SIDE ? `?max=${LONGEST_SIDE}` : "";
-    const photo = await api.getPicture(image.id, `preview.png${shrink}`, signal);
+    const photo = await api.getPicture(image.id, api.previewOf(image), signal);
+    const levels = await api.getLevels(image.id, signal);
     signal.throwIfAborted();
-    show({ image, photo, ...savedWork(image.id) });
+    show({ image, photo, levels, window: levels.window ?? null, ...draftOf(image.id) });
   } catch (error) {
-    const isGone = error instanceof ServiceError && error.status === 404;
+    const isGone = hasStatus(error, 404);
     if (isGone) showAddress();
     report("open", "The image was not opened", error, isGone ? undefined : () => openImage(id));
   } finally {
@@ -128,12 +158,13 @@ export async function eraseImage(image) {
   try {
     await api.deleteImage(image.id);
   } catch (error) {
-    const isGone = error instanceof ServiceError && error.status === 404;
+    const isGone = hasStatus(error, 404);
     if (!isGone) return report("erase", `${nameOf(image)} was not deleted`, error, () => eraseImage(image));
   }
   if (image.id === state.image?.id) show({});
-  forgetWork(image.id);
-  dropEdits(image.id);
+  forgetDraft(image.id);
+  forgetFiles(image.id);
+  journal.forget(image.id);
   update({ images: state.images.filter(({ id }) => id !== image.id) });
 }
 
@@ -147,7 +178,8 @@ function beginOpening() {
 /** @param {Partial<ReturnType<typeof blank>>} members */
 function show(members) {
   state.photo?.close();
-  update({ ...blank(), outcomes: new Map(), ...members });
+  state.windowed?.close();
+  update({ ...blank(), vessels: [], ...members });
   showAddress();
 }
 

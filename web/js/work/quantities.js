@@ -7,6 +7,7 @@ import { state, update, watch } from "../state.js";
 
 /** Units that are not written after a number. */
 const UNWRITTEN = ["ratio", "count", "1"];
+const INTERVAL = "The mean of many photographs of this eye would lie in this range, 19 times in 20";
 
 let isAsked = false;
 
@@ -77,13 +78,15 @@ export function written(quantity, measurements, hasUnit) {
 /**
  * The entries of a `<dl>`.
  * @param {Quantity[][]} groups
- * @param {Measurements} measurements
+ * @param {{measurements: Measurements, intervals?: Intervals}} numbers
  * @param {(quantity: Quantity) => string} remark more to say of one
  */
-export function entriesOf(groups, measurements, remark = () => "") {
+export function entriesOf(groups, { measurements, intervals = {} }, remark = () => "") {
   return groups.map((group) => {
     const it = bestOf(group, measurements);
-    const value = html("dd", {}, written(it, measurements, true));
+    const ends = intervals[it.name]?.map((end) => written(it, { [it.name]: end }, false));
+    const interval = ends ? html("small", { class: "interval", title: INTERVAL }, ends.join("–")) : "";
+    const value = html("dd", {}, html("span", {}, written(it, measurements, true)), interval);
     return html("div", { title: it.definition + remark(it) }, html("dt", {}, it.label), value);
   });
 }

@@ -1,11 +1,11 @@
-// The images as a study: going from one to the next, tracing many, and the table of them all.
+// The images as a study: going from one to the next, and tracing many.
 
-import { save } from "../dom.js";
-import { notify, report, withdraw } from "../notices.js";
+import { messageOf, notify, report, withdraw } from "../notices.js";
 import * as api from "../service/api.js";
 import { state } from "../state.js";
+import { noteFailure } from "./files.js";
 import { nameOf, openImage, refreshImages } from "./images.js";
-import { hasEdits, noteInList, showTracing } from "./outbox.js";
+import { noteInList, sync } from "./syncing.js";
 
 /** The images that wait to be traced. The first is under way. @type {StoredImage[]} */
 let waiting = [];
@@ -27,46 +27,41 @@ export async function stepImage(step) {
 }
 
 /**
- * Traces, one after another, those of some images that have no tracing.
+ * Traces, one after another, those of some images that have no tracing, or only tracks.
  * @param {StoredImage[]} images
  */
 export async function traceImages(images) {
   const isUnderWay = waiting.length > 0;
-  waiting.push(...images.filter(({ id, tracing }) => !tracing && waiting.every((other) => other.id !== id)));
+  for (const image of images) {
+    const isUntraced = !image.tracing || hasOnlyTracks(image);
+    if (isUntraced && waiting.every(({ id }) => id !== image.id)) waiting.push(image);
+  }
   if (isUnderWay) return;
   const stop = { Stop: () => (waiting = waiting.slice(0, 1)) };
   for (let image; (image = waiting[0]); waiting.shift()) {
     notify("tracing all", "busy", `Tracing ${nameOf(image)}, with ${waiting.length - 1} more to go…`, stop);
     try {
-      const started = await api.startTracing(image.id, {});
-      if (image.id === state.image?.id && !state.stored) showTracing(started);
-      else noteInList(image.id, started.answer);
+      const traced = await api.traceImage(image);
+      if (traced) noteInList(image.id, traced);
+      if (image.id === state.image?.id) sync(image.id);
+      noteFailure(image.id, null);
     } catch (error) {
+      noteFailure(image.id, messageOf(error));
       report(`trace ${image.id}`, `${nameOf(image)} was not traced`, error);
     }
   }
   withdraw("tracing all");
 }
 
-export async function traceAll() {
-  try {
-    /** @type {string | undefined} */
-    let after;
-    do {
-      const page = await api.listImages(after ?? null, 1000);
-      traceImages(page.items);
-      after = page.next;
-    } while (after);
-  } catch (error) {
-    report("list", "The images could not be listed", error, traceAll);
-  }
+/** @param {StoredImage} image */
+export function hasOnlyTracks({ tracing }) {
+  return Boolean(tracing?.warnings.some(({ code }) => code === "only-tracks"));
 }
 
-export async function downloadTable() {
-  if (state.outboxes.some(hasEdits)) return notify("download", "news", "Some corrections are not saved yet.");
+export async function traceAll() {
   try {
-    save(await api.getFile("summary"), "summary.csv");
+    traceImages(await api.listAllImages());
   } catch (error) {
-    report("download", "The table was not made", error, downloadTable);
+    report("list", "The images could not be listed", error, traceAll);
   }
 }

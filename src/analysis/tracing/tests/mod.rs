@@ -1,5 +1,8 @@
 //! Edits on a tracing that is drawn by its corners. Its grid is its image, so a vertex at 10 is at 10.5 in an answer.
 
+mod tracks;
+mod undo;
+
 use std::collections::HashSet;
 
 use proptest::prelude::*;
@@ -7,11 +10,12 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::Error;
+use crate::analysis::answer::Route;
 use crate::analysis::subjects::specialist;
 use crate::analysis::{METHOD, Tuning};
 use crate::geometry::polyline::{Pose, resample};
 use crate::geometry::{Frame, GridPoint};
-use crate::options::{EditsRequest, Point, Subject};
+use crate::options::{Body, EditsRequest, Point, Request, Subject};
 use crate::vessels::{Forest, Kind, Line, Segment, Status, Verdict, crossings};
 
 const FRAME: Frame = Frame { image: [200, 200], working: [200, 200] };
@@ -35,6 +39,10 @@ fn line(corners: impl Iterator<Item = GridPoint>) -> Line {
 struct Ruler;
 
 impl Tools for Ruler {
+    fn frame(&self) -> Frame {
+        FRAME
+    }
+
     fn track(&self, seed: Point, via: &[Point], tip: Point) -> Result<Option<Line>, Error> {
         Ok(Some(line([&[seed], via, &[tip]].concat().into_iter().map(|point| FRAME.to_grid(point.position())))))
     }
@@ -84,6 +92,7 @@ impl History {
         let tracing = Tracing {
             parameters: Options { subject: Some(Subject::Retina), ..Options::default() },
             graph: Graph { frame: FRAME, segments, crossings: vec![GridPoint::new(50.3, 100.0)] },
+            tracks: Vec::new(),
             findings: specialist(Some(Subject::Retina), &Tuning::default()).restore(json!({"eyes": [eye]})).unwrap(),
             provenance: Provenance { method, ..Provenance::of([]) },
             spacing: None,
@@ -118,9 +127,21 @@ impl History {
 
     fn edit(&mut self, edits: Value) -> Result<Tracing, Error> {
         let request = EditsRequest::parse(edits.to_string().as_bytes())?;
-        self.latest().request_for(&request)?;
-        let (edited, remark) =
-            self.latest().edited(&request, Some(&Ruler), |number| Ok(self.revision(number as usize)))?;
+        let search = |(index, request): (usize, Request)| {
+            let Body::Tracks { seeds, via, tips, .. } = request.body else {
+                return (index, Found::Trees(self.revision(1).unwrap()));
+            };
+            let line = Ruler.track(seeds[0], &via, tips[0]).unwrap();
+            let route =
+                Route { seed: seeds[0], via, tip: tips[0], model: request.options.model, cost: request.options.cost };
+            (index, Found::Track { route, line, frame: FRAME, provenance: Provenance::of([]) })
+        };
+        let finds: Vec<_> = self.latest().searches(&request)?.into_iter().map(search).collect();
+        let found: Vec<_> = finds.iter().map(|(index, found)| (*index, found)).collect();
+        let supplies =
+            Supplies { tools: Some(&Ruler), earlier: &|number| Ok(self.revision(number as usize)), found: &found };
+        self.latest().request_for(&request, &supplies)?;
+        let (edited, remark) = self.latest().edited(&request, &supplies)?;
         self.keep(&edited, remark);
         let loaded = self.latest();
         assert_eq!((&loaded.graph, &loaded.corrections), (&edited.graph, &edited.corrections));
@@ -154,7 +175,7 @@ fn assert_is_a_forest(tracing: &Tracing) {
     let count = |role| answer.features.iter().filter(|it| it.properties.role == Some(role)).count();
     let trees = answer.trees.as_deref().unwrap();
     assert_eq!(trees.iter().map(|it| it.tips).sum::<usize>(), count(crate::analysis::Role::Tip));
-    assert_eq!(trees.iter().map(|it| it.segments).sum::<usize>(), segments.len());
+    assert_eq!(trees.iter().map(|it| it.segments).sum::<usize>(), segments.len() + tracing.tracks.len());
     assert_eq!(trees.len(), count(crate::analysis::Role::Seed));
 }
 
@@ -231,6 +252,11 @@ fn a_bad_edit_is_named_by_its_index() {
         (json!({"op": "set-disc", "x": 5, "y": 5, "radius": 0}), "radius is 0"),
         (json!({"op": "set-spacing", "x": 0}), "millimetres"),
         (json!({"op": "revert", "revision": 2}), "no revision 2"),
+        (json!({"op": "undo", "revision": 1}), "is the start"),
+        (json!({"op": "undo", "revision": 0}), "no revision 0"),
+        (json!({"op": "move-track", "segment": 0, "seed": [5, 5], "tip": [9, 9]}), "no track that is segment 0"),
+        (json!({"op": "add-track", "seed": [5, 5], "tip": [9, 9], "model": {"xi": 99}}), "model.xi is 99"),
+        (json!({"op": "retrace", "options": {"snop": 1}}), "snop"),
         (json!({"op": "split"}), "set-kind"),
     ] {
         let refusal = History::new().edit(json!([{"op": "remove", "tree": 1}, edit])).unwrap_err().to_string();
@@ -304,6 +330,8 @@ fn any_edit() -> impl Strategy<Value = Value> {
         1 => (0..12).prop_map(|segment| json!({"op": "set-kind", "segment": segment, "kind": "vein"})),
         1 => (0..5, "\\PC{0,5}").prop_map(|(tree, name)| json!({"op": "set-name", "tree": tree, "name": name})),
         1 => (point(), 1..60).prop_map(|([x, y], radius)| json!({"op": "set-disc", "x": x, "y": y, "radius": radius})),
+        1 => (point(), point()).prop_map(|(seed, tip)| json!({"op": "add-track", "seed": seed, "tip": tip})),
+        3 => (2..8).prop_map(|revision| json!({"op": "undo", "revision": revision})),
         1 => (1..6).prop_map(|revision| json!({"op": "revert", "revision": revision})),
     ]
 }
@@ -316,7 +344,7 @@ proptest! {
         requests in prop::collection::vec(prop::collection::vec(any_edit(), 1..3), 1..20),
     ) {
         let mut history = History::new();
-        let bytes = |tracing: &Tracing| serde_json::to_vec(&(tracing.answer(), tracing.corrections.are_any)).unwrap();
+        let bytes = |tracing: &Tracing| serde_json::to_vec(&(tracing.answer(), tracing.corrections.count)).unwrap();
         let mut answers = vec![bytes(&history.latest())];
         for edits in requests {
             match history.edit(json!({"edits": edits})) {

@@ -1,0 +1,21 @@
+// Who is signed in, and signing out.
+
+import { ask, find } from "../dom.js";
+import { signOut } from "../service/identity.js";
+import { currentKey } from "../service/key.js";
+import { journal, sync } from "../work/syncing.js";
+
+/** @param {Me} me */
+export function startAccount(me) {
+  const button = find("#sign-out", HTMLButtonElement);
+  button.hidden = !currentKey();
+  button.title = `Signed in as ${me.name}. Signing out erases all that this browser holds of your work`;
+  button.addEventListener("click", async () => {
+    // An edit of a moment ago may only need that moment.
+    const saving = Promise.all([...journal.waiting()].map(sync));
+    await Promise.race([saving, new Promise((resolve) => setTimeout(resolve, 1000))]);
+    const count = journal.unsaved().length;
+    find("#unsaved-count", HTMLElement).textContent = count === 1 ? "One edit is" : `${count} edits are`;
+    if (count === 0 || (await ask("#sign-out-dialog"))) signOut();
+  });
+}
