@@ -17,7 +17,7 @@ FLOORS: dict[str, dict[str, float]] = {
         "eye.width_given": 0.89,
         "eye.avr_given": 1.0,
     },
-    "lines/xray-003 lines/xray-036": {"pair.right": 0.9, "auto.recall": 0.96, "auto.precision": 0.61},
+    "lines/xray-003 lines/xray-036": {"pair.right": 0.9, "auto.recall": 0.92, "auto.precision": 0.74},
     "lines/crack-024 lines/crack-066": {"pair.right": 0.9, "auto.recall": 0.90, "auto.precision": 0.51},
     "lines/octa-141 lines/infrared-034": {"pair.right": 0.77, "auto.recall": 0.88, "auto.precision": 0.90},
     "landmarks/ords-2064 landmarks/fovea-21": {"eye.disc_found": 1.0, "eye.fovea_found": 1.0},
