@@ -11,7 +11,7 @@ fn bodies(operation: &str) -> Vec<(&'static str, Value)> {
     match operation {
         "post_tracks" => vec![
             ("two-clicks", json!({"seeds": [seed], "tips": [tip]})),
-            ("through-a-waypoint", json!({"seeds": [[300, 437]], "via": [bend], "tips": [tip], "snap": 8})),
+            ("through-a-waypoint", json!({"seeds": [[300, 437]], "via": [seed], "tips": [tip], "snap": 8})),
         ],
         "post_trees" => vec![
             ("whole-eye", json!({"strategy": "auto"})),

@@ -71,8 +71,10 @@ def test_a_dragged_waypoint_reroutes_the_track_and_can_be_undone_and_deleted(vis
     assert visit.gap(lower) < 1.5
 
     keyboard.press("Control+z")
+    visit.settle()
     assert visit.gap(upper) < 1.5
     visit.button("Redo").click()
+    visit.settle()
     assert visit.gap(lower) < 1.5
 
     visit.click(BOTTOM)

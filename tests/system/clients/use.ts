@@ -38,6 +38,7 @@ const marks: Record<Schemas["Format"], string> = {
   png: "PNG",
   "dicom-sr": "DICM",
   summary: image.id,
+  mask: "PNG",
 };
 for (const format of Object.keys(marks) as Schemas["Format"][]) {
   const params = { path, query: { format } };
