@@ -59,6 +59,8 @@ mod tracking;
 mod tuning;
 mod vessels;
 mod warning;
+#[cfg(feature = "server")]
+mod wire;
 
 pub use analysis::{Answer, Output, Plan, Prepared, Recipe, Scene};
 pub use cli::run_command_line;

@@ -20,6 +20,11 @@ impl Warning {
         Self { code: code.into(), detail: detail.into(), eye: None }
     }
 
+    /// Of a picture whose patient was taken out of its attributes alone.
+    pub fn burnt_in_text() -> Self {
+        Self::new("burnt-in-text", "The picture seems to have text in its pixels, which may still name the patient")
+    }
+
     /// As a line for people, with its code.
     pub fn sentence(&self) -> String {
         let eye = self.eye.map(|eye| format!(", eye {eye}")).unwrap_or_default();

@@ -17,13 +17,20 @@ interface StoredImage {
   name?: string;
   instance_uid?: string;
   pixel_spacing_mm?: { x: number; y: number };
-  tracing?: { revision: number; corrected: boolean; eyes: Eye[]; warnings: Warning[] };
+  warnings?: Warning[];
+  tracing?: { revision: number; corrected: boolean; verified?: Signature; eyes: Eye[]; warnings: Warning[] };
 }
 
 interface Me {
   subject: string;
   name: string;
   tenant: string;
+  roles: string[];
+}
+
+interface Signature {
+  name: string;
+  at: string;
 }
 
 interface WindowLevel {
@@ -118,6 +125,7 @@ interface Answer {
   warnings?: Warning[];
   revision?: number;
   corrected?: boolean;
+  verified?: Signature;
   pixel_spacing_mm?: { x: number; y: number };
   /** Only the page has these: the points of vessels that are being added. */
   additions?: Point[][];

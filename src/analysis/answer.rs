@@ -49,12 +49,31 @@ pub struct Answer {
     /// In a stored tracing, whether it has been edited.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) corrected: Option<bool>,
+    /// In a stored tracing, the names of those who have edited it. Release 0.1.0 kept none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) corrected_by: Vec<String>,
+    /// In a revision that someone has signed off.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) verified: Option<Signature>,
     /// In a stored tracing, the size of a pixel that its millimetres come from.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) pixel_spacing_mm: Option<Spacing>,
     /// In a tracing that is sent to a PACS, the id of the job whose report it replaces.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) replaces: Option<String>,
+}
+
+/// Who did something, and when.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct Signature {
+    /// Their subject.
+    pub by: String,
+    pub name: String,
+    pub tenant: String,
+    /// In UTC.
+    #[cfg_attr(feature = "server", schema(format = DateTime))]
+    pub at: String,
 }
 
 /// A part of the picture that was measured.
@@ -200,9 +219,17 @@ impl Answer {
             provenance: Some(provenance),
             revision: None,
             corrected: None,
+            corrected_by: Vec::new(),
+            verified: None,
             pixel_spacing_mm: None,
             replaces: None,
         }
+    }
+
+    /// A first revision as the request for `auto` gives it.
+    #[cfg(feature = "server")]
+    pub(crate) fn unstored(self) -> Self {
+        Self { revision: None, corrected: None, pixel_spacing_mm: None, ..self }
     }
 
     pub(crate) fn is_corrected(&self) -> bool {

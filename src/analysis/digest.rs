@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::subjects::{self, Eye};
-use super::{Answer, Provenance};
+use super::{Answer, Provenance, Signature};
 use crate::options::Subject;
 use crate::quantity::Measurements;
 use crate::subject::Sheet;
@@ -17,6 +17,8 @@ pub(crate) struct Digest {
     pub revision: u32,
     /// Whether it has been edited.
     pub corrected: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub verified: Option<Signature>,
     pub subject: Subject,
     pub(super) eyes: Vec<Eye>,
     /// Of a picture that is no retina.
@@ -54,6 +56,7 @@ impl Answer {
         Digest {
             revision: self.revision.unwrap_or_default(),
             corrected: self.is_corrected(),
+            verified: self.verified.clone(),
             subject: self.parameters.subject.unwrap_or(Subject::Auto),
             eyes: self.eyes.clone().unwrap_or_default(),
             measurements: self.measurements.clone(),

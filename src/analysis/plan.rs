@@ -197,7 +197,7 @@ impl Plan {
         control: &Control,
     ) -> Result<super::Found, Error> {
         let Body::Tracks { seeds, via, tips, .. } = &self.body else {
-            return self.tracing(scene, prepared, control).map(super::Found::Trees);
+            return self.tracing(scene, prepared, control).map(|it| super::Found::Trees(it.into()));
         };
         let (&seed, &tip) = seeds.first().zip(tips.first()).ok_or(Error::internal("a track has no ends"))?;
         let (model, cost) = (self.settings.parameters.model.clone(), self.settings.parameters.cost.clone());

@@ -47,6 +47,7 @@ pub(super) fn of(
         let detail = "Millimetres are estimated from the detector's spacing and the magnification, and hold at one depth in the patient; calibrate on a catheter for better ones";
         warnings.push(Warning::new(ABOUT_SPACING[2], detail));
     }
+    warnings.extend(picture.has_text_left().then(Warning::burnt_in_text));
     if let Some(asked) = request.options.frame.filter(|&asked| asked != picture.frame.unwrap_or(0)) {
         let own = picture.frame.unwrap_or(0);
         let detail =

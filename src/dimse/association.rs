@@ -10,7 +10,10 @@ use super::{
     negotiation::{self, Context},
     storage::{self, Status},
 };
-use crate::service::wire::{C_ECHO, C_STORE, Fault, Link, unpadded};
+use crate::{
+    service::Caller,
+    wire::{C_ECHO, C_STORE, Fault, Link, unpadded},
+};
 
 /// How an association ended, if by no fault.
 enum End {
@@ -76,15 +79,18 @@ async fn converse(door: &Door, link: &mut Link, first: Pdu, peer: IpAddr) -> Res
         }
     };
     link.heed(&request.user_variables);
+    // A title may hold anything if its caller is admitted by address.
+    let title: String = unpadded(&request.calling_ae_title).chars().filter(|letter| !letter.is_control()).collect();
+    let caller = Caller::sender(tenant, &format!("{title}@{peer}"));
     let (answer, contexts) = negotiation::accept(request);
     link.write(&Pdu::AssociationAC(answer)).await?;
-    answer_requests(door, link, tenant, &contexts).await
+    answer_requests(door, link, &caller, &contexts).await
 }
 
 async fn answer_requests(
     door: &Door,
     link: &mut Link,
-    tenant: &str,
+    caller: &Caller,
     contexts: &HashMap<u8, Context>,
 ) -> Result<End, Fault> {
     loop {
@@ -94,7 +100,7 @@ async fn answer_requests(
         let (status, comment) = match (request.operation, request.has_data_set) {
             _ if request.status.is_some() => return Err(Fault::Nonsense("it sent a response to no request")),
             (C_ECHO, false) => (Status::Success, None),
-            (C_STORE, true) => storage::store(door, link, tenant, (id, context), &request).await?,
+            (C_STORE, true) => storage::store(door, link, caller, (id, context), &request).await?,
             (_, has_data_set) => {
                 if has_data_set {
                     storage::skip_data_set(link, id).await?;

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use ipnet::IpNet;
 
-use crate::service::wire::Title;
+use crate::wire::Title;
 
 /// A title, a range of addresses, or both. What is `None` matches anything.
 #[derive(Debug, Default, PartialEq)]

@@ -6,7 +6,8 @@ use super::{MAX_UNNAMED, negotiation, storage};
 use crate::{
     export::dicom::IMPLEMENTATION_UID,
     picture::TRANSFER_SYNTAXES,
-    service::{SENT_CLASSES, SENT_SYNTAXES, wire},
+    service::{FETCHED_CLASSES, SENT_CLASSES, SENT_SYNTAXES},
+    wire,
 };
 
 fn section(heading: &str) -> String {
@@ -27,6 +28,7 @@ fn the_statement_lists_what_is_accepted_and_proposed() {
     assert_eq!(listed("Accepted SOP classes", "1."), classes);
     let proposed: Vec<_> = SENT_CLASSES.iter().map(|(uid, _)| *uid).chain(SENT_SYNTAXES).collect();
     assert_eq!(listed("Proposed contexts", "1."), proposed);
+    assert_eq!(listed("Fetched classes", "1."), FETCHED_CLASSES);
     let statuses: Vec<_> = storage::STATUSES.iter().map(|code| format!("0x{code:04X}")).collect();
     assert_eq!(listed("Statuses", "0x"), statuses);
 }

@@ -14,7 +14,7 @@ use tokio_rustls::TlsAcceptor;
 use tokio_util::task::TaskTracker;
 
 pub(crate) use self::callers::Callers;
-use crate::service::{Service, wire::Title};
+use crate::{service::Service, wire::Title};
 
 /// Connections that may be open beside the associations, while they say who they are or take their leave.
 const MAX_UNNAMED: usize = 256;

@@ -13,7 +13,7 @@ use dicom_ul::pdu::{
 use super::Config;
 use crate::{
     picture::{TRANSFER_SYNTAXES, is_uid},
-    service::wire::{self, unpadded},
+    wire::{self, unpadded},
 };
 
 /// The standard's storage classes for patients' objects start with this.
@@ -78,7 +78,7 @@ pub(super) fn accept(request: AssociationRQ) -> (AssociationAC, HashMap<u8, Cont
         called_ae_title: request.called_ae_title,
         application_context_name: wire::APPLICATION_CONTEXT.into(),
         presentation_contexts: answers,
-        user_variables: wire::introduction(),
+        user_variables: wire::introduction(Vec::new()),
     };
     (answer, accepted)
 }

@@ -9,10 +9,8 @@ use super::{
 use crate::{
     DicomIdentity,
     export::dicom::file_header_in,
-    service::{
-        ServiceError, Trace,
-        wire::{Command, Fault, Link},
-    },
+    service::{Caller, ServiceError, Trace},
+    wire::{Command, Fault, Link},
 };
 
 /// How much of a refused data set is read and dropped, so that the sender gets a status and not an abort.
@@ -66,19 +64,19 @@ impl From<ServiceError> for Refusal {
 pub(super) async fn store(
     door: &Door,
     link: &mut Link,
-    tenant: &str,
+    caller: &Caller,
     context: (u8, &Context),
     request: &Command,
 ) -> Result<(Status, Option<String>), Fault> {
     let outcome = match read_file(door, link, context, request).await? {
-        Ok(file) => keep(door, tenant, request, file).await,
+        Ok(file) => keep(door, caller, request, file).await,
         Err(refusal) => Err(refusal),
     };
     let name = if outcome.is_ok() { "stored" } else { "failed" };
     metrics::counter!("vesseltrack_dicom_instances_total", "outcome" => name).increment(1);
     let Err(Refusal(status, detail)) = outcome else { return Ok((Status::Success, None)) };
     tracing::warn!(
-        tenant,
+        tenant = caller.actor.tenant,
         status = format!("{:#06x}", status as u16),
         detail,
         "an instance sent by C-STORE was not stored"
@@ -124,7 +122,7 @@ pub(super) async fn skip_data_set(link: &mut Link, context: u8) -> Result<(), Fa
     Err(Fault::Nonsense("a data set has no end"))
 }
 
-async fn keep(door: &Door, tenant: &str, request: &Command, file: Bytes) -> Result<(), Refusal> {
+async fn keep(door: &Door, caller: &Caller, request: &Command, file: Bytes) -> Result<(), Refusal> {
     let copy = file.clone();
     let read = tokio::task::spawn_blocking(move || DicomIdentity::read(&copy)).await;
     let identity = read.map_err(|_| ServiceError::Fault)?.map_err(ServiceError::from)?;
@@ -134,5 +132,5 @@ async fn keep(door: &Door, tenant: &str, request: &Command, file: Bytes) -> Resu
     if (&identity.sop_class_uid, &identity.instance_uid) != (&request.class, &request.instance) {
         return Err(Refusal(Status::DoesNotMatch, "the data set's SOP UIDs are not those of the request".into()));
     }
-    Ok(door.service.receive(tenant, &identity, file, Some(door.config.max_backlog), &Trace::default()).await?)
+    Ok(door.service.receive(caller, &identity, file, Some(door.config.max_backlog), &Trace::default()).await?)
 }

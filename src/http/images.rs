@@ -12,21 +12,23 @@ use utoipa::ToSchema;
 
 use super::{
     App,
-    keys::Tenant,
+    access::{Admin, Grader, Viewer},
     openapi::UploadForm,
     params::{PageQuery, Query, Segments, parameters},
     problem::{Problem, Result},
+    search::SearchQuery,
     timestamp,
     upload::{self, OtherFields, UploadQuery},
     values::Binary,
     values::Whole,
 };
 use crate::{
-    Format, Request, Spacing,
+    Spacing,
     analysis::Digest,
     picture::{Levels, Window},
-    service::Trace,
-    store::{self, Uids},
+    service::{Caller, Trace},
+    store,
+    warning::Warning,
 };
 
 /// A stored image.
@@ -62,6 +64,12 @@ pub(super) struct Image {
     series_uid: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     instance_uid: Option<String>,
+    /// As `YYYYMMDD`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    study_date: Option<String>,
+    /// What may be wrong with keeping it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<Warning>,
     #[schema(format = DateTime)]
     created: String,
     /// The numbers of its stored tracing, if it has one.
@@ -70,11 +78,6 @@ pub(super) struct Image {
 }
 
 impl Image {
-    async fn of(app: &App, image: store::Image) -> Result<Self> {
-        let tracing = app.service.digests(&image.tenant, &[&image.id]).await?.remove(&image.id);
-        Ok(Self::with(tracing, image))
-    }
-
     fn with(tracing: Option<Digest>, image: store::Image) -> Self {
         let facts = image.facts;
         Self {
@@ -92,6 +95,8 @@ impl Image {
             study_uid: facts.uids.study,
             series_uid: facts.uids.series,
             instance_uid: facts.uids.instance,
+            study_date: facts.visit.study_date,
+            warnings: facts.has_text_left.then(Warning::burnt_in_text).into_iter().collect(),
             created: timestamp(image.created_at),
             tracing,
         }
@@ -119,14 +124,14 @@ pub(super) struct ImageList {
 )]
 pub(super) async fn upload_image(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     uri: Uri,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response> {
     let (upload, ()) = upload::read(&app, (&uri, &headers, body), OtherFields::Ignored).await?;
-    added(&app, app.service.add_image(&tenant, upload, &trace).await?).await
+    added(&app, &caller, app.service.add_image(&caller, upload, &trace).await?).await
 }
 
 /// Make another frame an image
@@ -141,50 +146,33 @@ pub(super) async fn upload_image(
 )]
 pub(super) async fn add_frame(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     Segments((id, frame)): Segments<(String, String)>,
     _: Query<()>,
 ) -> Result<Response> {
     let frame = frame.parse().map_err(|_| Problem::invalid("the frame must be a whole number, counted from 0"))?;
-    added(&app, app.service.add_frame(&tenant, &id, frame, &trace).await?).await
+    added(&app, &caller, app.service.add_frame(&caller, &id, frame, &trace).await?).await
 }
 
-async fn added(app: &App, (image, is_new): (store::Image, bool)) -> Result<Response> {
+async fn added(app: &App, caller: &Caller, (image, is_new): (store::Image, bool)) -> Result<Response> {
     app.service.warm(image.clone());
     let location = [(header::LOCATION, format!("{}/v1/images/{}", app.config.base_path, image.id))];
-    let (status, image) = if is_new {
-        (StatusCode::CREATED, Image::with(None, image))
-    } else {
-        (StatusCode::OK, Image::of(app, image).await?)
-    };
-    Ok((status, location, Json(image)).into_response())
-}
-
-parameters! {
-    UidQuery {
-        /// Only this DICOM study
-        study_uid: String,
-        /// Only this DICOM series
-        series_uid: String,
-        /// Only this DICOM instance
-        instance_uid: String,
-    }
+    let tracing = if is_new { None } else { app.service.digest(caller, &image).await? };
+    let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
+    Ok((status, location, Json(Image::with(tracing, image))).into_response())
 }
 
 /// List images
-#[utoipa::path(get, path = "/v1/images", tag = "images", params(PageQuery, UidQuery),
+#[utoipa::path(get, path = "/v1/images", tag = "images", params(PageQuery, SearchQuery),
     responses((status = 200, description = "A page of images", body = ImageList)),
 )]
 pub(super) async fn list_images(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
-    Query((page, only)): Query<(PageQuery, UidQuery)>,
+    Viewer(caller): Viewer,
+    Query((page, only)): Query<(PageQuery, SearchQuery)>,
 ) -> Result<Json<ImageList>> {
-    let uids = Uids { study: only.study_uid, series: only.series_uid, instance: only.instance_uid };
-    let page = app.service.store.images(&tenant, &uids, &page.into()).await?;
-    let ids: Vec<&str> = page.items.iter().map(|image| image.id.as_str()).collect();
-    let mut tracings = app.service.digests(&tenant, &ids).await?;
+    let (page, mut tracings) = app.service.find_images(&caller, only.into(), &page.into()).await?;
     Ok(Json(ImageList {
         items: page.items.into_iter().map(|image| Image::with(tracings.remove(&image.id), image)).collect(),
         next: page.next.map(|next| next.to_string()),
@@ -197,11 +185,11 @@ pub(super) async fn list_images(
 )]
 pub(super) async fn get_image(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Segments(id): Segments<String>,
 ) -> Result<Json<Image>> {
-    let image = app.service.with_run(app.service.image(&tenant, &id).await?, None).await?;
-    Ok(Json(Image::of(&app, image).await?))
+    let (image, tracing) = app.service.describe(&caller, &id).await?;
+    Ok(Json(Image::with(tracing, image)))
 }
 
 /// Erase an image
@@ -212,10 +200,10 @@ pub(super) async fn get_image(
 )]
 pub(super) async fn delete_image(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Admin(caller): Admin,
     Segments(id): Segments<String>,
 ) -> Result<StatusCode> {
-    app.service.delete_image(&tenant, &id).await?;
+    app.service.delete_image(&caller, &id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -238,7 +226,7 @@ parameters! {
 )]
 pub(super) async fn get_preview(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     Query(query): Query<PreviewQuery>,
@@ -249,7 +237,7 @@ pub(super) async fn get_preview(
         _ => return Err(Problem::invalid("a window needs both center and width, and width must be above 0")),
     };
     let view = (query.max.map(|max| max.0), query.frame.map(|frame| frame.0), window);
-    Ok(([(header::CONTENT_TYPE, "image/png")], app.service.preview(&tenant, &id, view, &trace).await?).into_response())
+    Ok(([(header::CONTENT_TYPE, "image/png")], app.service.preview(&caller, &id, view, &trace).await?).into_response())
 }
 
 /// The values that span the picture, and its file's window
@@ -258,12 +246,12 @@ pub(super) async fn get_preview(
 )]
 pub(super) async fn get_levels(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     _: Query<()>,
 ) -> Result<Json<Levels>> {
-    Ok(Json(app.service.levels(&tenant, &id, &trace).await?))
+    Ok(Json(app.service.levels(&caller, &id, &trace).await?))
 }
 
 /// The default cost's minimum over orientations, at the picture's size
@@ -272,11 +260,11 @@ pub(super) async fn get_levels(
 )]
 pub(super) async fn get_cost(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     _: Query<()>,
 ) -> Result<Response> {
-    let png = app.service.answer(&tenant, &id, &Request::cost_picture(), Format::Png, &trace).await?;
+    let png = app.service.cost_picture(&caller, &id, &trace).await?;
     Ok(([(header::CONTENT_TYPE, "image/png")], png).into_response())
 }

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use axum::{
     Extension, Json,
+    body::Body,
     extract::State,
-    http::header,
+    http::{StatusCode, header},
     response::{
         IntoResponse, Response, Sse,
         sse::{Event, KeepAlive},
@@ -17,15 +18,17 @@ use utoipa::ToSchema;
 
 use super::{
     App,
-    keys::Tenant,
+    access::{Grader, Viewer},
+    body,
     openapi::Rendered,
     params::{PageQuery, Query, Segments, parameters},
+    prefer::Preferences,
     problem::{Problem, Result},
     timestamp,
 };
 use crate::{
     Format,
-    service::{Service, ServiceError, Trace},
+    service::{Service, ServiceError, Trace, Wanted},
     store::{self, Delivery, JobStatus, JobTask},
 };
 
@@ -36,9 +39,9 @@ pub(super) struct Job {
     status: JobStatus,
     #[schema(minimum = 0, maximum = 1)]
     progress: f64,
-    /// The id of its image.
+    /// The id of its image. It is empty for an import.
     image: String,
-    /// `tracks` or `trees`.
+    /// `tracks`, `trees` or `import`.
     task: String,
     /// The format that the result comes in, unless another is asked for.
     format: String,
@@ -101,14 +104,39 @@ parameters! {
 )]
 pub(super) async fn list_jobs(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Query((page, only)): Query<(PageQuery, ImageQuery)>,
 ) -> Result<Json<JobList>> {
-    let page = app.service.store.jobs(&tenant, only.image.as_deref(), &page.into()).await?;
+    let page = app.service.jobs(&caller, only.image.as_deref(), &page.into()).await?;
     Ok(Json(JobList {
         items: page.items.into_iter().map(Job::from).collect(),
         next: page.next.map(|next| next.to_string()),
     }))
+}
+
+/// Fetch a study from the PACS
+///
+/// Its images are stored and traced. Nothing is sent back until someone asks. With `Prefer: wait=N` the job is given once
+/// it has ended, or after that time.
+#[utoipa::path(post, path = "/v1/imports", tag = "jobs", params(Preferences), request_body = Wanted,
+    responses(
+        (status = 202, description = "A job, stored durably; `Location` names it", body = Job),
+        (status = 409, description = "The tenant has no PACS"),
+    ),
+)]
+pub(super) async fn post_import(
+    State(app): State<App>,
+    Grader(caller): Grader,
+    preferences: Preferences,
+    _: Query<()>,
+    body: Body,
+) -> Result<Response> {
+    let mut job = app.service.import(&caller, &body::json(&app, body).await?, preferences.idempotency_key).await?;
+    if let Some(seconds) = preferences.wait {
+        job = app.service.wait_for(job, Some(Duration::from_secs(seconds))).await?;
+    }
+    let location = [(header::LOCATION, format!("{}/v1/jobs/{}", app.config.base_path, job.id))];
+    Ok((StatusCode::ACCEPTED, location, Json(Job::from(job))).into_response())
 }
 
 /// A job's status and progress
@@ -117,10 +145,10 @@ pub(super) async fn list_jobs(
 )]
 pub(super) async fn get_job(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Segments(id): Segments<String>,
 ) -> Result<Json<Job>> {
-    Ok(Json(app.service.job(&tenant, &id).await?.into()))
+    Ok(Json(app.service.job(&caller, &id).await?.into()))
 }
 
 /// Cancel a job
@@ -131,10 +159,10 @@ pub(super) async fn get_job(
 )]
 pub(super) async fn cancel_job(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Segments(id): Segments<String>,
 ) -> Result<Json<Job>> {
-    Ok(Json(app.service.dismiss(&tenant, &id).await?.into()))
+    Ok(Json(app.service.dismiss(&caller, &id).await?.into()))
 }
 
 parameters! {
@@ -146,7 +174,7 @@ parameters! {
 
 /// A job's result
 ///
-/// A failed job answers with its error.
+/// A failed job answers with its error. An import gives `{"images": [...], "failures": [...]}`.
 #[utoipa::path(get, path = "/v1/jobs/{id}/result", tag = "jobs", params(ResultQuery),
     responses(
         (status = 200, response = inline(Rendered)),
@@ -155,13 +183,13 @@ parameters! {
 )]
 pub(super) async fn get_result(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     Query(ResultQuery { format }): Query<ResultQuery>,
 ) -> Result<Response> {
-    let (result, format) = app.service.result(&app.service.job(&tenant, &id).await?, format, &trace).await?;
-    Ok(([(header::CONTENT_TYPE, format.media_type())], result).into_response())
+    let (result, media_type) = app.service.result(&caller, &id, format, &trace).await?;
+    Ok(([(header::CONTENT_TYPE, media_type)], result).into_response())
 }
 
 /// Follow a job
@@ -173,10 +201,10 @@ pub(super) async fn get_result(
 )]
 pub(super) async fn get_events(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Segments(id): Segments<String>,
 ) -> Result<Response> {
-    let job = app.service.job(&tenant, &id).await?;
+    let job = app.service.job(&caller, &id).await?;
     let changes = stream::unfold((app.service, job.clone()), async |(service, known)| {
         let job = next_state(&service, known).await?;
         Some((job.clone(), (service, job)))

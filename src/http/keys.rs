@@ -1,26 +1,12 @@
-//! API keys, and the tenant on whose behalf a request is made.
+//! API keys, each of which opens one tenant.
 
 use std::collections::BTreeSet;
 
-use axum::{
-    extract::{Request, State},
-    http::{HeaderMap, StatusCode, header},
-    middleware::Next,
-    response::Response,
-};
 use ring::digest::{Digest, SHA256, digest};
 use subtle::ConstantTimeEq;
 
-use super::{
-    App,
-    problem::{Problem, Result},
-};
-
 /// The tenant of a service without keys. A key for this name opens what was stored then.
-const DEFAULT_TENANT: &str = "default";
-
-#[derive(Clone)]
-pub(super) struct Tenant(pub(super) String);
+pub(crate) const DEFAULT_TENANT: &str = "default";
 
 /// Tenants with the digests of their keys, whose equal length lets them be compared in constant time.
 #[derive(Clone, Default)]
@@ -54,13 +40,13 @@ impl Keys {
         self.0.is_empty()
     }
 
-    /// Everyone whom a request can act for.
+    /// Everyone whom a request with a key, or with no need of one, can act for.
     pub(crate) fn tenants(&self) -> Vec<&str> {
         let named: BTreeSet<_> = self.0.iter().map(|(tenant, _)| tenant.as_str()).collect();
         if named.is_empty() { vec![DEFAULT_TENANT] } else { named.into_iter().collect() }
     }
 
-    fn tenant(&self, key: &str) -> Option<&str> {
+    pub(super) fn tenant(&self, key: &str) -> Option<&str> {
         let given = digest(&SHA256, key.as_bytes());
         // Every key is compared, whichever matches.
         self.0.iter().fold(
@@ -70,28 +56,6 @@ impl Keys {
             },
         )
     }
-}
-
-/// Lets a request through with its [`Tenant`], which the response also carries for the log.
-pub(super) async fn authenticate(State(app): State<App>, mut request: Request, next: Next) -> Result<Response> {
-    let tenant = tenant(&app.config.keys, request.headers())?;
-    request.extensions_mut().insert(Tenant(tenant.to_owned()));
-    let mut response = next.run(request).await;
-    response.extensions_mut().insert(Tenant(tenant.to_owned()));
-    Ok(response)
-}
-
-pub(super) fn tenant<'a>(keys: &'a Keys, headers: &HeaderMap) -> Result<&'a str> {
-    if keys.is_empty() {
-        return Ok(DEFAULT_TENANT);
-    }
-    let refuse = |detail| Problem::new(StatusCode::UNAUTHORIZED, detail);
-    let credentials = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok());
-    let (_, key) = credentials
-        .and_then(|credentials| credentials.split_once(' '))
-        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-        .ok_or_else(|| refuse("this route needs a key; send it as `Authorization: Bearer KEY`"))?;
-    keys.tenant(key.trim()).ok_or_else(|| refuse("the key in Authorization is not one of this service's"))
 }
 
 #[cfg(test)]

@@ -1,21 +1,24 @@
 //! The HTTP interface. Handlers translate between the wire and the [`Service`], and hold no mathematics and no SQL.
 
+mod access;
 mod body;
 mod dicomweb;
 mod encoding;
 mod images;
 mod jobs;
 mod keys;
-mod me;
 mod observe;
+mod oidc;
 mod openapi;
 mod origin;
 mod page;
 mod params;
+mod people;
 mod prefer;
 mod probes;
 mod problem;
 mod quantities;
+mod search;
 mod server;
 mod shedding;
 mod socket;
@@ -42,7 +45,13 @@ use tower_http::{
 use utoipa_axum::{router::OpenApiRouter, routes};
 
 use self::problem::Problem;
-pub(crate) use self::{keys::Keys, openapi::document, probes::record_metrics, server::serve};
+pub(crate) use self::{
+    keys::{DEFAULT_TENANT, Keys},
+    oidc::{Claims, Issuer, PageClient, TenantOf},
+    openapi::document,
+    probes::record_metrics,
+    server::serve,
+};
 use crate::{
     service::{Service, ServiceError},
     store::timestamp,
@@ -52,12 +61,20 @@ use crate::{
 #[derive(Clone)]
 pub(crate) struct Config {
     pub(crate) keys: Keys,
+    pub(crate) issuer: Option<Arc<Issuer>>,
     pub(crate) allowed_hosts: Vec<String>,
     pub(crate) cors_origins: Vec<String>,
     /// Empty, or with a slash in front and none behind.
     pub(crate) base_path: String,
     pub(crate) max_json: usize,
     pub(crate) client_timeout: Duration,
+}
+
+impl Config {
+    /// Whether a request needs neither a key nor a token.
+    pub(crate) fn is_open(&self) -> bool {
+        self.keys.is_empty() && self.issuer.is_none()
+    }
 }
 
 #[derive(Clone)]
@@ -89,7 +106,9 @@ fn tenant_routes() -> OpenApiRouter<App> {
         .routes(routes!(tracings::send_tracing))
         .routes(routes!(tracings::get_summary))
         .routes(routes!(quantities::list_quantities))
-        .routes(routes!(me::get_me))
+        .routes(routes!(people::get_me))
+        .routes(routes!(people::list_audit))
+        .routes(routes!(jobs::post_import))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job, jobs::cancel_job))
         .routes(routes!(jobs::get_result))
@@ -109,7 +128,7 @@ fn probe_routes() -> OpenApiRouter<App> {
 fn router(app: App) -> Router {
     let mut routes = Router::from(tenant_routes())
         .route_layer(from_fn(encoding::inflate))
-        .route_layer(from_fn_with_state(app.clone(), keys::authenticate))
+        .route_layer(from_fn_with_state(app.clone(), access::authenticate))
         .route_layer(from_fn_with_state(app.clone(), origin::check_origin))
         .merge(probe_routes())
         .merge(openapi::routes(&app.config.base_path))

@@ -16,7 +16,7 @@ use axum::{
 use metrics::{Counter, Histogram, SharedString};
 use tracing::Instrument;
 
-use super::{keys::Tenant, problem::Problem};
+use super::{access::Tenant, problem::Problem};
 use crate::service::{Stage, Trace};
 
 /// Clients that ignore `Retry-After` come straight back, and refusing them at full speed would take the cores.

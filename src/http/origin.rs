@@ -1,7 +1,7 @@
 //! Keeps foreign web pages from using a keyless service through the user's browser.
 //!
 //! Such a page can send requests across origins, which `Origin` shows, or point its own name at this machine (DNS
-//! rebinding), which `Host` shows. With keys it can do neither, as it has no key.
+//! rebinding), which `Host` shows. With keys or tokens it can do neither, as it has none.
 
 use std::{net::IpAddr, time::Duration};
 
@@ -43,14 +43,14 @@ pub(super) async fn check_host(State(app): State<App>, request: Request, next: N
 }
 
 /// The request's `Host`, if that is not allowed.
-pub(super) fn foreign_host(Config { keys, allowed_hosts, .. }: &Config, headers: &HeaderMap) -> Option<String> {
+pub(super) fn foreign_host(config @ Config { allowed_hosts, .. }: &Config, headers: &HeaderMap) -> Option<String> {
     text(headers, "host")
-        .filter(|host| (keys.is_empty() || !allowed_hosts.is_empty()) && !is_allowed_host(allowed_hosts, host))
+        .filter(|host| (config.is_open() || !allowed_hosts.is_empty()) && !is_allowed_host(allowed_hosts, host))
 }
 
 pub(super) async fn check_origin(State(app): State<App>, request: Request, next: Next) -> Result<Response> {
     let (config, headers) = (&app.config, request.headers());
-    if config.keys.is_empty()
+    if config.is_open()
         && let Some(origin) = origin(headers)
         && !is_listed(&config.cors_origins, &origin)
         && !is_own(config, headers, &origin)

@@ -1,17 +1,16 @@
 //! The page, embedded in the binary. Its addresses are all relative, so it works under any base path.
 
-use axum::{Router, http::header, routing::get};
+use axum::{Json, Router, extract::State, http::header, response::IntoResponse, routing::get};
 
-use super::App;
+use super::{App, oidc::SignIn, problem::Result};
 
-/// The page may load its own files and call its own service, and nothing else.
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
-    base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+/// The page may load its own files and call its own service, and nothing else but where it gets a token.
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; base-uri 'none'; \
+    form-action 'none'; frame-ancestors 'none'; connect-src 'self'";
 
 macro_rules! files {
     ($($name:literal,)+) => {
         &[
-            ("/", include_bytes!("../../web/index.html")),
             // A left eye, by Mikael Häggström (2014), CC0.
             ("/sample.jpg", include_bytes!("../../assets/retina.jpg")),
             $((concat!("/", $name), include_bytes!(concat!("../../web/", $name))),)+
@@ -51,16 +50,19 @@ const FILES: &[(&str, &[u8])] = files![
     "js/panels/numbers.js",
     "js/panels/plot.js",
     "js/panels/refusals.js",
+    "js/panels/search.js",
     "js/panels/settings.js",
     "js/panels/shortcuts.js",
     "js/panels/table.js",
     "js/panels/toolbar.js",
     "js/panels/window.js",
     "js/service/api.js",
+    "js/service/credentials.js",
     "js/service/error.js",
     "js/service/http.js",
     "js/service/identity.js",
     "js/service/key.js",
+    "js/service/sign-in.js",
     "js/state.js",
     "js/storage.js",
     "js/viewer/camera.js",
@@ -91,10 +93,32 @@ const FILES: &[(&str, &[u8])] = files![
 ];
 
 pub(super) fn routes() -> Router<App> {
-    FILES.iter().fold(Router::new(), |router, &(path, content)| {
+    let router = Router::new()
+        .route("/", get(index))
+        .route("/sign-in.json", get(async |State(app)| sign_in(&app).await.map(Json)));
+    FILES.iter().fold(router, |router, &(path, content)| {
         let headers = [(header::CONTENT_TYPE, media_type(path)), (header::CONTENT_SECURITY_POLICY, POLICY)];
         router.route(path, get((headers, content)))
     })
+}
+
+async fn index(State(app): State<App>) -> impl IntoResponse {
+    let endpoint =
+        sign_in(&app).await.ok().flatten().and_then(|it| url::Url::parse(&it.addresses.token_endpoint?).ok());
+    let origin = endpoint.map(|url| format!(" {}", url.origin().ascii_serialization())).unwrap_or_default();
+    let headers = [
+        (header::CONTENT_TYPE, media_type("index.html").to_owned()),
+        (header::CONTENT_SECURITY_POLICY, format!("{POLICY}{origin}")),
+    ];
+    (headers, &include_bytes!("../../web/index.html")[..])
+}
+
+/// How the page signs a person in, if it does. It is for the page alone, and no part of the API.
+async fn sign_in(app: &App) -> Result<Option<SignIn>> {
+    match &app.config.issuer {
+        Some(issuer) => issuer.sign_in().await,
+        None => Ok(None),
+    }
 }
 
 fn media_type(path: &str) -> &'static str {

@@ -10,7 +10,7 @@ use hyper_util::{
     server::graceful::GracefulShutdown,
 };
 use tokio::net::TcpListener;
-use tokio_util::sync::CancellationToken;
+use tokio_util::{sync::CancellationToken, task::AbortOnDropHandle};
 use tower::ServiceExt;
 
 use super::{App, observe::refuse, shedding, socket::Socket};
@@ -18,6 +18,7 @@ use super::{App, observe::refuse, shedding, socket::Socket};
 /// Serves until `stop` is done, then lets the requests under way finish.
 pub(crate) async fn serve(listener: TcpListener, app: App, stop: impl Future<Output = ()>) {
     let timeout = app.config.client_timeout;
+    let _keys = app.config.issuer.clone().map(|issuer| AbortOnDropHandle::new(tokio::spawn(issuer.follow_keys())));
     let router = super::router(app.clone());
     let routes = service_fn(move |request: Request<Incoming>| match shedding::refusal(&app, &request) {
         Some(problem) => Either::Left(refuse(request, shedding::ROUTE, problem).map(Ok)),

@@ -8,7 +8,7 @@ use axum::{
     http::{Method, header},
 };
 
-use super::{App, keys, origin, problem::Problem};
+use super::{App, access, origin, problem::Problem};
 
 pub(super) const ROUTE: &str = "/v1/images/{id}/tracks";
 /// A body of at most so many bytes holds few points, and so is a click.
@@ -25,6 +25,6 @@ pub(super) fn refusal<B>(app: &App, request: &Request<B>) -> Option<Problem> {
         && length <= SHORT_BODY
         && !NOT_PLAIN.iter().any(|&name| headers.contains_key(name))
         && origin::foreign_host(&app.config, headers).is_none();
-    let tenant = is_plain_click.then(|| keys::tenant(&app.config.keys, headers))?.ok()?;
+    let tenant = is_plain_click.then(|| access::plain_tenant(&app.config, headers))??;
     app.service.admits_click(tenant).err().map(Problem::from)
 }

@@ -13,20 +13,22 @@ use utoipa::{
 };
 
 use super::{
-    App, body,
+    App,
+    access::{Admin, Grader, Viewer},
+    body,
     jobs::Job,
-    keys::Tenant,
     openapi::Rendered,
-    params::{Pairs, Query, Segments, parameters},
+    params::{Pairs, Parameters, Query, Segments, parameters},
     prefer::Preferences,
     problem::{Problem, Result},
+    search::SearchQuery,
     tracking::AnswerQuery,
     values::{Whole, describe},
 };
 use crate::{
     Format,
     options::{EditsRequest, TracingRequest},
-    service::{Edition, Precondition, RevisionList, Trace},
+    service::{Edition, Precondition, RevisionList, Selection, Trace},
 };
 
 /// The header `If-Match`.
@@ -61,21 +63,22 @@ fn answer(status: StatusCode, format: Format, Edition { body, tag }: Edition) ->
 
 /// Start an image's tracing
 ///
-/// Stores the answer of `auto` as revision 1, so that it can be corrected.
+/// Stores the answer of `auto` as revision 1, so that it can be corrected. It takes the place of the tracing that an image
+/// from a PACS gets, unless that has been edited.
 #[utoipa::path(post, path = "/v1/images/{id}/tracing", tag = "tracings", params(AnswerQuery),
     request_body = Option<TracingRequest>,
     responses((status = 201, response = inline(Rendered)), (status = 409, description = "The image has a tracing")),
 )]
 pub(super) async fn start_tracing(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     Query(query): Query<AnswerQuery>,
     body: Body,
 ) -> Result<Response> {
     let (format, body) = (query.format.unwrap_or(Format::Geojson), body::json(&app, body).await?);
-    let edition = app.service.start_tracing(&tenant, &id, &body, format, &trace).await?;
+    let edition = app.service.start_tracing(&caller, &id, &body, format, &trace).await?;
     let location = [(header::LOCATION, format!("{}/v1/images/{id}/tracing", app.config.base_path))];
     Ok((location, answer(StatusCode::CREATED, format, edition)).into_response())
 }
@@ -96,7 +99,7 @@ parameters! {
 )]
 pub(super) async fn get_tracing(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     Query((query, RevisionQuery { revision })): Query<(AnswerQuery, RevisionQuery)>,
@@ -105,12 +108,12 @@ pub(super) async fn get_tracing(
     let (format, number) = (query.format.unwrap_or(Format::Geojson), revision.map(|number| number.0));
     let known = tags(&headers, header::IF_NONE_MATCH);
     if !known.is_empty() {
-        let tag = app.service.tag(&tenant, &id, number).await?;
+        let tag = app.service.tag(&caller, &id, number).await?;
         if known.iter().any(|it| *it == tag || it == "*") {
             return Ok((StatusCode::NOT_MODIFIED, [(header::ETAG, format!("\"{tag}\""))]).into_response());
         }
     }
-    let edition = app.service.tracing(&tenant, &id, number, format, &trace).await?;
+    let edition = app.service.tracing(&caller, &id, number, format, &trace).await?;
     Ok(answer(StatusCode::OK, format, edition))
 }
 
@@ -124,7 +127,7 @@ pub(super) async fn get_tracing(
 )]
 pub(super) async fn edit_tracing(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     Query(query): Query<AnswerQuery>,
@@ -136,7 +139,7 @@ pub(super) async fn edit_tracing(
     Ok(answer(
         StatusCode::OK,
         format,
-        app.service.edit_tracing((&tenant, &id), &body, conditions, format, &trace).await?,
+        app.service.edit_tracing((&caller, &id), &body, conditions, format, &trace).await?,
     ))
 }
 
@@ -146,11 +149,11 @@ pub(super) async fn edit_tracing(
 )]
 pub(super) async fn list_revisions(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Viewer(caller): Viewer,
     Segments(id): Segments<String>,
     _: Query<()>,
 ) -> Result<Response> {
-    let list = Body::from_stream(app.service.history(&tenant, &id).await?);
+    let list = Body::from_stream(app.service.history(&caller, &id).await?);
     Ok(([(header::CONTENT_TYPE, "application/json")], list).into_response())
 }
 
@@ -162,13 +165,13 @@ pub(super) async fn list_revisions(
 )]
 pub(super) async fn delete_tracing(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Admin(caller): Admin,
     Segments(id): Segments<String>,
     // With `?revision=` someone may hope to erase one revision alone.
     _: Query<()>,
     IfMatch(precondition): IfMatch,
 ) -> Result<StatusCode> {
-    app.service.delete_tracing(&tenant, &id, &precondition).await?;
+    app.service.delete_tracing(&caller, &id, &precondition).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -185,12 +188,12 @@ pub(super) async fn delete_tracing(
 )]
 pub(super) async fn send_tracing(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Segments(id): Segments<String>,
     _: Query<()>,
     IfMatch(precondition): IfMatch,
 ) -> Result<Response> {
-    let job = app.service.send_tracing(&tenant, &id, &precondition).await?;
+    let job = app.service.send_tracing(&caller, &id, &precondition).await?;
     let location = [(header::LOCATION, format!("{}/v1/jobs/{}", app.config.base_path, job.id))];
     Ok((StatusCode::ACCEPTED, location, Json(Job::from(job))).into_response())
 }
@@ -199,17 +202,14 @@ pub(super) async fn send_tracing(
 ///
 /// A row for each eye of the latest revisions, from the oldest image to the newest or in the order asked for.
 #[utoipa::path(get, path = "/v1/summary", tag = "tracings",
-    params(("image" = Option<Vec<String>>, Query, nullable = false, description = "Only these images, by id; each must have a tracing")),
+    params(("image" = Option<Vec<String>>, Query, nullable = false, description = "Only these images, by id; each must have a tracing"),
+        SearchQuery, ("include" = Option<String>, Query, nullable = false, description = "`patient_id` adds that as the last column")),
     responses(
         (status = 200, description = "The table", content_type = "text/csv", body = String),
         (status = 404, description = "An image that was asked for is unknown, or has no tracing"),
     ),
 )]
-pub(super) async fn get_summary(
-    State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
-    uri: Uri,
-) -> Result<Response> {
+pub(super) async fn get_summary(State(app): State<App>, Viewer(caller): Viewer, uri: Uri) -> Result<Response> {
     let mut pairs = Pairs::of(&uri);
     let ids = pairs.take_all("image");
     if let Some(format) =
@@ -217,10 +217,15 @@ pub(super) async fn get_summary(
     {
         return Err(Problem::invalid(format!("format is \"{format}\"; this route gives only summary")));
     }
+    let (search, included) = (SearchQuery::take(&mut pairs)?.into(), pairs.take::<String>("include")?);
+    if let Some(column) = included.as_ref().filter(|column| *column != "patient_id") {
+        return Err(Problem::invalid(format!("include is {column:?}; it can only be patient_id")));
+    }
     pairs.refuse_others()?;
+    let selection = Selection { ids, search, has_patient_id: included.is_some() };
     Ok((
         [(header::CONTENT_TYPE, Format::Summary.media_type())],
-        Body::from_stream(app.service.summary(&tenant, &ids).await?),
+        Body::from_stream(app.service.summary(&caller, selection).await?),
     )
         .into_response())
 }

@@ -11,9 +11,10 @@ use bytes::Bytes;
 use utoipa::IntoResponses;
 
 use super::{
-    App, body,
+    App,
+    access::Grader,
+    body,
     jobs::Job,
-    keys::Tenant,
     openapi::{ImageForm, Rendered},
     params::{Query, Segments, parameters},
     prefer::Preferences,
@@ -25,7 +26,7 @@ use super::{
 use crate::{
     FieldName, Format, Request, Task,
     options::{FieldRequest, TracksRequest, TreesRequest},
-    service::{Submission, Trace},
+    service::{Caller, Submission, Trace},
 };
 
 parameters! {
@@ -64,7 +65,7 @@ parameters! {
 )]
 pub(super) async fn post_auto(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     preferences: Preferences,
     uri: Uri,
@@ -76,15 +77,15 @@ pub(super) async fn post_auto(
         upload::read(&app, (&uri, &headers, body), OtherFields::Refused).await?;
     let options = Bytes::from(options.map(|text| text.0).unwrap_or_default());
     let request = Request::parse(Task::Trees, &options)?;
-    let upload = app.service.at_best_frame(&tenant, upload).await?;
+    let upload = app.service.at_best_frame(&caller, upload).await?;
     if keep == Some(false) {
         let format = query.format.unwrap_or(Format::Geojson);
-        let answer = app.service.answer_unkept(&tenant, upload, request, format, &trace).await?;
+        let answer = app.service.answer_unkept(&caller, upload, request, format, &trace).await?;
         return Ok(([(header::CONTENT_TYPE, format.media_type())], answer).into_response());
     }
-    let id = app.service.add_image(&tenant, upload, &trace).await?.0.id;
+    let id = app.service.add_image(&caller, upload, &trace).await?.0.id;
     let location = HeaderValue::try_from(format!("{}/v1/images/{id}", app.config.base_path));
-    let answer = track(Call { app, tenant, trace, id, preferences }, Task::Trees, query, options).await;
+    let answer = track(Call { app, caller, trace, id, preferences }, Task::Trees, query, options).await;
     // The image stays even if its tracking is refused. A job's address takes the place of the image's.
     let mut response = answer.into_response();
     if let Ok(location) = location {
@@ -101,7 +102,7 @@ pub(super) async fn post_auto(
 )]
 pub(super) async fn post_tracks(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     preferences: Preferences,
@@ -109,7 +110,7 @@ pub(super) async fn post_tracks(
     body: Body,
 ) -> Result<Response> {
     let body = body::json(&app, body).await?;
-    track(Call { app, tenant, trace, id, preferences }, Task::Tracks, query, body).await
+    track(Call { app, caller, trace, id, preferences }, Task::Tracks, query, body).await
 }
 
 /// Track whole trees
@@ -120,7 +121,7 @@ pub(super) async fn post_tracks(
 )]
 pub(super) async fn post_trees(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
     preferences: Preferences,
@@ -128,7 +129,7 @@ pub(super) async fn post_trees(
     body: Body,
 ) -> Result<Response> {
     let body = body::json(&app, body).await?;
-    track(Call { app, tenant, trace, id, preferences }, Task::Trees, query, body).await
+    track(Call { app, caller, trace, id, preferences }, Task::Trees, query, body).await
 }
 
 /// One of the method's fields
@@ -141,7 +142,7 @@ pub(super) async fn post_trees(
 )]
 pub(super) async fn post_field(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     Segments((id, name)): Segments<(String, String)>,
     _: Query<()>,
@@ -150,13 +151,13 @@ pub(super) async fn post_field(
     let field: FieldName =
         name.parse().map_err(|error: crate::Error| Problem::new(StatusCode::NOT_FOUND, error.to_string()))?;
     let request = Request::parse(Task::Field(field), &body::json(&app, body).await?)?;
-    let npy = app.service.answer(&tenant, &id, &request, Format::Geojson, &trace).await?;
+    let npy = app.service.answer(&caller, &id, &request, Format::Geojson, &trace).await?;
     Ok(([(header::CONTENT_TYPE, "application/octet-stream")], npy).into_response())
 }
 
 struct Call {
     app: App,
-    tenant: String,
+    caller: Caller,
     trace: Trace,
     id: String,
     preferences: Preferences,
@@ -170,21 +171,21 @@ async fn track(call: Call, task: Task, query: AnswerQuery, body: Bytes) -> Resul
     }
     let request = Request::parse(task, &body)?;
     drop(body);
-    let answer = call.app.service.answer(&call.tenant, &call.id, &request, format, &call.trace).await?;
+    let answer = call.app.service.answer(&call.caller, &call.id, &request, format, &call.trace).await?;
     Ok(([(header::CONTENT_TYPE, format.media_type())], answer).into_response())
 }
 
 async fn track_as_job(call: Call, task: Task, format: Format, body: Bytes) -> Result<Response> {
-    let Call { app, tenant, trace, id, preferences } = call;
+    let Call { app, caller, trace, id, preferences } = call;
     let content_type = [(header::CONTENT_TYPE, format.media_type())];
     let submission = Submission { task, body, format, idempotency_key: preferences.idempotency_key.clone() };
-    let mut job = app.service.submit(&tenant, &id, submission, &trace).await?;
+    let mut job = app.service.submit(&caller, &id, submission, &trace).await?;
     let location = format!("{}/v1/jobs/{}", app.config.base_path, job.id);
     let patience = preferences.patience();
     if patience.is_none_or(|time| !time.is_zero()) {
         job = app.service.wait_for(job, patience).await?;
         if job.status.is_final() {
-            let (result, _) = app.service.result(&job, Some(format), &trace).await?;
+            let (result, _) = app.service.result(&caller, &job.id, Some(format), &trace).await?;
             return Ok((content_type, [(header::CONTENT_LOCATION, location + "/result")], result).into_response());
         }
     }

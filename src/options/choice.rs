@@ -180,6 +180,8 @@ choice! {
         Summary = "summary",
         /// The vessels as areas in a PNG: arteries red, veins blue, and other lines green.
         Mask = "mask",
+        /// A report of one page for a person.
+        Pdf = "pdf",
     }
 }
 
@@ -187,7 +189,7 @@ impl Format {
     /// Whether writing it takes the picture, beside the answer.
     #[cfg(feature = "server")]
     pub(crate) fn needs_picture(self) -> bool {
-        matches!(self, Self::Png | Self::Mask | Self::DicomSr)
+        matches!(self, Self::Png | Self::Mask | Self::DicomSr | Self::Pdf)
     }
 
     /// The value for a `Content-Type` header.
@@ -198,6 +200,7 @@ impl Format {
             Self::Swc => "text/plain; charset=utf-8",
             Self::Png | Self::Mask => "image/png",
             Self::DicomSr => "application/dicom",
+            Self::Pdf => "application/pdf",
         }
     }
 
@@ -208,6 +211,7 @@ impl Format {
             Self::Csv | Self::Summary => "csv",
             Self::Swc => "swc",
             Self::Png | Self::Mask => "png",
+            Self::Pdf => "pdf",
             Self::DicomSr => "dcm",
         }
     }

@@ -121,6 +121,8 @@ pub(crate) enum Edit {
     },
     /// Measures with today's method, and keeps the corrections. It is no correction itself.
     Remeasure {},
+    /// Signs off the revision that it makes, if it is the last edit. Any later revision is unverified again.
+    Verify {},
 }
 
 /// Edits that are made in order, all or none.
@@ -188,6 +190,14 @@ impl EditsRequest {
         let edits =
             given.iter().enumerate().map(|(index, edit)| Edit::read(edit).map_err(|error| in_edit(index, error)));
         Ok(Self { edits: edits.collect::<Result<_, _>>()? })
+    }
+
+    pub fn verifies(&self) -> bool {
+        self.edits.last() == Some(&Edit::Verify {})
+    }
+
+    pub fn corrects(&self) -> bool {
+        self.edits.iter().any(|edit| !matches!(edit, Edit::Remeasure {} | Edit::Verify {}))
     }
 
     pub fn adds_vessels(&self) -> bool {

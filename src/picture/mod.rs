@@ -1,5 +1,6 @@
 //! From a file's bytes to the pixels that are tracked.
 
+mod burnt_in;
 mod decode;
 mod field_of_view;
 mod levels;
@@ -14,7 +15,7 @@ pub(crate) use decode::Run;
 pub use decode::dicom::DicomIdentity;
 pub(crate) use decode::dicom::{DicomSource, OWN_MODEL_NAME};
 #[cfg(feature = "server")]
-pub(crate) use decode::dicom::{TRANSFER_SYNTAXES, is_uid};
+pub(crate) use decode::dicom::{Pseudonyms, TRANSFER_SYNTAXES, Visit, is_uid};
 pub use decode::{DecodeOptions, FileFormat, PictureError, Probe};
 pub(crate) use field_of_view::FieldOfView;
 pub(crate) use levels::{Levels, Window};

@@ -20,6 +20,13 @@ impl Picture {
         rgb
     }
 
+    /// The same with its size, shrunk if its longer side is over `max` pixels.
+    pub(crate) fn rgb8_within(&self, max: usize) -> (Vec<u8>, [usize; 2]) {
+        let longer = self.width.max(self.height);
+        let [width, height] = [self.width, self.height].map(|full| (full * max.min(longer) / longer).max(1));
+        (shrink(&self.to_rgb8(), 3, (self.width, self.height), (width, height)), [width, height])
+    }
+
     /// The picture as an 8-bit PNG, shrunk if its longer side is over `max` pixels.
     pub fn preview_png(&self, max: Option<u32>) -> Result<Vec<u8>, PictureError> {
         self.png(max, None)

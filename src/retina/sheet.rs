@@ -73,6 +73,11 @@ impl Sheet for Eye {
         self.disc.map(|_| vec![Key("CALIBRE", Ink::Bold), Key("ZONES", Ink::Zone)]).unwrap_or_default()
     }
 
+    fn caveat(&self) -> Option<&'static str> {
+        let is_assumed = json!(self.micrometres_from) == "disc-diameter";
+        is_assumed.then_some("Micrometres assume a disc 1800 µm across, so compare them only as ratios.")
+    }
+
     fn notes(&self) -> Vec<Note> {
         let disc = self.disc.map(|disc| {
             let circle = (Code("81016008", "SCT", "Optic nerve head"), Figure::Circle([disc.x, disc.y], disc.radius));

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Control, Error, Format, Plan, Request,
-    analysis::{Draft, Found, METHOD, Pool, Supplies, Tools, Tracing},
+    analysis::{Draft, Found, METHOD, Pool, Signature, Supplies, Tools, Tracing},
     options::EditsRequest,
     store::{Image, Revision, Which},
 };
@@ -29,6 +29,7 @@ struct Basis {
     documents: HashMap<u32, Vec<u8>>,
     pool: Pool,
     edits: Arc<EditsRequest>,
+    signature: Signature,
 }
 
 impl Basis {
@@ -48,7 +49,7 @@ impl Basis {
     fn draft(&self, tools: Option<&dyn Tools>, finds: &Finds) -> Result<Draft> {
         let latest = self.latest()?;
         let (edited, remark) = self.with_supplies(tools, finds, |supplies| latest.edited(&self.edits, supplies))?;
-        Ok(edited.freeze(self.latest + 1, self.pool.clone(), remark)?)
+        Ok(edited.signed(&self.edits, &self.signature).freeze(self.latest + 1, self.pool.clone(), remark)?)
     }
 
     fn request_for_tools(&self, finds: &Finds) -> Result<Request> {
@@ -66,7 +67,7 @@ impl Service {
         self: &Arc<Self>,
         image: &Image,
         latest: &Revision,
-        edits: &Arc<EditsRequest>,
+        (edits, signature): (&Arc<EditsRequest>, Signature),
         trace: &Trace,
     ) -> Result<Held<Draft>> {
         let mut read = vec![latest.clone()];
@@ -78,7 +79,7 @@ impl Service {
         let slot = self.gates.clicks.enter(&image.tenant).await?;
         let (room, timer) = (self.reserve(Priority::Click, bytes).await, trace.clone());
         let (pool, documents) = (self.pool(image, latest).await?, HashMap::new());
-        let mut basis = Basis { latest: latest.number, documents, pool, edits: edits.clone() };
+        let mut basis = Basis { latest: latest.number, documents, pool, edits: edits.clone(), signature };
         for revision in &read {
             basis.documents.insert(revision.number, self.contents(image, revision).await?.document);
         }

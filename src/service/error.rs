@@ -9,6 +9,8 @@ use crate::{
 #[derive(Clone, Debug, thiserror::Error)]
 pub(crate) enum ServiceError {
     #[error("{0}")]
+    Forbidden(String),
+    #[error("{0}")]
     NotFound(String),
     #[error("{0}")]
     Conflict(String),
@@ -23,6 +25,9 @@ pub(crate) enum ServiceError {
     Invalid(String),
     #[error("{lane} is full, with room for {bound}; try again after the time in Retry-After")]
     Busy { lane: &'static str, bound: usize },
+    /// The PACS did not give what it was asked for.
+    #[error("{0}")]
+    Pacs(String),
     #[error("the service is shutting down; send the request again")]
     Stopping,
     #[error("{}", .0.detail)]
@@ -39,6 +44,7 @@ impl ServiceError {
     /// The HTTP status, which a failed job also records.
     pub(crate) fn status(&self) -> u16 {
         match self {
+            Self::Forbidden(_) => 403,
             Self::NotFound(_) => 404,
             Self::Conflict(_) => 409,
             Self::Stale(_) => 412,
@@ -48,6 +54,7 @@ impl ServiceError {
             Self::Busy { .. } => 429,
             Self::JobFailed(failure) => failure.status,
             Self::Fault | Self::Store(StoreError::Missing | StoreError::Unusable(_)) => 500,
+            Self::Pacs(_) => 502,
             Self::Stopping | Self::Store(StoreError::Unavailable { .. }) => 503,
             Self::Store(StoreError::Full) => 507,
         }

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-use super::{Service, Trace, Upload, cores::Priority, error::Result, memory::Held, rendering::drawing_bytes};
+use super::{
+    Caller, Role, Service, Trace, Upload, cores::Priority, error::Result, memory::Held, rendering::drawing_bytes,
+};
 use crate::{
     FileFormat, Format, Picture,
     picture::{Run, Window},
-    store::Image,
+    store::{Action, Image},
 };
 
 /// What looking through an animation takes for each pixel, which is more than its first frame does.
@@ -16,11 +18,11 @@ const LOOKING_BYTES_PER_PIXEL: usize = 16;
 
 impl Service {
     /// An upload that names no frame is to be the best of its file.
-    pub(crate) async fn at_best_frame(&self, tenant: &str, upload: Upload) -> Result<Upload> {
+    pub(crate) async fn at_best_frame(&self, caller: &Caller, upload: Upload) -> Result<Upload> {
         if upload.frame.is_some() {
             return Ok(upload);
         }
-        let _slot = self.gates.decoding.enter_surely(tenant).await?;
+        let _slot = self.gates.decoding.enter_surely(caller.tenant_as(Role::Grader)?).await?;
         let run = self.run_of(upload.file.clone()).await?;
         Ok(Upload { frame: Some(run.best), run: Some(run), ..upload })
     }
@@ -37,7 +39,7 @@ impl Service {
     }
 
     /// The image with its file's frames, which are noted now if its record lacks them.
-    pub(crate) async fn with_run(&self, mut image: Image, file: Option<Bytes>) -> Result<Image> {
+    pub(super) async fn with_run(&self, mut image: Image, file: Option<Bytes>) -> Result<Image> {
         if image.facts.run.is_none() {
             let file = if let Some(file) = file { file } else { self.image_file(&image).await? };
             // What was stored stays in view, also under limits that would now refuse it.
@@ -53,17 +55,17 @@ impl Service {
     /// Makes another frame of an image's file an image, as an upload with its name and any spacing that it was given.
     pub(crate) async fn add_frame(
         self: &Arc<Self>,
-        tenant: &str,
+        caller: &Caller,
         id: &str,
         frame: u32,
         trace: &Trace,
     ) -> Result<(Image, bool)> {
-        let image = self.image(tenant, id).await?;
+        let image = self.image(caller.tenant_as(Role::Grader)?, id).await?;
         let (file, facts) = (self.image_file(&image).await?, image.facts);
         let own = Upload { file, name: facts.name, frame: Some(facts.frame), run: facts.run, spacing: None };
         let was_given = facts.spacing.is_some() && own.ids().await?.image != image.id;
         let spacing = facts.spacing.filter(|_| was_given);
-        self.add_image(tenant, Upload { frame: Some(frame), spacing, ..own }, trace).await
+        self.store_image((caller, Action::Upload), Upload { frame: Some(frame), spacing, ..own }, trace).await
     }
 
     pub(super) async fn preview_of_frame(

@@ -11,11 +11,11 @@ use serde::Serialize;
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::{Service, cores::Priority, error::Result, tracings::no_tracing};
+use super::{Caller, Role, Service, cores::Priority, error::Result, tracings::no_tracing};
 use crate::{
     Error,
     options::Edit,
-    store::{Image, Revision, Story, Which, timestamp},
+    store::{Action, Image, Revision, Story, Which, timestamp},
 };
 
 /// The revisions in a page, and the memory that is set aside for it.
@@ -35,7 +35,7 @@ struct RevisionEntry {
     revision: u32,
     #[schema(format = DateTime)]
     created: String,
-    /// The name of the key that made it, or `default` on a service without keys.
+    /// The subject that made it: a person's, a key's tenant, or `vesseltrack` for an image from a PACS.
     author: String,
     /// Empty for the first revision. It is null for a later one that release 0.1.0 stored, since that kept none.
     #[schema(value_type = Option<Vec<Edit>>, required = true)]
@@ -46,9 +46,14 @@ struct RevisionEntry {
 
 impl Service {
     /// A [`RevisionList`] as JSON. A store that fails after its start breaks the stream off.
-    pub(crate) async fn history(self: &Arc<Self>, tenant: &str, id: &str) -> Result<BoxStream<'static, Result<Bytes>>> {
-        let image = self.image(tenant, id).await?;
+    pub(crate) async fn history(
+        self: &Arc<Self>,
+        caller: &Caller,
+        id: &str,
+    ) -> Result<BoxStream<'static, Result<Bytes>>> {
+        let image = self.image(caller.tenant_as(Role::Viewer)?, id).await?;
         let latest = self.revision(&image, Which::Latest).await?;
+        self.note(caller, Action::View, Some(&image)).await?;
         let (service, first) = (self.clone(), self.history_page(&image, &latest, 0).await?);
         let rest = stream::iter((PAGE..latest.number).step_by(PAGE as usize)).then(move |after| {
             let (service, image, latest) = (service.clone(), image.clone(), latest.clone());

@@ -10,7 +10,7 @@ use bytes::Bytes;
 use ring::digest;
 
 use super::{
-    Service, Trace,
+    Caller, Role, Service, Trace,
     cache::Part,
     cores::Priority,
     error::{Result, ServiceError},
@@ -20,8 +20,9 @@ use super::{
 };
 use crate::{
     DecodeOptions, Format, Picture, Probe, Scene, Spacing,
+    analysis::Digest,
     picture::{Levels, Run, Window},
-    store::{self, Ids, Image, ImageFacts, Notice, Notices, StoreError, Uids},
+    store::{self, Action, Ids, Image, ImageFacts, Notice, Notices, StoreError, Uids},
 };
 
 /// What finding the field of view and the channel takes beside the picture itself.
@@ -80,6 +81,8 @@ pub(super) fn facts_of(upload: &Upload, scene: &Scene) -> ImageFacts {
         spacing: picture.spacing(),
         is_spacing_estimated: picture.is_spacing_estimated(),
         uids: picture.dicom().map(Uids::from).unwrap_or_default(),
+        visit: picture.dicom.as_ref().map(|source| source.visit()).unwrap_or_default(),
+        has_text_left: picture.has_text_left(),
     }
 }
 
@@ -88,12 +91,27 @@ impl Service {
     /// for load, since the bodies in memory bound how many can wait.
     pub(crate) async fn add_image(
         self: &Arc<Self>,
-        tenant: &str,
+        caller: &Caller,
+        upload: Upload,
+        trace: &Trace,
+    ) -> Result<(Image, bool)> {
+        let upload = match self.deidentified(caller.tenant_as(Role::Grader)?, &upload.file).await? {
+            // A file is often named after its patient.
+            Some(file) => Upload { file, name: None, ..upload },
+            None => upload,
+        };
+        self.store_image((caller, Action::Upload), upload, trace).await
+    }
+
+    /// The same for a file that is to be stored as it is.
+    pub(super) async fn store_image(
+        self: &Arc<Self>,
+        (caller, action): (&Caller, Action),
         mut upload: Upload,
         trace: &Trace,
     ) -> Result<(Image, bool)> {
-        let ids = upload.ids().await?;
-        if let Some(known) = self.store.note_upload(tenant, &ids.image).await? {
+        let (tenant, by, ids) = (caller.tenant_as(Role::Grader)?, (&caller.actor, action), upload.ids().await?);
+        if let Some(known) = self.store.note_upload(by, &ids.image).await? {
             return Ok((self.with_run(known, Some(upload.file)).await?, false));
         }
 
@@ -108,22 +126,35 @@ impl Service {
 
         let started = Instant::now();
         let facts = facts_of(&upload, &scene.value);
-        let (image, is_new) = self.store.add_image(tenant, &ids, &facts, upload.file).await?;
+        let (image, is_new) = self.store.add_image(by, &ids, &facts, upload.file).await?;
         trace.record("store", started.elapsed(), None);
         self.cache.insert((image.blob.clone(), Part::Scene), scene);
         Ok((image, is_new))
     }
 
-    pub(crate) async fn image(&self, tenant: &str, id: &str) -> Result<Image> {
+    /// An image with the numbers of its tracing.
+    pub(crate) async fn describe(&self, caller: &Caller, id: &str) -> Result<(Image, Option<Digest>)> {
+        let image = self.with_run(self.image(caller.tenant_as(Role::Viewer)?, id).await?, None).await?;
+        let digest = self.digest(caller, &image).await?;
+        self.note(caller, Action::View, Some(&image)).await?;
+        Ok((image, digest))
+    }
+
+    pub(crate) async fn digest(&self, caller: &Caller, image: &Image) -> Result<Option<Digest>> {
+        Ok(self.digests(caller.tenant_as(Role::Viewer)?, &[&image.id]).await?.remove(&image.id))
+    }
+
+    pub(super) async fn image(&self, tenant: &str, id: &str) -> Result<Image> {
         let found = if store::is_id(id) { self.store.image(tenant, id).await? } else { None };
         found.ok_or_else(|| ServiceError::no_image(id))
     }
 
     /// Erases an image with all that came from it, and stops the work on it.
-    pub(crate) async fn delete_image(self: &Arc<Self>, tenant: &str, id: &str) -> Result<()> {
-        let (service, image) = (self.clone(), self.image(tenant, id).await?);
+    pub(crate) async fn delete_image(self: &Arc<Self>, caller: &Caller, id: &str) -> Result<()> {
+        let (service, actor, image) =
+            (self.clone(), caller.actor.clone(), self.image(caller.tenant_as(Role::Admin)?, id).await?);
         // In a task of its own, so that it is finished even if the client goes.
-        let deletion = self.tasks.spawn(async move { service.store.delete_image(&image.tenant, &image.id).await });
+        let deletion = self.tasks.spawn(async move { service.store.delete_image(&actor, &image.id).await });
         let was_there = deletion.await.map_err(|_| ServiceError::Fault)??;
         if was_there { Ok(()) } else { Err(ServiceError::no_image(id)) }
     }
@@ -132,13 +163,13 @@ impl Service {
     /// One through a window is not kept, since few are asked for twice.
     pub(crate) async fn preview(
         self: &Arc<Self>,
-        tenant: &str,
+        caller: &Caller,
         id: &str,
         (max, frame, window): (Option<u32>, Option<u32>, Option<Window>),
         trace: &Trace,
     ) -> Result<Bytes> {
         let notices = self.store.notices();
-        let image = self.image(tenant, id).await?;
+        let image = self.image(caller.tenant_as(Role::Viewer)?, id).await?;
         let (service, source, inner_trace) = (self.clone(), image.clone(), trace.clone());
         let frame = frame.filter(|&frame| frame != image.facts.frame);
         let draw = async move {
@@ -160,11 +191,13 @@ impl Service {
         };
         let (png, was_cached) = self.while_stored(&image, notices, pin!(preview)).await?;
         trace.record("render", started.elapsed(), Some(was_cached));
+        self.note(caller, Action::View, Some(&image)).await?;
         Ok(Bytes::from_owner(png))
     }
 
-    pub(crate) async fn levels(self: &Arc<Self>, tenant: &str, id: &str, trace: &Trace) -> Result<Levels> {
-        let (notices, image) = (self.store.notices(), self.image(tenant, id).await?);
+    pub(crate) async fn levels(self: &Arc<Self>, caller: &Caller, id: &str, trace: &Trace) -> Result<Levels> {
+        let (notices, image) = (self.store.notices(), self.image(caller.tenant_as(Role::Viewer)?, id).await?);
+        self.note(caller, Action::View, Some(&image)).await?;
         Ok(self.while_stored(&image, notices, pin!(self.scene(&image, trace))).await?.value.picture().levels)
     }
 

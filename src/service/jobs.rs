@@ -5,15 +5,17 @@ use std::{sync::Arc, time::Duration};
 use bytes::Bytes;
 
 use super::{
-    Service, Trace,
+    Caller, Role, Service, Trace,
     cores::Priority,
     error::{Result, ServiceError},
+    gate::Gate,
     memory::Held,
     rendering::{check_format, drawing_bytes, label, stamp_of_job},
+    trail::getting,
 };
 use crate::{
     Answer, Format, Request, Scene, Task, export,
-    store::{self, Image, Job, JobStatus, JobTask, Lane, NewJob, Notice, StoreError, Submitted},
+    store::{self, Action, Image, Job, JobStatus, JobTask, Lane, NewJob, Notice, Page, Paging, StoreError, Submitted},
 };
 
 /// How often a watcher reads a job's progress.
@@ -31,17 +33,19 @@ impl Service {
     /// Checks a request and queues it durably. A key that was used before gives the job that it made then.
     pub(crate) async fn submit(
         self: &Arc<Self>,
-        tenant: &str,
+        caller: &Caller,
         id: &str,
         submission: Submission,
         trace: &Trace,
     ) -> Result<Job> {
         let Submission { task, body, format, idempotency_key } = submission;
-        let image = self.image(tenant, id).await?;
+        let image = self.image(caller.tenant_as(Role::Grader)?, id).await?;
         let is_short = self.order(&image, &Request::parse(task, &body)?, format, trace).await?.plan.is_short();
         let (lane, gate) = if is_short { (Lane::Short, &self.gates.clicks) } else { (Lane::Long, &self.gates.long) };
         let job = NewJob {
-            tenant: image.tenant,
+            actor: caller.actor.clone(),
+            action: Some(Action::Track),
+            id: None,
             image_id: image.id,
             lane,
             task: if matches!(task, Task::Tracks) { JobTask::Tracks } else { JobTask::Trees },
@@ -51,25 +55,39 @@ impl Service {
             idempotency_key: idempotency_key.as_ref().map(|key| format!("client:{key}")),
             deliver: false,
         };
-        match self.store.submit(&job, Some((gate.bound(), &gate.waiting()))).await? {
+        self.queue(&job, gate, idempotency_key).await
+    }
+
+    /// `key` is the client's own.
+    pub(super) async fn queue(&self, job: &NewJob, gate: &Gate, key: Option<String>) -> Result<Job> {
+        match self.store.submit(job, Some((gate.bound(), &gate.waiting()))).await? {
             Submitted::New(job) | Submitted::Repeated(job) => Ok(job),
             Submitted::QueueFull => Err(gate.refusal()),
-            Submitted::NoImage => Err(ServiceError::no_image(id)),
+            Submitted::NoImage => Err(ServiceError::no_image(&job.image_id)),
             Submitted::KeyReused => Err(ServiceError::Invalid(format!(
                 "Idempotency-Key is {:?}, which was used for a different request; each request needs a key of its own",
-                idempotency_key.unwrap_or_default()
+                key.unwrap_or_default()
             ))),
         }
     }
 
-    pub(crate) async fn job(&self, tenant: &str, id: &str) -> Result<Job> {
+    pub(crate) async fn jobs(&self, caller: &Caller, image: Option<&str>, paging: &Paging) -> Result<Page<Job>> {
+        Ok(self.store.jobs(caller.tenant_as(Role::Viewer)?, image, paging).await?)
+    }
+
+    pub(crate) async fn job(&self, caller: &Caller, id: &str) -> Result<Job> {
+        self.job_of(caller.tenant_as(Role::Viewer)?, id).await
+    }
+
+    pub(super) async fn job_of(&self, tenant: &str, id: &str) -> Result<Job> {
         let found = if store::is_id(id) { self.store.job(tenant, id).await? } else { None };
         found.ok_or_else(|| ServiceError::no_job(id))
     }
 
     /// Cancels a job. One that has ended stays as it is, so that a late cancel loses no result.
-    pub(crate) async fn dismiss(&self, tenant: &str, id: &str) -> Result<Job> {
-        let found = if store::is_id(id) { self.store.dismiss_job(tenant, id).await? } else { None };
+    pub(crate) async fn dismiss(&self, caller: &Caller, id: &str) -> Result<Job> {
+        caller.tenant_as(Role::Grader)?;
+        let found = if store::is_id(id) { self.store.dismiss_job(&caller.actor, id).await? } else { None };
         found.ok_or_else(|| ServiceError::no_job(id))
     }
 
@@ -77,7 +95,7 @@ impl Service {
     pub(crate) async fn changed(&self, known: &Job) -> Result<Job> {
         let (mut notices, ended) = (self.store.notices(), Notice::Ended(known.id.clone()));
         loop {
-            let job = self.job(&known.tenant, &known.id).await?;
+            let job = self.job_of(&known.tenant, &known.id).await?;
             if job != *known {
                 return Ok(job);
             }
@@ -104,8 +122,25 @@ impl Service {
         Ok(job)
     }
 
-    /// A job's result in `format`, or else in the one that it was submitted with.
+    /// A job's result in `format`, or else in the one that it was submitted with, and its media type.
     pub(crate) async fn result(
+        self: &Arc<Self>,
+        caller: &Caller,
+        id: &str,
+        format: Option<Format>,
+        trace: &Trace,
+    ) -> Result<(Bytes, &'static str)> {
+        let job = self.job(caller, id).await?;
+        if job.task == JobTask::Import {
+            return Ok((self.rendered(&job, Some(Format::Geojson), trace).await?.0, "application/json"));
+        }
+        let (result, format) = self.rendered(&job, format, trace).await?;
+        let image = self.image(&job.tenant, &job.image_id).await?;
+        self.note(caller, getting(format, Action::View), Some(&image)).await?;
+        Ok((result, format.media_type()))
+    }
+
+    pub(super) async fn rendered(
         self: &Arc<Self>,
         job: &Job,
         format: Option<Format>,

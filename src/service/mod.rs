@@ -4,6 +4,7 @@
 //! The [`memory`] ledger holds it until its bytes are free. [`cores`] runs it, and lets clicks go first.
 
 mod cache;
+mod caller;
 mod computing;
 mod cores;
 mod drafting;
@@ -17,6 +18,7 @@ mod intake;
 mod jobs;
 mod memory;
 mod pacs;
+mod patients;
 mod rendering;
 mod runner;
 mod summary;
@@ -25,6 +27,7 @@ mod tests;
 mod trace;
 mod tracings;
 mod tracking;
+mod trail;
 mod unkept;
 mod upkeep;
 
@@ -33,18 +36,21 @@ use std::{
     time::Duration,
 };
 
-use tokio::sync::Semaphore;
+use tokio::sync::{OnceCell, Semaphore};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 #[cfg(test)]
-pub(crate) use self::pacs::{SENT_CLASSES, SENT_SYNTAXES};
-use self::{cache::Cache, cores::Cores, gate::Gate, intake::Intake, memory::Memory, tracking::Turn};
+pub(crate) use self::pacs::{FETCHED_CLASSES, SENT_CLASSES, SENT_SYNTAXES};
+use self::{cache::Cache, cores::Cores, gate::Gate, intake::Intake, memory::Memory, tracking::Turn, trail::Sittings};
 pub(crate) use self::{
+    caller::{Caller, Role},
     error::ServiceError,
     history::RevisionList,
     images::Upload,
     jobs::Submission,
-    pacs::{Credentials, DicomWeb, Pacs, Routing, StorageProvider, wire},
+    pacs::{Credentials, DicomWeb, Pacs, Routing, SendsPdf, StorageProvider, Wanted},
+    patients::Search,
+    summary::Selection,
     trace::{Stage, Trace},
     tracings::{Edition, Precondition},
 };
@@ -62,6 +68,7 @@ pub(crate) struct Config {
     pub(crate) max_pixels: u64,
     pub(crate) max_points: usize,
     pub(crate) retention: Option<Retention>,
+    pub(crate) deidentify: bool,
     pub(crate) lease: Duration,
     pub(crate) pacs: Routing,
 }
@@ -74,6 +81,7 @@ struct Gates {
     preparation: Gate,
     /// Clicks that were accepted as jobs, from their claim to their end.
     short_jobs: Gate,
+    imports: Gate,
 }
 
 pub(crate) struct Service {
@@ -84,6 +92,8 @@ pub(crate) struct Service {
     memory: Arc<Memory>,
     cache: Arc<Cache>,
     intake: Intake,
+    sittings: Sittings,
+    pseudonym_secret: OnceCell<String>,
     warming: Arc<Semaphore>,
     last_try: Arc<tokio::sync::Mutex<()>>,
     /// Work that a shutdown waits for.
@@ -108,6 +118,7 @@ impl Service {
             decoding: Gate::new("the lane for decoding", threads, 4 * click_queue),
             preparation: Gate::new("the lane for cost maps", threads, click_queue),
             short_jobs: Gate::new("the lane for clicks", 2 * threads, 0),
+            imports: Gate::new("the queue of imports", 2, queue),
         };
         let service = Arc::new(Self {
             gates,
@@ -115,6 +126,8 @@ impl Service {
             cache: Cache::new(config.cache, memory.clone()),
             memory,
             intake: Intake::new(config.memory / 8),
+            sittings: Sittings::default(),
+            pseudonym_secret: OnceCell::new(),
             warming: Arc::new(Semaphore::new(threads)),
             last_try: Arc::default(),
             tasks: TaskTracker::new(),
@@ -129,6 +142,7 @@ impl Service {
             tokio::join!(
                 this.run_jobs(&[Lane::Long, Lane::Backlog], &this.gates.long, Turn::Job),
                 this.run_jobs(&[Lane::Short], &this.gates.short_jobs, Turn::AcceptedClick),
+                this.run_jobs(&[Lane::Import], &this.gates.imports, Turn::Job),
                 this.deliver_results(),
                 this.stopping.run_until_cancelled(this.keep_up()),
             );

@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 use super::error::{Result, ServiceError};
 use crate::{
     Format,
-    export::{Label, dicom::Stamp},
+    export::{Label, Study, dicom::Stamp},
     store::{ImageFacts, Job, Revision},
 };
 
@@ -16,7 +16,7 @@ const DRAWING_BYTES_PER_PIXEL: usize = 12;
 pub(super) fn check_format(ImageFacts { format: file_format, .. }: &ImageFacts, format: Format) -> Result<()> {
     if format == Format::DicomSr && file_format != "dicom" {
         return Err(ServiceError::Invalid(format!(
-            "format is \"dicom-sr\", which needs a DICOM image, and this one is {file_format}; allowed are geojson, csv, swc, png, mask and summary"
+            "format is \"dicom-sr\", which needs a DICOM image, and this one is {file_format}; allowed are geojson, csv, swc, png, mask, pdf and summary"
         )));
     }
     Ok(())
@@ -24,11 +24,17 @@ pub(super) fn check_format(ImageFacts { format: file_format, .. }: &ImageFacts, 
 
 /// The memory that rendering takes beside the answer.
 pub(super) fn drawing_bytes(facts: &ImageFacts, format: Format) -> usize {
-    if matches!(format, Format::Png | Format::Mask) { facts.width * facts.height * DRAWING_BYTES_PER_PIXEL } else { 0 }
+    if matches!(format, Format::Png | Format::Mask | Format::Pdf) {
+        facts.width * facts.height * DRAWING_BYTES_PER_PIXEL
+    } else {
+        0
+    }
 }
 
 pub(super) fn label(id: &str, facts: &ImageFacts, stamp: Option<Stamp>) -> Label {
-    Label { image: id.into(), name: facts.name.clone(), stamp }
+    let (uids, date) = (facts.uids.clone(), facts.visit.study_date.clone());
+    let study = Study { uids: [uids.study, uids.series, uids.instance], date };
+    Label { image: id.into(), name: facts.name.clone(), stamp, study }
 }
 
 /// A job's objects have the same UIDs and times on every replica, at every attempt.

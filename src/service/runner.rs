@@ -74,7 +74,9 @@ impl Service {
     async fn compute_job(self: &Arc<Self>, claim: &Claim, turn: Turn, trace: &Trace) -> Result<Bytes> {
         let task = match claim.job.task {
             JobTask::Tracks => Task::Tracks,
+            JobTask::Trees if claim.lane == Lane::Backlog => return self.trace_arrival(claim, trace).await,
             JobTask::Trees => Task::Trees,
+            JobTask::Import => return self.fetch(claim, trace).await,
             JobTask::Sending => return self.tracing_to_send(claim, trace).await,
             // The store gives out none.
             JobTask::Unknown(_) => return Err(ServiceError::Fault),

@@ -8,78 +8,114 @@ use futures_util::{
     stream::{self, BoxStream},
 };
 
-use super::{Service, cores::Priority, error::Result, memory::Reservation, tracings::no_tracing};
+use super::{
+    Caller, Role, Search, Service, cores::Priority, error::Result, memory::Reservation, rendering::label,
+    tracings::no_tracing,
+};
 use crate::{
     analysis::Digest,
-    export::{Label, summary},
-    store::{self, Listed, StoreError},
+    export::{
+        columns::{as_text, written},
+        summary,
+    },
+    store::{self, Action, Batch, Filter, Listed, StoreError},
 };
 
 /// The images in a page, and the memory that is set aside for it.
 const PAGE: usize = 100;
 const PAGE_BYTES: usize = PAGE * 16_000;
 
+/// What a table is to hold.
+#[derive(Default)]
+pub(crate) struct Selection {
+    /// In this order. With none, all from the oldest image on.
+    pub(crate) ids: Vec<String>,
+    pub(crate) search: Search,
+    /// As its last column.
+    pub(crate) has_patient_id: bool,
+}
+
+struct Table {
+    service: Arc<Service>,
+    caller: Caller,
+    filter: Filter,
+    has_patient_id: bool,
+}
+
 impl Service {
     /// The numbers of the latest revision of those of some images that have a tracing, by id.
-    pub(crate) async fn digests(&self, tenant: &str, ids: &[&str]) -> Result<HashMap<String, Digest>> {
-        let found = self.store.digests(tenant, ids).await?;
-        found.into_iter().map(|listed| Ok((listed.id, read_digest(&listed.digest)?))).collect()
+    pub(super) async fn digests(&self, tenant: &str, ids: &[&str]) -> Result<HashMap<String, Digest>> {
+        let found = self.store.digests(tenant, ids, &Filter::default()).await?;
+        found.into_iter().map(|listed| Ok((listed.image.id, read_digest(&listed.digest)?))).collect()
     }
 
-    /// The table of some images' tracings in the order given, or of all from the oldest image on.
-    ///
     /// What can be refused is refused at once. A store that fails later breaks the stream off.
     pub(crate) async fn summary(
         self: &Arc<Self>,
-        tenant: &str,
-        ids: &[String],
+        caller: &Caller,
+        Selection { ids, search, has_patient_id }: Selection,
     ) -> Result<BoxStream<'static, Result<Bytes>>> {
-        let (mut pages, mut last) = (vec![Bytes::from(summary::header()?)], None);
+        let filter = self.filter_of(caller.tenant_as(Role::Viewer)?, search).await?;
+        let table = Table { service: self.clone(), caller: caller.clone(), filter, has_patient_id };
+        let header = summary::COLUMNS.iter().cloned().chain(has_patient_id.then(|| "patient_id".into()));
+        let (mut pages, mut next) = (vec![Bytes::from(written([header.collect()])?)], None);
         for ids in ids.chunks(PAGE) {
-            pages.push(self.chosen_page(tenant, ids).await?);
+            pages.push(table.chosen_page(ids).await?);
         }
         if ids.is_empty() {
-            let (page, more) = self.next_page(tenant, None).await?;
+            let (page, more) = table.next_page(None).await?;
             pages.push(page);
-            last = more;
+            next = more;
         }
-        let rest = stream::try_unfold((self.clone(), tenant.to_owned(), last), async |(service, tenant, last)| {
-            let Some(last) = last else { return Ok(None) };
-            let (page, last) = service.next_page(&tenant, Some(&last)).await?;
-            Ok(Some((page, (service, tenant, last))))
+        let rest = stream::try_unfold((table, next), async |(table, after)| {
+            let Some(after) = after else { return Ok(None) };
+            let (page, next) = table.next_page(Some(after)).await?;
+            Ok(Some((page, (table, next))))
         });
         Ok(stream::iter(pages).map(Ok).chain(rest).boxed())
     }
+}
 
-    async fn chosen_page(&self, tenant: &str, ids: &[String]) -> Result<Bytes> {
+impl Table {
+    async fn chosen_page(&self, ids: &[String]) -> Result<Bytes> {
+        let (service, tenant) = (&self.service, &self.caller.actor.tenant);
         let wanted: Vec<&str> = ids.iter().map(String::as_str).filter(|id| store::is_id(id)).collect();
-        let room = self.reserve(Priority::Preparation, PAGE_BYTES).await;
-        let (found, mut page) = (self.store.digests(tenant, &wanted).await?, Vec::new());
+        let room = service.reserve(Priority::Preparation, PAGE_BYTES).await;
+        let (found, mut page) = (service.store.digests(tenant, &wanted, &self.filter).await?, Vec::new());
         for id in ids {
-            match found.iter().find(|listed| listed.id == *id) {
-                Some(listed) => page.push(listed.clone()),
-                None => return Err(no_tracing(&self.image(tenant, id).await?)),
+            if let Some(listed) = found.iter().find(|listed| listed.image.id == *id) {
+                page.push(listed.clone());
+                continue;
             }
+            // It is no fault if only the filter left it out.
+            let image = service.image(tenant, id).await?;
+            service.digests(tenant, &[id]).await?.get(id).ok_or_else(|| no_tracing(&image))?;
         }
-        self.write_page(page, room).await
+        self.written(page, room).await
     }
 
-    /// With its last image, if there may be more.
-    async fn next_page(&self, tenant: &str, after: Option<&Listed>) -> Result<(Bytes, Option<Listed>)> {
-        let room = self.reserve(Priority::Preparation, PAGE_BYTES).await;
-        let page = self.store.next_digests(tenant, after, PAGE).await?;
-        let last = page.get(PAGE - 1).cloned();
-        Ok((self.write_page(page, room).await?, last))
+    /// With where the next starts, if there may be more.
+    async fn next_page(&self, after: Option<(i64, String)>) -> Result<(Bytes, Option<(i64, String)>)> {
+        let (room, tenant) = (self.service.reserve(Priority::Preparation, PAGE_BYTES).await, &self.caller.actor.tenant);
+        let Batch { items, next } = self.service.store.next_digests(tenant, &self.filter, after, PAGE).await?;
+        Ok((self.written(items, room).await?, next))
     }
 
-    async fn write_page(&self, page: Vec<Listed>, room: Reservation) -> Result<Bytes> {
+    async fn written(&self, page: Vec<Listed>, room: Reservation) -> Result<Bytes> {
+        let ids: Vec<&str> = page.iter().map(|listed| &*listed.image.id).collect();
+        self.service.note_each(&self.caller, Action::Export, &ids).await?;
+        let has_patient_id = self.has_patient_id;
         let write = move |_: &_| {
-            page.into_iter().try_fold(Vec::new(), |mut rows, Listed { id, name, digest, .. }| {
-                rows.extend(summary::rows(&Label { image: id, name, stamp: None }, Ok(&read_digest(&digest)?))?);
-                Ok(rows)
-            })
+            let mut rows = Vec::new();
+            for Listed { image, digest } in page {
+                let patient =
+                    has_patient_id.then(|| as_text(image.facts.visit.patient_id.as_deref().unwrap_or_default()));
+                let own = summary::cells(&label(&image.id, &image.facts, None), Ok(&read_digest(&digest)?));
+                rows.extend(own.into_iter().map(|row| row.into_iter().chain(patient.clone()).collect()));
+            }
+            Ok(written(rows)?)
         };
-        Ok(Bytes::from_owner(self.compute_in(room, Priority::Preparation, None, write, Vec::len).await?))
+        Ok(Bytes::from_owner(self.service.compute_in(room, Priority::Preparation, None, write, Vec::len).await?))
     }
 }
 

@@ -22,22 +22,27 @@ async fn reading_tracings_and_answering_on_an_unkept_file_wait_for_memory_and_gi
         max_pixels: 1 << 20,
         max_points: 100,
         retention: None,
+        deidentify: false,
         lease: Duration::from_secs(60),
         pacs: Routing::default(),
     };
     let (service, trace, format) = (Service::start(config, store), Trace::default(), Format::Geojson);
     let upload = Upload { file: include_bytes!("../../tests/released/line.pgm")[..].into(), ..Upload::default() };
-    let id = service.add_image("a", upload.clone(), &trace).await.unwrap().0.id;
-    service.start_tracing("a", &id, b"", format, &trace).await.unwrap();
+    let caller = &Caller::with_key("a");
+    let id = service.add_image(caller, upload.clone(), &trace).await.unwrap().0.id;
+    service.start_tracing(caller, &id, b"", format, &trace).await.unwrap();
     let in_region = Request::parse(Task::Trees, br#"{"region": [[0, 0], [60, 0], [60, 40], [0, 40]]}"#).unwrap();
 
     let (any, edits) = (Precondition::default(), br#"[{"op": "remeasure"}]"#);
     let works: [BoxFuture<error::Result<bytes::Bytes>>; 5] = [
-        async { Ok(service.summary("a", &[]).await?.try_collect::<Vec<_>>().await?.concat().into()) }.boxed(),
-        async { Ok(service.history("a", &id).await?.try_collect::<Vec<_>>().await?.concat().into()) }.boxed(),
-        async { Ok(service.tracing("a", &id, None, format, &trace).await?.body) }.boxed(),
-        async { Ok(service.edit_tracing(("a", &id), edits, (&any, None), format, &trace).await?.body) }.boxed(),
-        service.answer_unkept("a", upload, in_region, format, &trace).boxed(),
+        async {
+            Ok(service.summary(caller, Selection::default()).await?.try_collect::<Vec<_>>().await?.concat().into())
+        }
+        .boxed(),
+        async { Ok(service.history(caller, &id).await?.try_collect::<Vec<_>>().await?.concat().into()) }.boxed(),
+        async { Ok(service.tracing(caller, &id, None, format, &trace).await?.body) }.boxed(),
+        async { Ok(service.edit_tracing((caller, &id), edits, (&any, None), format, &trace).await?.body) }.boxed(),
+        service.answer_unkept(caller, upload, in_region, format, &trace).boxed(),
     ];
     for (index, mut work) in works.into_iter().enumerate() {
         let all = service.cache.make_room(BUDGET, BUDGET).await;

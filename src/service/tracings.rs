@@ -5,16 +5,17 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::{
-    Service, Trace,
+    Caller, Role, Service, Trace,
     cores::Priority,
     error::{Result, ServiceError},
     rendering::{drawing_bytes, label, stamp_of_revision},
+    trail::getting,
 };
 use crate::{
     Control, Format,
     analysis::{Pool, Stored},
     export,
-    store::{Contents, Image, Revision, Which},
+    store::{Action, Contents, Image, Revision, Which},
 };
 
 /// The memory that a tracing, its answer and its GeoJSON take, for each byte that is stored.
@@ -46,30 +47,31 @@ impl Service {
     /// A revision, by default the latest, as it was stored.
     pub(crate) async fn tracing(
         self: &Arc<Self>,
-        tenant: &str,
+        caller: &Caller,
         id: &str,
         number: Option<u32>,
         format: Format,
         trace: &Trace,
     ) -> Result<Edition> {
-        let image = self.image(tenant, id).await?;
+        let image = self.image(caller.tenant_as(Role::Viewer)?, id).await?;
         let revision = self.revision(&image, number.map_or(Which::Latest, Which::Number)).await?;
-        self.edition(&image, revision, format, None, trace).await
+        let edition = self.edition(&image, revision, format, None, trace).await?;
+        self.note(caller, getting(format, Action::View), Some(&image)).await.map(|()| edition)
     }
 
     /// The tag of a revision, by default the latest, at the price of one query.
-    pub(crate) async fn tag(&self, tenant: &str, id: &str, number: Option<u32>) -> Result<String> {
-        let image = self.image(tenant, id).await?;
+    pub(crate) async fn tag(&self, caller: &Caller, id: &str, number: Option<u32>) -> Result<String> {
+        let image = self.image(caller.tenant_as(Role::Viewer)?, id).await?;
         Ok(self.revision(&image, number.map_or(Which::Latest, Which::Number)).await?.tag())
     }
 
     /// Erases a tracing with all its revisions.
-    pub(crate) async fn delete_tracing(&self, tenant: &str, id: &str, precondition: &Precondition) -> Result<()> {
+    pub(crate) async fn delete_tracing(&self, caller: &Caller, id: &str, precondition: &Precondition) -> Result<()> {
         loop {
-            let image = self.image(tenant, id).await?;
+            let image = self.image(caller.tenant_as(Role::Admin)?, id).await?;
             let latest = self.revision(&image, Which::Latest).await?;
             precondition.check(&latest)?;
-            if self.store.delete_tracing(&image, &latest).await? {
+            if self.store.delete_tracing(&caller.actor, &image, &latest).await? {
                 return Ok(());
             }
         }

@@ -9,19 +9,20 @@ use std::{
 use bytes::Bytes;
 
 use super::{
-    Service, Trace,
+    Caller, Role, Service, Trace,
     cache::Part,
     cores::Priority,
     error::{Result, ServiceError},
     gate::Slot,
     memory::Held,
     rendering::{check_format, drawing_bytes, label},
+    trail::getting,
 };
 use crate::{
     Control, Format, Output, Plan, Prepared, Recipe, Request, Scene,
     analysis::{Lifted, View},
     export,
-    store::{Image, ImageFacts, Lane},
+    store::{Action, Image, ImageFacts, Lane},
 };
 
 /// The memory that surveying a picture takes.
@@ -59,12 +60,29 @@ impl Service {
     /// Answers a request while its client waits. Dropping the future cancels the work.
     pub(crate) async fn answer(
         self: &Arc<Self>,
-        tenant: &str,
+        caller: &Caller,
         id: &str,
         request: &Request,
         format: Format,
         trace: &Trace,
     ) -> Result<Bytes> {
+        self.answer_as((caller, Role::Grader, getting(format, Action::Track)), id, request, format, trace).await
+    }
+
+    /// The default cost as a PNG.
+    pub(crate) async fn cost_picture(self: &Arc<Self>, caller: &Caller, id: &str, trace: &Trace) -> Result<Bytes> {
+        self.answer_as((caller, Role::Viewer, Action::View), id, &Request::cost_picture(), Format::Png, trace).await
+    }
+
+    async fn answer_as(
+        self: &Arc<Self>,
+        (caller, role, action): (&Caller, Role, Action),
+        id: &str,
+        request: &Request,
+        format: Format,
+        trace: &Trace,
+    ) -> Result<Bytes> {
+        let tenant = caller.tenant_as(role)?;
         // Under overload many requests end here, so this comes before the database is asked.
         let place = request.body.is_short().then(|| self.gates.clicks.keep_place(tenant)).transpose()?;
         let notices = self.store.notices();
@@ -73,7 +91,8 @@ impl Service {
         let work = async {
             let order = self.order(&image, request, format, trace).await?;
             let (turn, _slot) = self.take_turn(&order, trace).await?;
-            self.carry_out(order, turn, format, trace).await
+            let answer = self.carry_out(order, turn, format, trace).await?;
+            self.note(caller, action, Some(&image)).await.map(|()| answer)
         };
         self.while_stored(&image, notices, pin!(work)).await
     }

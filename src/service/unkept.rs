@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Instant};
 use bytes::Bytes;
 
 use super::{
-    Service,
+    Caller, Role, Service,
     error::{Result, ServiceError},
     images::{Upload, facts_of},
     trace::Trace,
@@ -17,12 +17,13 @@ impl Service {
     /// Answers while the client waits. Dropping the future cancels the work.
     pub(crate) async fn answer_unkept(
         self: &Arc<Self>,
-        tenant: &str,
+        caller: &Caller,
         upload: Upload,
         request: Request,
         format: Format,
         trace: &Trace,
     ) -> Result<Bytes> {
+        let tenant = caller.tenant_as(Role::Grader)?;
         let work = async {
             self.check_points(&request)?;
             let id = upload.ids().await?.image;

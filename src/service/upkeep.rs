@@ -1,6 +1,6 @@
 //! What the service does by itself: recovering jobs, erasing what is due, and keeping its gauges.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use metrics::gauge;
 
@@ -8,10 +8,12 @@ use super::Service;
 use crate::store::{Lane, Notice, StoreError};
 
 const INTERVAL: Duration = Duration::from_secs(1);
+/// How long the job of an import can be asked after.
+const IMPORTS_KEPT: Duration = Duration::from_secs(86_400);
 
 impl Service {
     /// Runs for ever. The chores go side by side, so that a slow object store does not delay recovery.
-    pub(super) async fn keep_up(&self) {
+    pub(super) async fn keep_up(self: &Arc<Self>) {
         let forget = async {
             let mut notices = self.store.notices();
             loop {
@@ -20,12 +22,17 @@ impl Service {
                 }
             }
         };
-        tokio::join!(forget, repeat("recovering jobs", || self.recover()), repeat("erasing", || self.erase()));
+        tokio::join!(
+            forget,
+            repeat("recovering jobs", || self.recover()),
+            repeat("erasing", || self.erase()),
+            repeat("reading earlier files", || self.read_visits())
+        );
     }
 
     async fn recover(&self) -> Result<(), StoreError> {
         self.store.recover_jobs().await?;
-        for lane in [Lane::Short, Lane::Long, Lane::Backlog] {
+        for lane in [Lane::Short, Lane::Long, Lane::Backlog, Lane::Import] {
             gauge!("vesseltrack_jobs_queued", "lane" => lane.name())
                 .set(self.store.waiting(lane).await?.total() as f64);
         }
@@ -37,6 +44,8 @@ impl Service {
         if let Some(retention) = self.config.retention {
             while self.store.expire_images(retention).await? {}
         }
+        while self.config.pacs.erases_after_delivery && self.store.erase_delivered().await? {}
+        self.store.expire_imports(IMPORTS_KEPT).await?;
         while self.store.sweep().await? {}
         Ok(())
     }

@@ -39,7 +39,7 @@ impl Blobs {
             ("s3", Some(bucket)) => bucket,
             _ => return Err(wrong()),
         };
-        install_tls_provider();
+        crate::wire::install_tls_provider();
         let retry = RetryConfig { max_retries: 2, retry_timeout: Duration::from_secs(3), ..RetryConfig::default() };
         let client = |name: &str| name.parse::<AmazonS3ConfigKey>();
         let mut builder = AmazonS3Builder::from_env().with_bucket_name(bucket).with_retry(retry);
@@ -110,16 +110,4 @@ fn has_room(folder: &Path, bytes: u64) -> bool {
 #[cfg(not(unix))]
 fn has_room(_: &Path, _: u64) -> bool {
     true
-}
-
-/// The cryptography of all TLS in the process.
-#[allow(deprecated, reason = "ring lacks post-quantum key exchange, but needs no more than a C compiler to build")]
-pub(crate) fn tls_provider() -> rustls::crypto::CryptoProvider {
-    rustls::crypto::ring::default_provider()
-}
-
-/// Chooses it for the HTTPS clients, unless that has been done.
-#[allow(deprecated, reason = "reqwest looks for the process's default")]
-pub(crate) fn install_tls_provider() {
-    let _ = tls_provider().install_default();
 }

@@ -21,12 +21,22 @@ struct Table {
 }
 
 /// In an order that satisfies the foreign keys.
-const TABLES: [Table; 6] = [
+const TABLES: [Table; 8] = [
+    Table { name: "secrets", texts: "name value", key: 1, integers: "", bytes: "", blob: None },
+    Table {
+        name: "audit",
+        texts: "id tenant subject action image_id",
+        key: 1,
+        integers: "created_at",
+        bytes: "",
+        blob: None,
+    },
     Table {
         name: "images",
-        texts: "tenant id blob name format spacing study_uid series_uid instance_uid",
+        texts: "tenant id blob name format spacing study_uid series_uid instance_uid patient_id accession_number study_date",
         key: 2,
-        integers: "bytes frame width height created_at uploaded_at frames best_frame spacing_estimated",
+        integers: "bytes frame width height created_at uploaded_at frames best_frame spacing_estimated is_read \
+                   has_text_left delivered_revision",
         bytes: "",
         blob: Some("blob"),
     },

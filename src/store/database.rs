@@ -104,7 +104,12 @@ impl Database {
             timeout(SERVER_PATIENCE, first_contact).await.map_err(StoreError::database_away)??;
         schema::migrate_postgres(&mut connection).await?;
         let _ = connection.close().await;
-        let pool = pool_options(10, SERVER_PATIENCE).connect_lazy_with(if is_pooled { uncached } else { options });
+        // Every lock here counts on seeing what was committed before it was got. A database may have another default.
+        let pool = pool_options::<Postgres>(10, SERVER_PATIENCE).after_connect(move |connection, _| {
+            let sql = if is_pooled { "" } else { "SET default_transaction_isolation = 'read committed'" };
+            Box::pin(async move { sqlx::raw_sql(sql).execute(connection).await.map(drop) })
+        });
+        let pool = pool.connect_lazy_with(if is_pooled { uncached } else { options });
         Ok(Self::Postgres { pool, is_pooled })
     }
 
@@ -137,7 +142,7 @@ impl Database {
         let mut session = self.session().await?;
         session.in_transaction = true;
         // The server ends the transaction of a paused replica, whose locks would hold up the others.
-        let postgres = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '3s'";
+        let postgres = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '3s'";
         session.command(if self.is_postgres() { postgres } else { "BEGIN IMMEDIATE" }).await?;
         Ok(session)
     }

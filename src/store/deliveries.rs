@@ -5,7 +5,7 @@ use std::time::Duration;
 use sqlx::Row;
 
 use super::{
-    Job, Store,
+    Action, Actor, Job, Store, audit,
     database::{Value, values},
     delivery_state::DeliveryStatus,
     error::Result,
@@ -21,9 +21,17 @@ pub(crate) struct DeliveryClaim {
 
 #[derive(Clone, Debug)]
 pub(crate) enum DeliveryOutcome {
-    Delivered,
-    Retry { after: Duration, error: String },
-    Failed { error: String },
+    /// If the image is to be erased now, the revision that the PACS has.
+    Delivered {
+        erases: Option<u32>,
+    },
+    Retry {
+        after: Duration,
+        error: String,
+    },
+    Failed {
+        error: String,
+    },
 }
 
 impl Store {
@@ -61,22 +69,38 @@ impl Store {
     /// Records how an attempt went, unless the delivery is no longer ours.
     pub(crate) async fn settle_delivery(&self, claim: &DeliveryClaim, outcome: &DeliveryOutcome) -> Result<bool> {
         let (status, delay, error) = match outcome {
-            DeliveryOutcome::Delivered => ("delivered", Value::Integer(None), None),
+            DeliveryOutcome::Delivered { .. } => ("delivered", Value::Integer(None), None),
             DeliveryOutcome::Retry { after, error } => ("pending", Value::from(*after), Some(error.replace('\0', ""))),
             DeliveryOutcome::Failed { error } => ("failed", Value::Integer(None), Some(error.replace('\0', ""))),
         };
         let sql = "UPDATE deliveries SET status = $3, due_at = {now} + $4, error = $5, lease = NULL \
                    WHERE job_id = $1 AND lease = $2 RETURNING job_id";
-        Ok(!self.database.write(sql, values![&claim.job.id, &claim.lease, status, delay, &error]).await?.is_empty())
+        let (mut transaction, Job { id, tenant, image_id, .. }) = (self.database.begin().await?, &claim.job);
+        // The image is locked first, as in erasing it.
+        if let DeliveryOutcome::Delivered { erases: Some(revision) } = *outcome {
+            let sql = "UPDATE images SET delivered_revision = $3 WHERE tenant = $1 AND id = $2 \
+                       AND coalesce(delivered_revision, 0) < $3";
+            transaction.run(sql, values![tenant, image_id, i64::from(revision)]).await?;
+        }
+        if transaction.run(sql, values![id, &claim.lease, status, delay, &error]).await?.is_empty() {
+            return transaction.rollback().await.map(|()| false);
+        }
+        if matches!(outcome, DeliveryOutcome::Delivered { .. }) {
+            audit::record(&mut transaction, &Actor::service(tenant), Action::Deliver, &[image_id]).await?;
+        }
+        transaction.commit().await.map(|()| true)
     }
 
     /// Starts a failed delivery afresh, if its job has a result.
-    pub(crate) async fn revive_delivery(&self, job: &Job) -> Result<()> {
+    pub(crate) async fn revive_delivery(&self, actor: &Actor, job: &Job) -> Result<()> {
         let sql = "UPDATE deliveries SET status = 'pending', attempts = 0, due_at = {now} \
                    WHERE job_id = $1 AND status = 'failed'";
         let has_failed = job.delivery.as_ref().is_some_and(|delivery| delivery.status == DeliveryStatus::Failed);
         if has_failed && job.result.is_some() {
-            self.database.write(sql, values![&job.id]).await?;
+            let mut transaction = self.database.begin().await?;
+            transaction.run(sql, values![&job.id]).await?;
+            audit::record(&mut transaction, actor, Action::Send, &[&job.image_id]).await?;
+            transaction.commit().await?;
         }
         Ok(())
     }

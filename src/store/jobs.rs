@@ -1,15 +1,18 @@
 //! Job records, as clients see them.
 
+use std::time::Duration;
+
 use bytes::Bytes;
 use serde::{Deserialize, Serialize, de::DeserializeOwned, de::IntoDeserializer};
 use sqlx::{Row, any::AnyRow};
 use utoipa::ToSchema;
 
 use super::{
-    Delivery, Notice, Page, Paging, Store,
+    Action, Actor, Delivery, Filter, Notice, Page, Paging, Store, audit,
     database::{Session, values},
     delivery_state,
     error::{Result, StoreError},
+    loose,
 };
 
 /// Where a job stands. The last three are final.
@@ -36,12 +39,14 @@ pub(crate) enum JobTask {
     Trees,
     /// Gives a revision of a tracing, for the PACS. Its request is the revision's tag.
     Sending,
+    /// Fetches from the PACS. It is on no image.
+    Import,
     /// One that a newer release queued. It waits for a replica that knows it.
     Unknown(String),
 }
 
 /// Holds for a job that this release can run.
-pub(super) const KNOWN_TASK: &str = "task IN ('tracks', 'trees', 'tracing')";
+pub(super) const KNOWN_TASK: &str = "task IN ('tracks', 'trees', 'tracing', 'import')";
 
 impl JobTask {
     pub(crate) fn name(&self) -> &str {
@@ -49,12 +54,13 @@ impl JobTask {
             Self::Tracks => "tracks",
             Self::Trees => "trees",
             Self::Sending => "tracing",
+            Self::Import => "import",
             Self::Unknown(name) => name,
         }
     }
 
     fn named(name: String) -> Self {
-        [Self::Tracks, Self::Trees, Self::Sending]
+        [Self::Tracks, Self::Trees, Self::Sending, Self::Import]
             .into_iter()
             .find(|it| it.name() == name)
             .unwrap_or(Self::Unknown(name))
@@ -72,6 +78,7 @@ pub(crate) struct Failure {
 pub(crate) struct Job {
     pub(crate) id: String,
     pub(crate) tenant: String,
+    /// Empty for an import.
     pub(crate) image_id: String,
     pub(crate) task: JobTask,
     pub(crate) format: String,
@@ -106,7 +113,7 @@ impl Store {
     }
 
     pub(crate) async fn jobs(&self, tenant: &str, image_id: Option<&str>, paging: &Paging) -> Result<Page<Job>> {
-        self.page(SELECT, tenant, &[("image_id", image_id)], paging, parse).await
+        self.page(SELECT, tenant, &Filter::default().with("image_id", image_id), paging, parse).await
     }
 
     /// The GeoJSON of a successful job.
@@ -115,18 +122,35 @@ impl Store {
     }
 
     /// Dismisses a job unless it has ended, and returns it as it then stands.
-    pub(crate) async fn dismiss_job(&self, tenant: &str, id: &str) -> Result<Option<Job>> {
-        let mut transaction = self.database.begin().await?;
+    pub(crate) async fn dismiss_job(&self, actor: &Actor, id: &str) -> Result<Option<Job>> {
+        let (mut transaction, tenant) = (self.database.begin().await?, &actor.tenant);
         let sql = "UPDATE jobs SET status = 'dismissed', lease = NULL, finished_at = {now} \
                    WHERE tenant = $1 AND id = $2 AND finished_at IS NULL RETURNING id";
         if transaction.run(sql, values![tenant, id]).await?.is_empty() {
             transaction.rollback().await?;
         } else {
+            let job = within(&mut transaction, id).await?;
+            audit::record(&mut transaction, actor, Action::Cancel, &[&job.image_id]).await?;
             delivery_state::give_up(&mut transaction, id).await?;
             transaction.commit().await?;
             self.announce(Notice::Ended(id.to_owned())).await;
         }
         self.job(tenant, id).await
+    }
+
+    /// Erases the imports that ended longer ago than `age`. No image takes them along, and they may hold an accession number.
+    pub(crate) async fn expire_imports(&self, age: Duration) -> Result<()> {
+        let old = "FROM jobs WHERE image_id IS NULL AND finished_at < {now} - $1";
+        if self.database.read(&format!("SELECT id {old} LIMIT 1"), values![age]).await?.is_empty() {
+            return Ok(());
+        }
+        let mut transaction = self.database.begin().await?;
+        for job in transaction.run(&format!("DELETE {old} RETURNING result"), values![age]).await? {
+            if let Some(blob) = job.try_get::<Option<String>, _>("result")? {
+                loose::abandon(&mut transaction, &blob).await?;
+            }
+        }
+        transaction.commit().await
     }
 }
 
@@ -157,7 +181,7 @@ fn parse(row: &AnyRow) -> Result<Job> {
     Ok(Job {
         id: row.try_get("id")?,
         tenant: row.try_get("tenant")?,
-        image_id: row.try_get("image_id")?,
+        image_id: row.try_get::<Option<String>, _>("image_id")?.unwrap_or_default(),
         task: JobTask::named(row.try_get("task")?),
         format: row.try_get("format")?,
         status: variant(&row.try_get::<String, _>("status")?)?,

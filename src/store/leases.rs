@@ -24,6 +24,7 @@ const MAX_ATTEMPTS: i64 = 3;
 pub(crate) struct Claim {
     pub(crate) job: Job,
     pub(crate) request: Bytes,
+    pub(crate) lane: Lane,
     lease: String,
 }
 
@@ -41,9 +42,7 @@ impl Store {
                    ORDER BY served_at";
         for queue in self.database.read(sql, values![]).await? {
             let (tenant, lane): (String, String) = (queue.try_get("tenant")?, queue.try_get("lane")?);
-            if !lanes.iter().any(|wanted| wanted.name() == lane) {
-                continue;
-            }
+            let Some(&wanted) = lanes.iter().find(|wanted| wanted.name() == lane) else { continue };
             let lease = super::new_id();
             let most_attempts = if last_tries { MAX_ATTEMPTS } else { MAX_ATTEMPTS - 1 };
             let mut transaction = self.database.begin().await?;
@@ -64,7 +63,7 @@ impl Store {
             transaction.run(sql, values![&tenant, &lane]).await?;
             let job = jobs::within(&mut transaction, &row.try_get::<String, _>("id")?).await?;
             transaction.commit().await?;
-            return Ok(Some(Claim { job, request: row.try_get::<Vec<u8>, _>("request")?.into(), lease }));
+            return Ok(Some(Claim { job, request: row.try_get::<Vec<u8>, _>("request")?.into(), lane: wanted, lease }));
         }
         Ok(None)
     }

@@ -3,12 +3,14 @@
 //! A method that returns `Ok` has made its change durable. Any of them may be dropped half way, or the process
 //! killed, without leaving a record that lacks its blob.
 
+mod audit;
 mod blobs;
 mod copy;
 mod database;
 mod deliveries;
 mod delivery_state;
 mod digests;
+mod erasing;
 mod error;
 mod files;
 mod folder;
@@ -23,8 +25,10 @@ mod queue;
 mod recent;
 mod revisions;
 mod schema;
+mod secrets;
 #[cfg(test)]
 mod tests;
+mod tunnel;
 
 use std::{
     fs::File,
@@ -36,26 +40,27 @@ use std::{
 use tokio::{sync::broadcast, time::timeout};
 use tokio_util::task::AbortOnDropHandle;
 
+pub(crate) use self::{
+    audit::{Action, Actor, Entry},
+    deliveries::{DeliveryClaim, DeliveryOutcome},
+    delivery_state::Delivery,
+    digests::{Batch, Listed},
+    erasing::Retention,
+    error::StoreError,
+    images::{Ids, Image, ImageFacts, Uids},
+    jobs::{Failure, Job, JobStatus, JobTask},
+    leases::Claim,
+    notices::{Notice, Notices},
+    paging::{Cursor, Filter, Page, Paging},
+    queue::{Lane, NewJob, Submitted, Waiting},
+    revisions::{Contents, Revision, Story, Which},
+};
 use self::{
     blobs::Blobs,
     database::{Database, values},
     error::Result,
     folder::Folder,
     recent::Recent,
-};
-pub(crate) use self::{
-    blobs::{install_tls_provider, tls_provider},
-    deliveries::{DeliveryClaim, DeliveryOutcome},
-    delivery_state::Delivery,
-    digests::Listed,
-    error::StoreError,
-    images::{Ids, Image, ImageFacts, Retention, Uids},
-    jobs::{Failure, Job, JobStatus, JobTask},
-    leases::Claim,
-    notices::{Notice, Notices},
-    paging::{Cursor, Page, Paging},
-    queue::{Lane, NewJob, Submitted, Waiting},
-    revisions::{Contents, Revision, Story, Which},
 };
 
 /// Where records and blobs are kept. What has no URL is in the data folder.
@@ -78,7 +83,8 @@ pub(crate) struct Store {
     /// Only if no other process uses the database.
     recent: Option<Recent>,
     notices: broadcast::Sender<Notice>,
-    _relay: Option<AbortOnDropHandle<()>>,
+    /// For PostgreSQL: what hears its notices, and the tunnel to it.
+    _helpers: Vec<AbortOnDropHandle<()>>,
     _folder_lock: Option<File>,
 }
 
@@ -87,17 +93,17 @@ impl Store {
     pub(crate) async fn open(location: &Location) -> Result<Self> {
         let notices = broadcast::channel(1024).0;
         let folder = || Folder::open(&location.data_dir);
-        let (database, lock, relay) = match &location.database_url {
+        let (database, lock, helpers) = match &location.database_url {
             Some(url) => {
-                let options = postgres::options(url)?;
+                let (options, tunnel) = tunnel::reach(postgres::options(url)?, postgres::root_of(url)?).await?;
                 let database = Database::postgres(options.clone()).await?;
                 let relay = (!database.is_pooled()).then(|| tokio::spawn(notices::relay(options, notices.clone())));
-                (database, None, relay.map(AbortOnDropHandle::new))
+                (database, None, relay.map(AbortOnDropHandle::new).into_iter().chain(tunnel).collect())
             }
             None => {
                 let folder = folder()?;
                 let lock = folder.lock().await?;
-                (Database::sqlite(&folder.database()).await?, Some(lock), None)
+                (Database::sqlite(&folder.database()).await?, Some(lock), Vec::new())
             }
         };
         let blobs = match &location.blob_url {
@@ -111,7 +117,7 @@ impl Store {
             database.write("UPDATE loose_blobs SET due_at = 0", values![]).await?;
         }
         let recent = lock.is_some().then(Recent::new);
-        Ok(Self { database, blobs, recent, notices, _relay: relay, _folder_lock: lock })
+        Ok(Self { database, blobs, recent, notices, _helpers: helpers, _folder_lock: lock })
     }
 
     /// Whether the database and the blobs answer promptly, in that order.
@@ -140,7 +146,7 @@ pub(crate) fn new_id() -> String {
 }
 
 /// Microseconds since 1970, never the same twice, so that lists keep the order of creation.
-fn creation_time() -> i64 {
+pub(crate) fn creation_time() -> i64 {
     static LATEST: AtomicI64 = AtomicI64::new(0);
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as i64;
     LATEST.fetch_max(now, Ordering::Relaxed);

@@ -44,22 +44,55 @@ pub(crate) struct Page<T> {
     pub(crate) next: Option<Cursor>,
 }
 
+/// Conditions on columns, all of which must hold.
+#[derive(Clone, Default)]
+pub(crate) struct Filter(Vec<(&'static str, &'static str, Vec<String>)>);
+
+impl Filter {
+    /// The column must have one of some values, if there are any.
+    pub(crate) fn with(self, column: &'static str, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.and(column, "IN", values)
+    }
+
+    /// The column must lie between those of two ends that are given, or on one.
+    pub(crate) fn between(self, column: &'static str, [least, most]: [Option<String>; 2]) -> Self {
+        self.and(column, ">=", least).and(column, "<=", most)
+    }
+
+    fn and(
+        mut self,
+        column: &'static str,
+        relation: &'static str,
+        values: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        let values: Vec<String> = values.into_iter().map(Into::into).collect();
+        self.0.extend((!values.is_empty()).then_some((column, relation, values)));
+        self
+    }
+
+    /// What follows a `WHERE`'s first condition. The values join those that are `bound`.
+    pub(super) fn sql(&self, bound: &mut Vec<Value>) -> String {
+        let condition = |(column, relation, values): &(_, _, Vec<String>)| {
+            let marks: Vec<_> = (1..=values.len()).map(|index| format!("${}", bound.len() + index)).collect();
+            bound.extend(values.iter().map(Value::from));
+            format!(" AND {column} {relation} ({})", marks.join(", "))
+        };
+        self.0.iter().map(condition).collect()
+    }
+}
+
 impl Store {
-    /// A page of `select`, keeping the rows whose columns equal the filters that are set.
+    /// A page of `select`, from the rows that pass a filter.
     pub(super) async fn page<T>(
         &self,
         select: &str,
         tenant: &str,
-        filters: &[(&'static str, Option<&str>)],
+        filter: &Filter,
         paging: &Paging,
         parse: fn(&AnyRow) -> Result<T>,
     ) -> Result<Page<T>> {
-        let mut sql = format!("{select} WHERE tenant = $1");
         let mut bound = values![tenant, paging.limit as i64 + 1];
-        for (column, wanted) in filters.iter().filter(|(_, wanted)| wanted.is_some()) {
-            bound.push(Value::from(*wanted));
-            sql += &format!(" AND {column} = ${}", bound.len());
-        }
+        let mut sql = format!("{select} WHERE tenant = $1{}", filter.sql(&mut bound));
         if let Some(cursor) = &paging.after {
             bound.extend(values![cursor.created_at, &cursor.id]);
             sql += &format!(" AND (created_at, id) < (${}, ${})", bound.len() - 1, bound.len());

@@ -11,13 +11,24 @@ use url::Url;
 use super::error::{Result, StoreError};
 
 pub(super) fn options(url: &str) -> Result<PgConnectOptions> {
+    options_with(&parsed(url)?, root_of(url)?)
+}
+
+fn parsed(url: &str) -> Result<Url> {
     let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "postgres" | "postgresql"));
-    let url = url.ok_or_else(|| {
-        StoreError::Unusable("the database URL must be postgres://user:password@host/database".into())
-    })?;
+    url.ok_or_else(|| StoreError::Unusable("the database URL must be postgres://user:password@host/database".into()))
+}
+
+/// The file of certificates to trust: the URL's, the variable's, or the one in libpq's usual place.
+pub(super) fn root_of(url: &str) -> Result<Option<PathBuf>> {
     let usual = env::home_dir().map(|home| home.join(".postgresql/root.crt")).filter(|file| file.is_file());
-    let named = env::var_os("PGSSLROOTCERT").filter(|file| !file.is_empty());
-    options_with(&url, named.map(PathBuf::from).or(usual))
+    let set = env::var_os("PGSSLROOTCERT").filter(|file| !file.is_empty());
+    Ok(named_root(&parsed(url)?).or(set.map(PathBuf::from)).or(usual))
+}
+
+fn named_root(url: &Url) -> Option<PathBuf> {
+    let named = url.query_pairs().filter(|(key, _)| ["sslrootcert", "ssl-root-cert", "ssl-ca"].contains(&&**key));
+    named.last().map(|(_, file)| PathBuf::from(&*file))
 }
 
 /// `root` is the certificate that applies unless the URL names one.
@@ -27,9 +38,7 @@ fn options_with(url: &Url, root: Option<PathBuf>) -> Result<PgConnectOptions> {
     if options.get_application_name().is_none() {
         options = options.application_name(env!("CARGO_PKG_NAME"));
     }
-    let named =
-        url.query_pairs().filter(|(key, _)| ["sslrootcert", "ssl-root-cert", "ssl-ca"].contains(&&**key)).last();
-    let root = named.map(|(_, file)| PathBuf::from(&*file)).or(root);
+    let root = named_root(url).or(root);
     Ok(match (root, options.get_ssl_mode()) {
         (None, _) | (_, PgSslMode::Disable) => options,
         // The system's authorities are always trusted, so there is none to add.

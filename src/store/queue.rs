@@ -6,7 +6,7 @@ use bytes::Bytes;
 use sqlx::{Row, any::AnyRow};
 
 use super::{
-    Job, JobTask, Notice, Store,
+    Action, Actor, Job, JobTask, Notice, Store, audit,
     database::{Session, values},
     error::Result,
     jobs,
@@ -20,6 +20,7 @@ pub(crate) enum Lane {
     Long,
     /// Work from a PACS, which cannot be told to come back later. It has no bound.
     Backlog,
+    Import,
 }
 
 impl Lane {
@@ -28,6 +29,7 @@ impl Lane {
             Self::Short => "short",
             Self::Long => "long",
             Self::Backlog => "backlog",
+            Self::Import => "import",
         }
     }
 }
@@ -58,7 +60,12 @@ impl Waiting {
 
 #[derive(Clone, Debug)]
 pub(crate) struct NewJob {
-    pub(crate) tenant: String,
+    pub(crate) actor: Actor,
+    /// What the audit trail says of it, if anything.
+    pub(crate) action: Option<Action>,
+    /// By default a random one.
+    pub(crate) id: Option<String>,
+    /// Empty for an import.
     pub(crate) image_id: String,
     pub(crate) lane: Lane,
     pub(crate) task: JobTask,
@@ -95,16 +102,20 @@ impl Store {
             transaction.rollback().await?;
             return Ok(obstacle);
         }
-        let id = super::new_id();
+        let (id, image) =
+            (job.id.clone().unwrap_or_else(super::new_id), Some(&*job.image_id).filter(|it| !it.is_empty()));
         let sql = "INSERT INTO jobs (id, tenant, image_id, lane, task, request, format, idempotency_key, status, created_at) \
                    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 'accepted', $9)";
-        let mut bound = values![&id, &job.tenant, &job.image_id, job.lane.name(), job.task.name(), &job.request[..]];
+        let mut bound = values![&id, &job.actor.tenant, image, job.lane.name(), job.task.name(), &job.request[..]];
         bound.extend(values![&job.format, &job.idempotency_key, super::creation_time()]);
         transaction.run(sql, bound).await?;
         let sql = "INSERT INTO queues (tenant, lane) VALUES ($1, $2) ON CONFLICT DO NOTHING";
-        transaction.run(sql, values![&job.tenant, job.lane.name()]).await?;
+        transaction.run(sql, values![&job.actor.tenant, job.lane.name()]).await?;
         if job.deliver {
             transaction.run("INSERT INTO deliveries (job_id, status) VALUES ($1, 'pending')", values![&id]).await?;
+        }
+        if let Some(action) = job.action {
+            audit::record(&mut transaction, &job.actor, action, &[&job.image_id]).await?;
         }
         let stored = jobs::within(&mut transaction, &id).await?;
         transaction.commit().await?;
@@ -125,7 +136,7 @@ async fn obstacle(
 ) -> Result<Option<Submitted>> {
     if let Some(key) = &job.idempotency_key {
         let sql = "SELECT id, request FROM jobs WHERE tenant = $1 AND idempotency_key = $2 {for_update}";
-        if let Some(row) = transaction.run(sql, values![&job.tenant, key]).await?.pop() {
+        if let Some(row) = transaction.run(sql, values![&job.actor.tenant, key]).await?.pop() {
             let earlier = jobs::within(transaction, &row.try_get::<String, _>("id")?).await?;
             let is_same = (&*earlier.image_id, &earlier.task, &earlier.format)
                 == (&*job.image_id, &job.task, &job.format)
@@ -135,12 +146,15 @@ async fn obstacle(
     }
     if let Some((bound, elsewhere)) = bound {
         let queued = parse_waiting(&transaction.run(WAITING, values![job.lane.name()]).await?)?;
-        if !queued.plus(elsewhere).admits(&job.tenant, bound) {
+        if !queued.plus(elsewhere).admits(&job.actor.tenant, bound) {
             return Ok(Some(Submitted::QueueFull));
         }
     }
+    if job.task == JobTask::Import {
+        return Ok(None);
+    }
     let sql = "SELECT id FROM images WHERE tenant = $1 AND id = $2 {for_update}";
-    Ok(transaction.run(sql, values![&job.tenant, &job.image_id]).await?.is_empty().then_some(Submitted::NoImage))
+    Ok(transaction.run(sql, values![&job.actor.tenant, &job.image_id]).await?.is_empty().then_some(Submitted::NoImage))
 }
 
 /// A client that retries may write its members in another order.

@@ -3,7 +3,7 @@
 use sqlx::{Row, any::AnyRow};
 
 use super::{
-    Image, Store,
+    Action, Actor, Image, Store, audit,
     database::{Session, Value, values},
     error::Result,
 };
@@ -80,6 +80,16 @@ impl Store {
         self.database.read(&sql, bound).await?.first().map(parse).transpose()
     }
 
+    /// The stored keys that are a client's `key`, a space and a SHA-256 of its request.
+    pub(crate) async fn request_keys(&self, image: &Image, key: &str) -> Result<Vec<String>> {
+        let sql = format!(
+            "SELECT request_key {OF_IMAGE} AND length(request_key) = length($3) + 64 \
+             AND substr(request_key, 1, length($3)) = $3"
+        );
+        let rows = self.database.read(&sql, values![&image.tenant, &image.id, &format!("{key} ")]).await?;
+        rows.iter().map(|row| Ok(row.try_get("request_key")?)).collect()
+    }
+
     /// `None` if the tracing has been deleted.
     pub(crate) async fn contents(&self, revision: &Revision) -> Result<Option<Contents>> {
         let rows = self
@@ -123,18 +133,21 @@ impl Store {
     }
 
     /// Stores a revision durably, with the `vertices` that those before it lack, unless the image is gone or `base` is
-    /// not its latest revision.
+    /// not its latest revision. A first revision takes the place of the tracing that `base` is of.
     pub(crate) async fn add_revision(
         &self,
         image: &Image,
         base: Option<&Revision>,
-        (revision, story): (&Revision, &Story),
+        (revision, story, action): (&Revision, &Story, Action),
         contents: &Contents,
         vertices: &[u8],
     ) -> Result<bool> {
         let mut transaction = self.database.begin().await?;
         if lock(&mut transaction, image).await? != Some(base.map(Revision::tag)) {
             return transaction.rollback().await.map(|()| false);
+        }
+        if revision.number == 1 {
+            erase(&mut transaction, image).await?;
         }
         let sql = "INSERT INTO revisions (tag, tenant, image_id, tracing, revision, request_key, digest, created_at, \
                    vertices, document, method, author, edits) \
@@ -144,20 +157,30 @@ impl Store {
         bound.extend(values![&story.request_key, &contents.digest, revision.created_at, vertices]);
         bound.extend(values![&contents.document[..], i64::from(revision.method), &story.author, &story.edits]);
         transaction.run(sql, bound).await?;
+        let actor = Actor { tenant: image.tenant.clone(), subject: story.author.clone() };
+        audit::record(&mut transaction, &actor, action, &[&image.id]).await?;
         transaction.commit().await.map(|()| true)
     }
 
     /// Erases a tracing, if `latest` is still its latest revision.
-    pub(crate) async fn delete_tracing(&self, image: &Image, latest: &Revision) -> Result<bool> {
+    pub(crate) async fn delete_tracing(&self, actor: &Actor, image: &Image, latest: &Revision) -> Result<bool> {
         let mut transaction = self.database.begin().await?;
         if lock(&mut transaction, image).await? != Some(Some(latest.tag())) {
             return transaction.rollback().await.map(|()| false);
         }
-        transaction.run(&format!("DELETE {OF_IMAGE}"), values![&image.tenant, &image.id]).await?;
+        erase(&mut transaction, image).await?;
+        audit::record(&mut transaction, actor, Action::EraseTracing, &[&image.id]).await?;
         transaction.commit().await?;
         let _ = self.database.scrub().await;
         Ok(true)
     }
+}
+
+/// What the PACS has of the old tracing says nothing of the next.
+async fn erase(transaction: &mut Session, image: &Image) -> Result<()> {
+    let sql = "UPDATE images SET delivered_revision = 1 WHERE tenant = $1 AND id = $2 AND delivered_revision > 1";
+    transaction.run(sql, values![&image.tenant, &image.id]).await?;
+    transaction.run(&format!("DELETE {OF_IMAGE}"), values![&image.tenant, &image.id]).await.map(drop)
 }
 
 /// Keeps other writers from the image, and gives the tag of its latest revision. `None` if the image is gone.

@@ -7,10 +7,11 @@ use sqlx::{
 
 use super::error::{Result, StoreError};
 
-const MIGRATIONS: [(&str, &str); 3] = [
+const MIGRATIONS: [(&str, &str); 4] = [
     ("first", include_str!("migrations/0001_first.sql")),
     ("tracings", include_str!("migrations/0002_tracings.sql")),
     ("history", include_str!("migrations/0003_history.sql")),
+    ("people", include_str!("migrations/0004_people.sql")),
 ];
 
 pub(super) async fn migrate_sqlite(connection: &mut SqliteConnection) -> Result<()> {
@@ -19,7 +20,7 @@ pub(super) async fn migrate_sqlite(connection: &mut SqliteConnection) -> Result<
 
 /// One replica migrates at a time. The lock is a transaction's, because a pooler would strand a session's.
 pub(super) async fn migrate_postgres(connection: &mut PgConnection) -> Result<()> {
-    let mut transaction = connection.begin().await?;
+    let mut transaction = connection.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED").await?;
     sqlx::raw_sql("SELECT pg_advisory_xact_lock(hashtext('vesseltrack schema'))").execute(&mut *transaction).await?;
     migrator("BYTEA").set_locking(false).run_direct(None, &mut *transaction, false).await.map_err(explained)?;
     Ok(transaction.commit().await?)

@@ -29,6 +29,9 @@ pub(crate) trait Sheet: Any + Send {
 
     /// What a report says after its measurements.
     fn notes(&self) -> Vec<Note>;
+
+    /// A sentence that a person should read beside its numbers.
+    fn caveat(&self) -> Option<&'static str>;
 }
 
 /// The patient's left or right.

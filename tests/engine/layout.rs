@@ -5,12 +5,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those after it.
-const ORDER: [&str; 26] = [
-    "cli", "http", "dimse", "service", "store", "export", "analysis", "retina", "octa", "subject", "tracking",
+const ORDER: [&str; 27] = [
+    "cli", "http", "dimse", "service", "store", "wire", "export", "analysis", "retina", "octa", "subject", "tracking",
     "vessels", "quantity", "marching", "metric", "cost", "nets", "lift", "picture", "options", "geometry", "control",
     "error", "text", "tuning", "warning",
 ];
-const FIRST_OF_ENGINE: usize = 5;
+const FIRST_OF_ENGINE: usize = 6;
 
 fn source() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src")

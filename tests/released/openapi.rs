@@ -6,7 +6,7 @@ use crate::{RELEASES, kept_json, server::program};
 
 /// Clients match on these words in answers, so they get no new ones.
 const CLOSED_LISTS: [&str; 4] = ["Role", "Status", "JobStatus", "DeliveryStatus"];
-const WORDING: [&str; 4] = ["description", "summary", "info", "tags"];
+const WORDING: [&str; 5] = ["description", "summary", "info", "tags", "examples"];
 
 /// Which way a value travels. A request may stop needing a member, and an answer may start to promise one.
 #[derive(Clone, Copy, PartialEq)]

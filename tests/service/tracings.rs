@@ -91,6 +91,9 @@ fn of_editors_with_one_tag_one_wins_and_those_with_none_all_land() {
     assert_eq!(statuses, [200, 412, 412, 412, 412, 412]);
     assert_eq!((race(&[]), &server.get(&path).json()["revision"]), (vec![200; 6], &json!(8)));
     assert_eq!(race(&["If-Match: 8", "Idempotency-Key: once"]), [200; 6]);
+    let (once, spaced) = (["Idempotency-Key: once"], format!("{:#}", naming("a")));
+    assert_eq!(server.send("PATCH", &path, &once, spaced).expect(200).json()["revision"], 9);
+    edit(&server, &path, &once, naming("b")).expect_problem(422, &["Idempotency-Key"]);
     assert_eq!(server.get(&path).json()["revision"], 9);
 
     server.send("DELETE", &path, &[&tag], "").expect_problem(412, &["revision 9"]);

@@ -9,6 +9,7 @@ from typing import Any
 
 import pytest
 from harness import backends
+from harness.people import Provider
 from harness.service import ROOT, Service
 
 
@@ -41,3 +42,9 @@ def servers() -> Iterator[tuple[backends.Postgres, backends.S3]]:
 def store(servers: tuple[backends.Postgres, backends.S3]) -> backends.SharedStore:
     """A database and a bucket of the test's own."""
     return backends.SharedStore(*servers)
+
+
+@pytest.fixture
+def provider(tmp_path: Path) -> Iterator[Provider]:
+    with Provider(tmp_path) as running:
+        yield running

@@ -1,53 +1,22 @@
 """The round trip with Orthanc, set up as in the compose file. `test_orthanc.py` runs this in a network namespace."""
 
-import base64
-import fcntl
-import json
-import shutil
-import socket
-import struct
 import subprocess
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pytest
 from harness.backends import listening
-from harness.client import Client, Reply, eventually
+from harness.client import eventually
 from harness.dicom import assert_report_has_the_lines, checked, encode, fundus
-from harness.service import ROOT, Service, environment
+from harness.orthanc import PACS_URL, ask, orthanc, raise_loopback
+from harness.service import Service, environment
 from pydicom import Dataset
-
-LOGIN = "orthanc:for-trials-only"
-PACS_URL = f"http://{LOGIN}@127.0.0.1:8042/dicom-web"
-SET_INTERFACE_FLAGS, UP = 0x8914, 1
 
 
 @pytest.fixture(autouse=True, scope="module")
 def loopback() -> None:
-    with socket.socket() as control:
-        names = [name for _, name in socket.if_nameindex()]
-        assert names == ["lo"], "run this through test_orthanc.py"
-        fcntl.ioctl(control, SET_INTERFACE_FLAGS, struct.pack("16sH22x", b"lo", UP))
-
-
-def ask(method: str, path: str, body: Any = None) -> Reply:
-    login = {"Authorization": f"Basic {base64.b64encode(LOGIN.encode()).decode()}"}
-    return Client("http://127.0.0.1:8042").send(method, path, body, login).expect(200)
-
-
-@contextmanager
-def orthanc(folder: Path, service: Service, **changes: Any) -> Iterator[None]:
-    settings = json.loads((ROOT / "deploy/orthanc.json").read_text())
-    settings["DicomWeb"]["Servers"]["vesseltrack"]["Url"] = f"{service.url}/dicomweb/"
-    settings |= {"StorageDirectory": str(folder / "orthanc"), "IndexDirectory": str(folder / "orthanc")}
-    settings |= {"LuaScripts": [str(ROOT / "deploy/forward.lua")]} | changes
-    (path := folder / "orthanc.json").write_text(json.dumps(settings))
-    program = shutil.which("Orthanc") or "/usr/sbin/Orthanc"
-    with listening([program, f"--logfile={folder}/orthanc.log", str(path)], 8042):
-        yield
+    raise_loopback()
 
 
 def assert_results_are_in_the_study(service: Service, source: Dataset, scratch: Path) -> None:

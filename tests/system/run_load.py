@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Load-tests a release build on loopback, and prints a Markdown table. It fails if a target is missed.
 
-It needs Linux and two idle cores. The trial `replicas` also needs PostgreSQL, nginx and moto (requirements.txt).
+It needs Linux and two idle cores. `replicas` and `records` also need PostgreSQL, nginx and requirements.txt.
 """
 
 import argparse
@@ -13,10 +13,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from harness.service import ROOT
-from load import clicks, endurance, scaling
+from load import clicks, endurance, records, scaling
 from load.bench import Bench, Row
 
-#: Each trial with its default length: seconds for each of its phases, but rounds for `kills`.
+#: Each trial with its default length: seconds for each of its phases, but rounds for `kills` and images for `records`.
 TRIALS: dict[str, tuple[Callable[[Bench, float], Iterator[Row]], float]] = {
     "throughput": (clicks.throughput, 12),
     "latency": (clicks.latency, 12),
@@ -24,6 +24,7 @@ TRIALS: dict[str, tuple[Callable[[Bench, float], Iterator[Row]], float]] = {
     "crowd": (clicks.crowd, 12),
     "kills": (endurance.kills, 50),
     "replicas": (scaling.replicas, 20),
+    "records": (records.records, 1_000_000),
     "soak": (endurance.soak, 600),
 }
 
@@ -33,7 +34,7 @@ def main() -> int:
     parser.add_argument("--trials", default=",".join(TRIALS), help="those to run (default: %(default)s)")
     parser.add_argument("--profile", default="release", help="cargo's profile; dev only checks the test itself")
     for name, (_, length) in TRIALS.items():
-        unit = "ROUNDS" if name == "kills" else "SECONDS"
+        unit = {"kills": "ROUNDS", "records": "IMAGES"}.get(name, "SECONDS")
         parser.add_argument(f"--{name}", type=float, default=length, metavar=unit, help="default: %(default)s")
     options = parser.parse_args()
     chosen = options.trials.split(",")

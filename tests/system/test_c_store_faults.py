@@ -4,6 +4,7 @@ import contextlib
 import random
 import socket
 import struct
+import subprocess
 import threading
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +14,7 @@ from harness.client import eventually
 from harness.dicom import encode, fundus
 from harness.dimse import TITLE, Archive, association, c_store, deliveries, door
 from harness.kills import is_retried
+from harness.service import environment
 from pydicom import uid
 
 ACCEPT, REJECT, DATA, ABORT = 2, 3, 4, 7
@@ -199,3 +201,17 @@ def test_each_acknowledged_instance_gets_one_result_through_five_kills_and_an_ou
     assert len(acknowledged) == len(service.items("/v1/jobs")) == len(service.items("/v1/images")) == 200
     assert len(unanswered) >= 5
     print(f"{len(unanswered)} sendings were cut off; {len(archive.files) - 400} results were sent twice")
+
+
+def test_a_pacs_may_leave_out_the_transfer_syntax_of_what_it_rejects(binary):
+    accepted = [item(0x21, bytes([n, 0, 0, 0]) + item(0x40, uid.ImplicitVRLittleEndian.encode())) for n in (3, 7)]
+    contexts = b"".join([*accepted, item(0x21, b"\1\0\3\0"), item(0x21, b"\5\0\3\0")])
+    answer = TITLES + item(0x10, b"1.2.840.10008.3.1.1.1") + contexts + item(0x50, item(0x51, b"\0\0\x40\0"))
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(60)
+        command = [binary, "check-pacs", "--pacs-url", f"dicom://ARCHIVE@127.0.0.1:{server.getsockname()[1]}"]
+        with subprocess.Popen(command, env=environment(), stdout=subprocess.PIPE, text=True) as check:
+            with server.accept()[0] as peer:
+                peer.sendall(pdu(ACCEPT, answer))
+                answers(peer)
+            assert "does not accept the class Secondary Capture" in check.communicate()[0]

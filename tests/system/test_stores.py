@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from harness import backends
+from harness.certificates import RECIPES, self_signed
 from harness.client import eventually
 from harness.dimse import Authority
 from harness.gateway import gateway
@@ -42,15 +43,19 @@ def test_a_direct_connection_is_not_taken_for_a_pooler(serve, store):
     eventually("it listens", lambda: listeners(store))
 
 
-def test_require_verifies_the_chain_if_there_is_a_root_certificate(binary, serve, store, tmp_path):
-    right, wrong = Authority(tmp_path / "right"), Authority(tmp_path / "wrong")
-    for name in ("server.crt", "server.key"):
-        (copy := shutil.copy(right.own, store.database.folder / "data" / name)).chmod(0o600)
+def turn_on_tls(database, certificate, key):
+    for source, name in [(certificate, "server.crt"), (key, "server.key")]:
+        (copy := shutil.copy(source, database.folder / "data" / name)).chmod(0o600)
         if os.geteuid() == 0:
             shutil.chown(copy, "postgres")
-    store.database.query("ALTER SYSTEM SET ssl = on")
-    store.database.query("SELECT pg_reload_conf()")
-    eventually("TLS is on", lambda: store.database.query("SHOW ssl") == ["on"])
+    database.query("ALTER SYSTEM SET ssl = on")
+    database.query("SELECT pg_reload_conf()")
+    eventually("TLS is on", lambda: database.query("SHOW ssl") == ["on"])
+
+
+def test_require_verifies_the_chain_if_there_is_a_root_certificate(binary, serve, store, tmp_path):
+    right, wrong = Authority(tmp_path / "right"), Authority(tmp_path / "wrong")
+    turn_on_tls(store.database, right.own, right.own)
 
     def with_root(root):
         return store.env | {"VESSELTRACK_DATABASE_URL": f"{store.url}?sslmode=require&sslrootcert={root.ca}"}
@@ -79,3 +84,38 @@ def test_deleting_needs_no_bulk_form_and_a_stubborn_blob_keeps_no_other(serve, s
         eventually("only the locked are listed", lambda: store.database.query(left, store.url) == ["110"])
         front.protected = None
         eventually("they go too", lambda: store.database.query(left, store.url) == ["0"])
+
+
+@pytest.mark.parametrize("recipe", RECIPES)
+def test_the_certificate_of_postgresqls_manual_is_taken_or_refused_at_once(serve, tmp_path, recipe):
+    own, other = (self_signed(tmp_path / name, recipe) for name in ("own", "other"))
+    with backends.postgres() as database:
+        turn_on_tls(database, own, own.with_suffix(".key"))
+
+        def start(query):
+            url = database.url.replace("127.0.0.1", "localhost") + query
+            return serve("--database-url", url, "--blob-url", (tmp_path / "blobs").as_uri())
+
+        secured = "SELECT bool_and(ssl) FROM pg_stat_ssl WHERE pid <> pg_backend_pid()"
+        for query in ("", "?sslmode=require", f"?sslmode=verify-ca&sslrootcert={own}"):
+            with start(query) as service:
+                service.upload(picture())
+                assert database.query(secured) == ["t"]
+        with pytest.raises(RuntimeError, match="certificate"):
+            start(f"?sslmode=verify-ca&sslrootcert={other}")
+
+
+@pytest.mark.parametrize("isolation", ["repeatable read", "serializable"])
+def test_the_databases_default_isolation_changes_nothing(serve, store, isolation):
+    store.database.query(f"ALTER DATABASE {store.name} SET default_transaction_isolation = '{isolation}'")
+    with ThreadPoolExecutor(8) as pool:
+        replicas = list(pool.map(lambda _: serve("--threads=1", env=store.env), range(2)))
+        [image] = set(pool.map(lambda replica: replica.upload(picture()), replicas * 4))
+        replicas[0].send("POST", f"{image}/tracing").expect(201)
+        edits = {"edits": [{"op": "set-spacing", "x": 0.1}]}
+        replies = pool.map(lambda it: it.send("PATCH", f"{image}/tracing", edits).expect(200), replicas * 4)
+        assert sorted(reply.json()["revision"] for reply in replies) == list(range(2, 10))
+    with Traffic(replicas[0], clients=4) as traffic:
+        eventually("jobs flow", lambda: len(traffic.jobs) >= 24)
+    assert not traffic.lost() and set(traffic.statuses) == {201, 202}
+    assert not [line for each in replicas for line in each.log.read_text().splitlines() if "WARN" in line]

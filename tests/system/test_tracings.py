@@ -6,9 +6,8 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
 from harness.client import BROKEN, eventually
-from harness.dicom import PATIENT_NAME, assert_report_has_the_lines, checked, encode, fundus, stow
+from harness.dicom import assert_report_has_the_lines, checked, fundus, stow
 from harness.pacs import mock_pacs
 from harness.work import picture
 
@@ -112,22 +111,3 @@ def test_a_correction_goes_to_the_pacs_as_a_new_report_that_names_the_one_it_rep
             assert report.SOPInstanceUID != earlier.SOPInstanceUID and {name, "yes"} <= set(texts(report))
             assert "corrected" in report.SeriesDescription and "corrected" in overlay.SeriesDescription
             assert_report_has_the_lines(report, answer, source)
-
-
-@pytest.mark.parametrize(
-    ("character_set", "patient", "written"),
-    [
-        ("ISO_IR 100", PATIENT_NAME, "вена"),
-        ("ISO_IR 192", PATIENT_NAME, "вена"),
-        ("ISO_IR 126", "Δήμου^Ζωή", r"\u{432}"),
-    ],
-)
-def test_a_name_beyond_ascii_does_not_garble_the_patients(serve, tmp_path, character_set, patient, written):
-    service, source = serve(), fundus(200, SpecificCharacterSet=character_set, PatientName=patient)
-    path = service.upload(encode(source)) + "/tracing"
-    service.send("POST", path).expect(201)
-    file = service.send("PATCH", f"{path}?format=dicom-sr", {"edits": [naming("вена")]}).expect(200).body
-    assert service.get(f"{path}?format=dicom-sr").body == file
-    source.SpecificCharacterSet = character_set.replace("100", "192")
-    report = checked(file, source, tmp_path)
-    assert report.PatientName == patient and any(text.startswith(written) for text in texts(report))

@@ -11,6 +11,7 @@ import { startLibrary } from "./panels/library.js";
 import { startNumbers } from "./panels/numbers.js";
 import { startPlot } from "./panels/plot.js";
 import { startRefusals } from "./panels/refusals.js";
+import { startSearch } from "./panels/search.js";
 import { startSettings } from "./panels/settings.js";
 import { startShortcuts } from "./panels/shortcuts.js";
 import { startTable } from "./panels/table.js";
@@ -68,4 +69,5 @@ identified.then((me) => {
   startFiles();
   startInherited();
   startImages();
+  startSearch();
 });

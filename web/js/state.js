@@ -45,6 +45,10 @@ export const blank = () => ({
 
 const initial = () => ({
   ...blank(),
+  /** The highest that the user has. */
+  role: /** @type {"viewer" | "grader" | "admin"} */ ("grader"),
+  /** The query that narrows the list of images and their table. */
+  search: /** @type {Record<string, string>} */ ({}),
   images: /** @type {StoredImage[]} */ ([]),
   quantities: /** @type {Quantity[]} */ ([]),
   /** The cursor of the next page of images. */

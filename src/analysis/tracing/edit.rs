@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::Tracing;
 use super::search::{Found, mismatch, usable};
+use super::{Corrections, Tracing};
 use crate::analysis::subjects::specialist;
-use crate::analysis::{METHOD, Provenance, Tuning, warnings};
+use crate::analysis::{METHOD, Provenance, Signature, Tuning, warnings};
 use crate::geometry::Frame;
 use crate::geometry::polyline::Pose;
 use crate::options::{Body, Edit, EditsRequest, GivenKind, Point, Request, check_inside, in_edit};
@@ -121,6 +121,18 @@ impl Tracing {
         Ok((self, is_surprise.then(|| Warning::new("method-changed", detail))))
     }
 
+    /// Notes who made the edits that it has just had.
+    pub fn signed(mut self, request: &EditsRequest, signature: &Signature) -> Self {
+        let Corrections { count, graders, verified, .. } = &mut self.corrections;
+        if *count == 0 {
+            graders.clear();
+        } else if request.corrects() && !graders.contains(&signature.name) {
+            graders.push(signature.name.clone());
+        }
+        *verified = request.verifies().then(|| signature.clone());
+        self
+    }
+
     /// Takes the widths and the quality from the picture anew. The lines, their kinds and the landmarks stay, as a grader saw them.
     fn renew(&mut self, tools: &dyn Tools) -> Provenance {
         for graph in self.tracks.iter_mut().map(|track| &mut track.graph).chain([&mut self.graph]) {
@@ -142,7 +154,8 @@ impl Tracing {
     }
 
     fn apply(&mut self, editor: &mut Editor, (index, edit): (usize, &Edit), supplies: &Supplies) -> Result<(), Error> {
-        self.corrections.count += usize::from(!matches!(edit, Edit::Remeasure {} | Edit::Undo { .. }));
+        self.corrections.count +=
+            usize::from(!matches!(edit, Edit::Remeasure {} | Edit::Verify {} | Edit::Undo { .. }));
         match *edit {
             Edit::SetKind { segment, tree, kind } => {
                 self.specialist().kinds().ok_or_else(|| lacks("arteries or veins"))?;
@@ -187,7 +200,11 @@ impl Tracing {
                 }
                 self.corrections.names.insert(tree, name.clone());
             }
-            Edit::Remeasure {} => {}
+            Edit::Verify {} if self.provenance.method != METHOD => {
+                let detail = "the numbers would change with today's method; send remeasure, and verify what it gives";
+                return Err(Error::Invalid(detail.into()));
+            }
+            Edit::Remeasure {} | Edit::Verify {} => {}
             Edit::Retrace { .. } => self.retrace(editor, supplies.found(index)?)?,
             Edit::Revert { revision } => {
                 *self = supplies.revision(revision)?;

@@ -34,7 +34,7 @@ use super::answer::{Area, coordinates};
 use super::features::Describer;
 use super::subjects::eyes_among;
 use super::warnings::{NO_VESSELS, of_widths};
-use super::{Answer, Provenance};
+use super::{Answer, Provenance, Signature};
 use crate::geometry::{Frame, GridPoint};
 use crate::options::Options;
 use crate::picture::Spacing;
@@ -68,6 +68,10 @@ pub(crate) struct Corrections {
     pub run: usize,
     /// By tree.
     pub names: BTreeMap<usize, String>,
+    /// The names of those who made them.
+    pub graders: Vec<String>,
+    /// Only of the revision that is being made.
+    pub verified: Option<Signature>,
     #[cfg(feature = "server")]
     pub next: crate::vessels::Numbering,
 }

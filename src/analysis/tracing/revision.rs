@@ -27,6 +27,7 @@ impl Tracing {
     pub(super) fn outline_as(&self, revision: u32) -> Answer {
         let mut answer = self.outline();
         (answer.revision, answer.corrected) = (Some(revision), Some(self.corrections.count > 0));
+        (answer.corrected_by, answer.verified) = (self.corrections.graders.clone(), self.corrections.verified.clone());
         answer.pixel_spacing_mm = self.spacing;
         answer
     }

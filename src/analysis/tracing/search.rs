@@ -17,7 +17,7 @@ pub(crate) enum Found {
         frame: Frame,
         provenance: Provenance,
     },
-    Trees(Tracing),
+    Trees(Box<Tracing>),
 }
 
 impl Found {

@@ -69,6 +69,8 @@ struct Document<A> {
     #[serde(default)]
     run: usize,
     names: BTreeMap<usize, String>,
+    #[serde(default)]
+    graders: Vec<String>,
     /// The numbers of the next segment and the next tree.
     next: [usize; 2],
     provenance: Provenance,
@@ -130,6 +132,7 @@ impl Tracing {
             corrections: self.corrections.count,
             run: self.corrections.run,
             names: self.corrections.names.clone(),
+            graders: self.corrections.graders.clone(),
             next: [self.corrections.next.segment, self.corrections.next.tree],
             provenance: self.provenance.clone(),
             answer: Some(answer),
@@ -219,6 +222,8 @@ impl<A: DeserializeOwned> Document<A> {
             corrections: Corrections {
                 count: self.corrections.max(self.corrected.into()),
                 run: self.run,
+                graders: self.graders,
+                verified: None,
                 names: self.names,
                 next: Numbering { segment: self.next[0], tree: self.next[1] },
             },

@@ -7,7 +7,7 @@ use futures_util::future::join_all;
 use super::{Outcome, settings::Settings};
 
 pub(super) fn run(settings: &Settings) -> Outcome {
-    let routing = settings.routing(&settings.keys()?.tenants())?;
+    let routing = settings.routing(&settings.tenants()?.iter().map(String::as_str).collect::<Vec<_>>())?;
     if routing.by_tenant.is_empty() {
         return Err("there is no PACS to check; give --pacs-url and the other settings as you do to serve".into());
     }

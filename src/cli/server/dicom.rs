@@ -7,7 +7,7 @@ use clap::{Args, value_parser};
 use super::values::{for_tenant, given, parse_address};
 use crate::{
     dimse::{self, Callers},
-    service::wire::{Certified, Title, Trust},
+    wire::{Certified, Title, Trust},
 };
 
 const DEFAULT_TITLE: &str = "VESSELTRACK";
@@ -50,6 +50,10 @@ pub(super) struct Identity {
 }
 
 impl DicomSettings {
+    pub(super) fn caller_entries(&self) -> &[String] {
+        &self.dicom_callers
+    }
+
     pub(super) fn identity(&self) -> Result<Identity, String> {
         let title = given([&self.ae_title]).next().unwrap_or(DEFAULT_TITLE);
         let certified = match (file(&self.dicom_tls_cert), file(&self.dicom_tls_key)) {

@@ -8,6 +8,7 @@ mod health;
 mod logging;
 mod machine;
 mod pacs;
+mod people;
 mod serve;
 mod settings;
 mod values;

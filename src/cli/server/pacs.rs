@@ -1,15 +1,18 @@
 //! The settings of `serve` that say where results go. Errors never quote a value, which may hold a secret.
 
-use std::{collections::HashMap, fs, path::Path};
+use std::{collections::HashMap, fs, path::Path, sync::Arc};
 
-use clap::Args;
+use clap::{Args, builder::BoolishValueParser};
 use url::{Host, Url};
 
 use super::{
     dicom::Identity,
     values::{for_tenant, given},
 };
-use crate::service::{Credentials, DicomWeb, Pacs, Routing, StorageProvider, wire::Trust};
+use crate::{
+    service::{Credentials, DicomWeb, Pacs, Routing, SendsPdf, StorageProvider},
+    wire::Trust,
+};
 
 const NO_ADDRESS: &str = "--pacs-url must be an http, https, dicom or dicoms address, or tenant=address for a tenant \
     of --api-keys; percent-encode any , / ? # or @ in a password";
@@ -26,7 +29,7 @@ pub(super) struct PacsSettings {
     /// A file with a bearer token, read again for each delivery
     #[arg(long, env = "VESSELTRACK_PACS_TOKEN_FILE", value_name = "FILE", value_delimiter = ',')]
     pacs_token_file: Vec<String>,
-    /// A PEM file with the certificate authority to trust for the PACS [default: the system's]
+    /// A PEM file with the certificate of the PACS, or of its authority [default: the system's]
     #[arg(long, env = "VESSELTRACK_PACS_CA", value_name = "FILE", value_delimiter = ',')]
     pacs_ca: Vec<String>,
     /// The modalities to track; * is any
@@ -38,9 +41,19 @@ pub(super) struct PacsSettings {
         default_value = "OP,XC,XA,OT"
     )]
     pacs_modalities: Vec<String>,
+    /// Which results go with a PDF
+    #[arg(long, env = "VESSELTRACK_PACS_PDF", value_name = "WHEN", default_value = "verified")]
+    pacs_pdf: SendsPdf,
+    /// Erase an image once the PACS has its report, unless it has been edited since
+    #[arg(long, env = "VESSELTRACK_ERASE_AFTER_DELIVERY", value_parser = BoolishValueParser::new())]
+    erase_after_delivery: bool,
 }
 
 impl PacsSettings {
+    pub(super) fn addresses(&self) -> &[String] {
+        &self.pacs_url
+    }
+
     pub(super) fn routing(&self, tenants: &[&str], identity: &Identity) -> Result<Routing, String> {
         let urls = by_tenant("--pacs-url", &self.pacs_url, tenants)?;
         let for_a_pacs = |flag, entries| match by_tenant(flag, entries, tenants)? {
@@ -50,7 +63,11 @@ impl PacsSettings {
         let tokens = for_a_pacs("--pacs-token", &self.pacs_token)?;
         let token_files = for_a_pacs("--pacs-token-file", &self.pacs_token_file)?;
         let authorities = for_a_pacs("--pacs-ca", &self.pacs_ca)?;
-        let mut routing = Routing::default();
+        let mut routing = Routing {
+            sends_pdf: self.pacs_pdf,
+            erases_after_delivery: self.erase_after_delivery,
+            ..Routing::default()
+        };
         for (&tenant, url) in &urls {
             let url = Url::parse(url).map_err(|_| NO_ADDRESS)?;
             let trust = authorities.get(tenant).map(|file| Trust::read(Path::new(file))).transpose();
@@ -102,7 +119,7 @@ fn storage_provider(url: &Url, trust: Option<&Trust>, identity: &Identity) -> Re
     let called = percent_encoding::percent_decode_str(url.username()).decode_utf8_lossy().parse().map_err(wrong)?;
     let (tls, usual_port) = match url.scheme() {
         "dicoms" => {
-            let tls = Trust::connector(trust, identity.certified.as_ref());
+            let tls = Trust::client(trust, identity.certified.as_ref()).map(|config| Arc::new(config).into());
             (Some(tls.map_err(|cause| format!("--pacs-ca or --dicom-tls-cert: {cause}"))?), 2762)
         }
         _ if trust.is_some() => return Err("--pacs-ca is given, but dicom:// has no TLS; write dicoms://".into()),

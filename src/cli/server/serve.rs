@@ -36,8 +36,12 @@ pub(super) fn run(settings: &Settings) -> Outcome {
 
 async fn serve(settings: &Settings) -> Outcome {
     let http_config = settings.http()?;
-    let config = settings.service(&http_config.keys.tenants())?;
-    let door = settings.dicom_door(&http_config.keys.tenants())?;
+    let tenants = settings.tenants()?;
+    let tenants: Vec<&str> = tenants.iter().map(String::as_str).collect();
+    let (config, door) = (settings.service(&tenants)?, settings.dicom_door(&tenants)?);
+    if config.deidentify && !config.pacs.by_tenant.is_empty() {
+        tracing::warn!("with --deidentify, results reach the PACS under a pseudonym, and not in their patient's study");
+    }
     let stop_signal = stop_signal()?;
     http::record_metrics();
     let store = open(&settings.storage.location()).await.map_err(|error| error.explained())?;

@@ -1,10 +1,13 @@
 //! The settings of `serve`. Each is a flag and a variable.
 
-use std::{net::SocketAddr, path::PathBuf, time::Duration};
+use std::{collections::BTreeSet, net::SocketAddr, path::PathBuf, time::Duration};
 
 use clap::{Args, builder::BoolishValueParser, value_parser};
 
-use super::{dicom::DicomSettings, logging::LogSettings, machine, pacs::PacsSettings, values::parse_address};
+use super::{
+    dicom::DicomSettings, logging::LogSettings, machine, pacs::PacsSettings, people::PeopleSettings,
+    values::parse_address,
+};
 use crate::{
     dimse, http, service,
     store::{Location, Retention},
@@ -14,7 +17,7 @@ pub(super) const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
 
 #[derive(Args)]
 pub(in crate::cli) struct Settings {
-    /// The address and port to listen on. Any but loopback needs keys or --no-auth
+    /// The address and port to listen on. Any but loopback needs keys, an issuer or --no-auth
     #[arg(long, env = "VESSELTRACK_LISTEN", default_value = DEFAULT_ADDRESS, value_name = "ADDR", value_parser = parse_address)]
     pub(super) listen: SocketAddr,
     #[command(flatten)]
@@ -25,8 +28,13 @@ pub(in crate::cli) struct Settings {
     /// Let --retention also erase images whose tracing has been corrected
     #[arg(long, env = "VESSELTRACK_EXPIRE_CORRECTED", value_parser = BoolishValueParser::new())]
     expire_corrected: bool,
+    /// Store no attribute of a DICOM file that names its patient, and a pseudonym in their place
+    #[arg(long, env = "VESSELTRACK_DEIDENTIFY", value_parser = BoolishValueParser::new())]
+    deidentify: bool,
     #[command(flatten)]
     access: Access,
+    #[command(flatten)]
+    people: PeopleSettings,
     #[command(flatten)]
     pacs: PacsSettings,
     #[command(flatten)]
@@ -150,6 +158,7 @@ impl Settings {
             max_pixels: u64::from(limits.max_megapixels) * 1_000_000,
             max_points: limits.max_points,
             retention: self.retention.map(|age| Retention { age, takes_corrected: self.expire_corrected }),
+            deidentify: self.deidentify,
             lease: limits.lease,
             pacs: self.routing(tenants)?,
         })
@@ -163,7 +172,23 @@ impl Settings {
         self.dicom.door(tenants, self.limits.queue as usize, self.limits.client_timeout)
     }
 
-    pub(super) fn keys(&self) -> Result<http::Keys, String> {
+    /// All that a setting can be for. If a claim names them, they are known only from those settings.
+    pub(super) fn tenants(&self) -> Result<Vec<String>, String> {
+        let keys = self.keys()?;
+        let mut tenants: BTreeSet<String> = keys.tenants().into_iter().map(String::from).collect();
+        match self.people.tenant(&keys) {
+            Some(http::TenantOf::Everyone(shared)) => tenants.extend([shared]),
+            Some(http::TenantOf::Claim(_)) => {
+                let entries = self.pacs.addresses().iter().chain(self.dicom.caller_entries());
+                let named = entries.filter_map(|entry| Some(entry.trim().split_once('=')?.0));
+                tenants.extend(named.filter(|name| !name.contains("://")).map(String::from));
+            }
+            None => {}
+        }
+        Ok(tenants.into_iter().collect())
+    }
+
+    fn keys(&self) -> Result<http::Keys, String> {
         let access = &self.access;
         let mut keys = http::Keys::default();
         if let Some(list) = access.api_keys.as_ref().filter(|list| !list.is_empty()) {
@@ -180,9 +205,10 @@ impl Settings {
 
     pub(super) fn http(&self) -> Result<http::Config, String> {
         let (access, keys) = (&self.access, self.keys()?);
-        if keys.is_empty() && !access.no_auth && !self.listen.ip().to_canonical().is_loopback() {
+        let issuer = self.people.issuer(&keys)?;
+        if keys.is_empty() && issuer.is_none() && !access.no_auth && !self.listen.ip().to_canonical().is_loopback() {
             return Err(format!(
-                "anybody who reaches {} could read every image; set --api-keys or --api-keys-file, or say --no-auth",
+                "anybody who reaches {} could read every image; set --api-keys, --api-keys-file or --oidc-issuer, or say --no-auth",
                 self.listen
             ));
         }
@@ -191,6 +217,7 @@ impl Settings {
         };
         Ok(http::Config {
             keys,
+            issuer,
             allowed_hosts: entries(&access.allowed_hosts),
             cors_origins: entries(&access.cors_origins),
             base_path: access.base_path.clone().unwrap_or_default(),

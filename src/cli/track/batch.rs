@@ -13,7 +13,7 @@ use super::table::Table;
 use super::{Arguments, write};
 use crate::analysis::METHOD;
 use crate::cli::input::Failure;
-use crate::export::{Label, summary};
+use crate::export::{Label, Study, summary};
 use crate::{Answer, Control, Request};
 
 struct Item<'a> {
@@ -88,7 +88,9 @@ pub(super) fn run(arguments: &Arguments, sources: &[Source], request: &Request) 
 }
 
 fn report(arguments: &Arguments, item: &Item, request: &Request) -> Result<Report, Failure> {
+    let mut label = Label::of(item.source.name());
     let outcome = arguments.track(&item.source.path, request, &Control::default()).and_then(|(answer, image)| {
+        label.study = Study::of(image.scene.picture());
         if let Some(path) = &item.result {
             // An interruption must not leave half a file that a rerun would take for done.
             let partial = path.with_added_extension("partial");
@@ -101,7 +103,7 @@ fn report(arguments: &Arguments, item: &Item, request: &Request) -> Result<Repor
     let outcome = outcome.map_err(|error| error.to_string());
     let rows = item.needs_rows.then(|| {
         let digest = outcome.as_ref().map(Answer::digest).map_err(String::as_str);
-        summary::rows(&Label::of(item.source.name()), digest.as_ref().map_err(|error| *error))
+        summary::rows(&label, digest.as_ref().map_err(|error| *error))
     });
     let said = match &outcome {
         // The table has them.

@@ -98,7 +98,9 @@ impl Arguments {
         if is_batch {
             return batch::run(self, &sources, &request);
         }
-        if matches!(self.format, Format::Png | Format::Mask | Format::DicomSr) && std::io::stdout().is_terminal() {
+        if matches!(self.format, Format::Png | Format::Mask | Format::DicomSr | Format::Pdf)
+            && std::io::stdout().is_terminal()
+        {
             return Err(
                 format!("--format {} is binary: redirect standard output, or give --out-dir", self.format).into()
             );
@@ -159,7 +161,7 @@ impl Arguments {
     }
 
     fn rendered(&self, answer: &Answer, picture: &Picture, source: &Source) -> Result<Vec<u8>, Failure> {
-        let mut result = render_labelled(answer, self.format, Some(picture), &Label::of(source.name()))?;
+        let mut result = render_labelled(answer, self.format, Some(picture), &Label::of(source.name()).on(picture))?;
         result.extend((self.format == Format::Geojson).then_some(b'\n'));
         Ok(result)
     }

@@ -13,14 +13,19 @@ use crate::vessels::{Kind, Status, quantities};
 
 pub(super) fn groups(answer: &Answer, origin: &Origin, size: [f64; 2]) -> Vec<Item> {
     let (sheets, specialist) = (answer.sheets(), answer.specialist());
-    let (writer, stated) = (Writer { origin, specialist: &*specialist, size }, origin.source.laterality());
+    let is_of_first_release = !answer.provenance().is_stated();
+    let (writer, stated) =
+        (Writer { origin, specialist: &*specialist, size, is_of_first_release }, origin.source.laterality());
     let side = |part: usize| sheets.get(part).and_then(|sheet| sheet.side()).or(stated.and_then(Side::of_letter));
     let lines = answer.features.iter().enumerate();
     let lines = lines.filter_map(|(index, it)| writer.line(index, it, side(it.properties.eye.unwrap_or(0))));
     let sheets = sheets.iter().enumerate().map(|(index, sheet)| writer.sheet(index, *sheet));
     let narrowings =
         answer.features.iter().enumerate().flat_map(|(index, it)| writer.narrowings(index, &it.properties));
-    writer.picture(answer).into_iter().chain(narrowings).chain(lines).chain(sheets).collect()
+    if is_of_first_release {
+        return lines.chain(sheets).collect();
+    }
+    sheets.chain(writer.picture(answer)).chain(narrowings).chain(lines).collect()
 }
 
 struct Writer<'a> {
@@ -28,6 +33,8 @@ struct Writer<'a> {
     specialist: &'a dyn Specialist,
     /// The picture's.
     size: [f64; 2],
+    /// What release 0.1.0 stored may have been sent, and must not change under its UID.
+    is_of_first_release: bool,
 }
 
 impl Writer<'_> {
@@ -45,7 +52,7 @@ impl Writer<'_> {
             Some(Status::Weak) => Code("weak", OWN, "Much of the track lies on no vessel"),
             _ => Code("ok", OWN, "The track follows a vessel"),
         };
-        let name = |name: &String| Contains.text(Code("name", OWN, "Name of the tree"), &self.origin.text(name));
+        let name = |name: &String| Contains.text(Code("name", OWN, "Name of the tree"), name);
         let content = (it.kind.and_then(|kind| self.site(Some(kind), side)).into_iter())
             .chain([first])
             .chain(numbers)
@@ -66,14 +73,38 @@ impl Writer<'_> {
         properties.narrowings.iter().flatten().enumerate().map(group).collect()
     }
 
-    /// The numbers of a picture with no sheets. They are drawn as its outline, since viewers find a group by a figure.
+    /// The numbers of a picture with no sheets.
     fn picture(&self, answer: &Answer) -> Option<Item> {
         let table = quantities::of_lines().chain(self.specialist.picture_quantities()).collect();
-        let (mut numbers, [x, y]) = (numbers(table, answer.measurements.as_ref()?).into_iter(), self.size);
+        let numbers = self.outlined(numbers(table, answer.measurements.as_ref()?));
+        Some(self.group("picture", "picture", numbers.into_iter()))
+    }
+
+    /// Gives the first number the picture's outline. Viewers find a group by a figure, and some give up on one that has none.
+    fn outlined(&self, mut numbers: Vec<Item>) -> Vec<Item> {
+        let [x, y] = self.size;
         let outline = [[0.0, 0.0], [x, 0.0], [x, y], [0.0, y], [0.0, 0.0]];
-        let first =
-            numbers.next()?.with_children([self.drawn(Code("111030", "DCM", "Image Region"), "POLYLINE", &outline)]);
-        Some(self.group("picture", "picture", [first].into_iter().chain(numbers)))
+        if numbers.is_empty() {
+            numbers.push(Contains.number(Code("picture-width", OWN, "Width of the picture"), x, unit::PIXELS));
+        }
+        let region = self.drawn(Code("111030", "DCM", "Image Region"), "POLYLINE", &outline);
+        numbers[0] = std::mem::take(&mut numbers[0]).with_children([region]);
+        numbers
+    }
+
+    /// A circle is its centre and a point of its edge. If no such pair is in the picture, it is its outline.
+    fn circle(&self, name: Code, [x, y]: [f64; 2], radius: f64) -> Item {
+        let edge = [[x + radius, y], [x - radius, y], [x, y + radius], [x, y - radius]];
+        if let Some(edge) = edge.into_iter().find(|&it| self.within(it) == it && self.within([x, y]) == [x, y]) {
+            return self.drawn(name, "CIRCLE", &[[x, y], edge]);
+        }
+        let turns = (0..=64).map(|step| (f64::from(step % 64) * std::f64::consts::TAU / 64.0).sin_cos());
+        self.drawn(name, "POLYLINE", &turns.map(|(sin, cos)| [x + radius * cos, y + radius * sin]).collect::<Vec<_>>())
+    }
+
+    /// The nearest point that DICOM allows.
+    fn within(&self, point: [f64; 2]) -> [f64; 2] {
+        if self.is_of_first_release { point } else { [0, 1].map(|axis| point[axis].clamp(0.0, self.size[axis])) }
     }
 
     fn sheet(&self, index: usize, sheet: &dyn Sheet) -> Item {
@@ -82,12 +113,14 @@ impl Writer<'_> {
             Note::Distance(name, pixels, (place, figure)) => {
                 let drawn = match figure {
                     Figure::Point(at) => self.drawn(place, "POINT", &[at]),
-                    Figure::Circle([x, y], radius) => self.drawn(place, "CIRCLE", &[[x, y], [x + radius, y]]),
+                    Figure::Circle(centre, radius) => self.circle(place, centre, radius),
                 };
                 Contains.number(name, pixels, unit::PIXELS).with_children([drawn])
             }
         };
         let numbers = numbers(self.specialist.quantities().unwrap_or_default().1, sheet.measurements());
+        let has_figure = sheet.notes().iter().any(|note| matches!(note, Note::Distance(..)));
+        let numbers = if has_figure || self.is_of_first_release { numbers } else { self.outlined(numbers) };
         let content =
             self.site(None, sheet.side()).into_iter().chain(numbers).chain(sheet.notes().into_iter().map(note));
         let name = format!("{} {index}", sheet.of());
@@ -97,7 +130,7 @@ impl Writer<'_> {
     /// A track's name, or else one with the numbers that the line has in the GeoJSON.
     fn label(&self, index: usize, properties: &Properties) -> String {
         match *properties {
-            Properties { track: Some(_), name: Some(ref name), .. } => self.origin.text(name),
+            Properties { track: Some(_), name: Some(ref name), .. } => name.clone(),
             Properties { tree: Some(tree), segment: Some(segment), .. } => format!("tree {tree} segment {segment}"),
             Properties { tip: Some(tip), .. } => format!("tip {tip}"),
             Properties { bifurcation: Some(bifurcation), .. } => format!("bifurcation {bifurcation}"),
@@ -116,7 +149,8 @@ impl Writer<'_> {
     }
 
     fn drawn(&self, name: Code, shape: &str, points: &[[f64; 2]]) -> Item {
-        InferredFrom.shape(name, shape, points).with_children([SelectedFrom.image(SOURCE, self.origin.frame())])
+        let points: Vec<_> = points.iter().map(|&point| self.within(point)).collect();
+        InferredFrom.shape(name, shape, &points).with_children([SelectedFrom.image(SOURCE, self.origin.frame())])
     }
 
     /// The Finding Site. A paired organ has a laterality.

@@ -3,6 +3,8 @@
 #[cfg(feature = "server")]
 mod capture;
 mod content;
+#[cfg(feature = "server")]
+mod document;
 mod groups;
 mod item;
 mod origin;
@@ -11,6 +13,7 @@ mod report;
 #[cfg(feature = "server")]
 pub(crate) use self::{
     capture::capture,
+    document::document,
     origin::{IMPLEMENTATION_UID, file_header_in},
 };
 pub(crate) use self::{origin::Stamp, report::report};

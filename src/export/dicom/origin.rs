@@ -38,8 +38,6 @@ const REPEATED_IF_PRESENT: [(Tag, VR); 5] = [
 ];
 
 const UTF8: &[u8] = b"ISO_IR 192";
-/// The character sets in which each byte is the character of that number.
-const LATIN: [&[u8]; 3] = [b"", b"ISO_IR 6", b"ISO_IR 100"];
 
 /// What sets one result's objects apart. The same stamp gives the same UIDs, so that sending again doubles nothing.
 pub(crate) struct Stamp {
@@ -74,7 +72,7 @@ pub(super) struct Kind {
 pub(super) struct Origin<'a> {
     pub source: &'a DicomSource,
     pub stamp: &'a Stamp,
-    /// Whether the source's Latin text is written as UTF-8, which a grader's text needs.
+    /// Whether the source's text is written as UTF-8, which a grader's text needs.
     becomes_utf8: bool,
 }
 
@@ -84,26 +82,16 @@ impl<'a> Origin<'a> {
         Ok(Self { source: picture.dicom.as_deref().ok_or_else(refusal)?, stamp, becomes_utf8: false })
     }
 
-    /// Makes room for a grader's text, if the source's character set allows it.
+    /// Makes room for a grader's text.
     pub(super) fn admit<'t>(&mut self, mut texts: impl Iterator<Item = &'t String>) {
-        self.becomes_utf8 = texts.any(|text| !text.is_ascii()) && LATIN.contains(&self.character_set());
-    }
-
-    fn character_set(&self) -> &[u8] {
-        if self.becomes_utf8 { UTF8 } else { self.source.inherited(tags::SPECIFIC_CHARACTER_SET) }
-    }
-
-    /// A grader's text. Beside a patient's name in a character set that is not converted, all but ASCII is escaped.
-    pub(super) fn text(&self, text: &str) -> String {
-        let is_kept = |letter: char| letter.is_ascii() || self.character_set() == UTF8;
-        text.chars().map(|it| if is_kept(it) { it.to_string() } else { it.escape_unicode().to_string() }).collect()
+        self.becomes_utf8 = texts.any(|text| !text.is_ascii());
     }
 
     pub(super) fn study_uid(&self) -> String {
         self.source.identity.study_uid.clone().unwrap_or_else(|| self.stamp.uid("study"))
     }
 
-    fn instance(&self) -> Item {
+    pub(super) fn instance(&self) -> Item {
         let identity = &self.source.identity;
         let class = identity.sop_class_uid.as_deref().unwrap_or(uids::SECONDARY_CAPTURE_IMAGE_STORAGE);
         let instance = identity.instance_uid.clone().unwrap_or_else(|| self.stamp.uid("source"));
@@ -130,8 +118,13 @@ impl<'a> Origin<'a> {
         let inherited = |tag| self.source.inherited(tag);
         let present = REPEATED_IF_PRESENT.into_iter().filter(|&(tag, _)| !inherited(tag).is_empty());
         for (tag, vr) in ALWAYS_REPEATED.into_iter().chain(present) {
-            let converted = || inherited(tag).iter().copied().map(char::from).collect::<String>().into_bytes();
-            object = object.with(tag, vr, if self.becomes_utf8 { converted() } else { inherited(tag).to_vec() });
+            let value = if self.becomes_utf8 { self.source.text(tag).into_bytes() } else { inherited(tag).to_vec() };
+            object = object.with(tag, vr, value);
+        }
+        if self.source.is_deidentified() {
+            let method = inherited(tags::DEIDENTIFICATION_METHOD);
+            object = object.with(tags::PATIENT_IDENTITY_REMOVED, VR::CS, "YES");
+            object = object.with(tags::DEIDENTIFICATION_METHOD, VR::LO, method);
         }
         if self.becomes_utf8 {
             object = object.with(tags::SPECIFIC_CHARACTER_SET, VR::CS, UTF8);

@@ -8,6 +8,7 @@ use super::content::SOURCE;
 use super::groups::groups;
 use super::item::Item;
 use super::origin::{IMPLEMENTATION_UID, Kind, Origin, RESEARCH_NOTICE, Stamp};
+use crate::analysis::Signature;
 use crate::picture::OWN_MODEL_NAME;
 use crate::quantity::{Code, OWN};
 use crate::warning::Warning;
@@ -24,7 +25,8 @@ const REPORT: Kind = Kind {
 /// The answer's lines and measurements as a Structured Report in the picture's study.
 pub(crate) fn report(answer: &Answer, picture: &Picture, stamp: &Stamp) -> Result<Vec<u8>, Error> {
     let mut origin = Origin::of(picture, stamp)?;
-    origin.admit(answer.trees.iter().flatten().filter_map(|tree| tree.name.as_ref()));
+    let observer = answer.verified.iter().flat_map(|it| [&it.name, &it.tenant]);
+    origin.admit(answer.trees.iter().flatten().filter_map(|tree| tree.name.as_ref()).chain(observer));
     Ok(origin.file(&REPORT, answer, document(answer, &origin, [picture.width as f64, picture.height as f64])))
 }
 
@@ -69,12 +71,15 @@ fn document(answer: &Answer, origin: &Origin, size: [f64; 2]) -> Item {
         .with_items(tags::PERFORMED_PROCEDURE_CODE_SEQUENCE, [])
         .with_items(tags::CURRENT_REQUESTED_PROCEDURE_EVIDENCE_SEQUENCE, [evidence])
         .with(tags::COMPLETION_FLAG, VR::CS, "COMPLETE")
-        .with(tags::VERIFICATION_FLAG, VR::CS, "UNVERIFIED")
+        .with(tags::VERIFICATION_FLAG, VR::CS, if answer.verified.is_some() { "VERIFIED" } else { "UNVERIFIED" })
         .containing(
             Code("126000", "DCM", "Imaging Measurement Report"),
             content.into_iter().chain(corrected).chain(answer.warnings.iter().map(warning)),
         )
         .following("1500");
+    if let Some(signature) = &answer.verified {
+        document = document.with_items(tags::VERIFYING_OBSERVER_SEQUENCE, [observer(signature)]);
+    }
     if let Some(job) = &answer.replaces {
         document = document.with_items(tags::PREDECESSOR_DOCUMENTS_SEQUENCE, [predecessor(job, origin)]);
     }
@@ -95,4 +100,15 @@ fn predecessor(job: &str, origin: &Origin) -> Item {
     Item::default()
         .with(tags::STUDY_INSTANCE_UID, VR::UI, origin.study_uid())
         .with_items(tags::REFERENCED_SERIES_SEQUENCE, [series])
+}
+
+fn observer(Signature { name, tenant, at, .. }: &Signature) -> Item {
+    // One value of at most 64 bytes. An issuer's name is not known to have a family name first, so it stays in one piece.
+    let plain = |text: &str| text[..text.floor_char_boundary(63)].replace(['\\', '^', '='], " ");
+    let time: String = at.chars().filter(char::is_ascii_digit).take(14).collect();
+    Item::default()
+        .with(tags::VERIFYING_OBSERVER_NAME, VR::PN, plain(name) + "^")
+        .with_items(tags::VERIFYING_OBSERVER_IDENTIFICATION_CODE_SEQUENCE, [])
+        .with(tags::VERIFYING_ORGANIZATION, VR::LO, plain(tenant))
+        .with(tags::VERIFICATION_DATE_TIME, VR::DT, time + "+0000")
 }

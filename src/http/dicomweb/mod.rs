@@ -19,15 +19,15 @@ use self::{
 };
 use super::{
     App,
+    access::Grader,
     body::{self, Parts},
-    keys::Tenant,
     params::Segments,
     problem::{Problem, Result},
     values::Binary,
 };
 use crate::{
     DicomIdentity,
-    service::{ServiceError, Trace},
+    service::{Caller, ServiceError, Trace},
 };
 
 const MAX_INSTANCES: usize = 2000;
@@ -41,12 +41,12 @@ const MAX_INSTANCES: usize = 2000;
 )]
 pub(super) async fn store_instances(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response> {
-    Transaction { app, tenant, trace, study: None }.run(&headers, body).await
+    Transaction { app, caller, trace, study: None }.run(&headers, body).await
 }
 
 /// Store DICOM instances of one study (STOW-RS)
@@ -59,18 +59,18 @@ pub(super) async fn store_instances(
 )]
 pub(super) async fn store_study_instances(
     State(app): State<App>,
-    Extension(Tenant(tenant)): Extension<Tenant>,
+    Grader(caller): Grader,
     Extension(trace): Extension<Trace>,
     Segments(study): Segments<String>,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response> {
-    Transaction { app, tenant, trace, study: Some(study) }.run(&headers, body).await
+    Transaction { app, caller, trace, study: Some(study) }.run(&headers, body).await
 }
 
 struct Transaction {
     app: App,
-    tenant: String,
+    caller: Caller,
     trace: Trace,
     study: Option<String>,
 }
@@ -121,7 +121,7 @@ impl Transaction {
                 note_failure(receipt, &identity, Reason::OtherStudy, detail);
                 return Ok(());
             }
-            Ok(_) => self.app.service.receive(&self.tenant, &identity, file, None, &self.trace).await,
+            Ok(_) => self.app.service.receive(&self.caller, &identity, file, None, &self.trace).await,
             Err(error) => Err(error.into()),
         };
         let Err(error) = outcome else {

@@ -62,6 +62,7 @@ pub(super) enum Rendered {
     Swc(#[content("text/plain")] String),
     Png(#[content("image/png")] Binary),
     DicomSr(#[content("application/dicom")] Binary),
+    Pdf(#[content("application/pdf")] Binary),
 }
 
 /// Which of the routes that act for a tenant can give a refusal.
@@ -76,8 +77,12 @@ enum Routes {
 
 /// The refusals that routes share. A route's own annotation lists only what is peculiar to it.
 const REFUSALS: [(&str, Routes, &str); 9] = [
-    ("401", Routes::All, "The service has keys, and none of them was sent"),
-    ("403", Routes::All, "A foreign origin or host, on a service without keys"),
+    ("401", Routes::All, "The service has keys or an issuer, and neither a key nor a valid token was sent"),
+    (
+        "403",
+        Routes::All,
+        "The caller lacks the role, or on a service with no sign-in the origin or the host is foreign",
+    ),
     ("404", Routes::WithId, "The tenant has no such image, tracing or job"),
     ("413", Routes::WithFile, "The body or the picture is over a limit"),
     ("415", Routes::WithFile, "The body is not an image, or not of a type that the route takes"),

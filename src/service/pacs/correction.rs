@@ -7,15 +7,16 @@ use bytes::Bytes;
 use crate::{
     Format,
     service::{
-        Precondition, Service, Trace,
+        Caller, Precondition, Role, Service, Trace,
         error::{Result, ServiceError},
     },
-    store::{Claim, Job, JobStatus, JobTask, Lane, NewJob, Submitted, Which},
+    store::{Action, Claim, Job, JobStatus, JobTask, Lane, NewJob, Submitted, Which},
 };
 
 impl Service {
     /// Queues the latest revision durably. Asked again for the same one, it gives the same job.
-    pub(crate) async fn send_tracing(&self, tenant: &str, id: &str, precondition: &Precondition) -> Result<Job> {
+    pub(crate) async fn send_tracing(&self, caller: &Caller, id: &str, precondition: &Precondition) -> Result<Job> {
+        let tenant = caller.tenant_as(Role::Grader)?;
         let image = self.image(tenant, id).await?;
         let latest = self.revision(&image, Which::Latest).await?;
         precondition.check(&latest)?;
@@ -30,7 +31,9 @@ impl Service {
             ));
         }
         let mut job = NewJob {
-            tenant: image.tenant,
+            actor: caller.actor.clone(),
+            action: Some(Action::Send),
+            id: None,
             image_id: image.id,
             lane: Lane::Backlog,
             task: JobTask::Sending,
@@ -46,8 +49,8 @@ impl Service {
                     job.idempotency_key = Some(format!("after:{}", ended.id));
                 }
                 Submitted::New(job) | Submitted::Repeated(job) => {
-                    self.store.revive_delivery(&job).await?;
-                    return self.job(tenant, &job.id).await;
+                    self.store.revive_delivery(&caller.actor, &job).await?;
+                    return self.job_of(tenant, &job.id).await;
                 }
                 Submitted::NoImage => return Err(ServiceError::no_image(id)),
                 Submitted::KeyReused | Submitted::QueueFull => return Err(ServiceError::Fault),

@@ -6,15 +6,16 @@ use bytes::Bytes;
 use futures_util::future::join_all;
 use tokio::time::{Instant, sleep, timeout};
 
-use super::{Pacs, status::Setback};
+use super::{Pacs, SendsPdf, status::Setback};
 use crate::{
     Answer, Format,
-    export::dicom,
+    export::{self, dicom},
     service::{
         Service, Trace,
         cores::Priority,
         error::Result,
-        rendering::{drawing_bytes, stamp_of_job},
+        memory::Held,
+        rendering::{drawing_bytes, label, stamp_of_job},
     },
     store::{DeliveryClaim, DeliveryOutcome, Job, Notice, StoreError},
 };
@@ -24,6 +25,12 @@ const POLL_INTERVAL: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// A refusal is final from this attempt on. A PACS that is merely away is tried for ever.
 const ATTEMPTS_BEFORE_FAILING: i64 = 5;
+
+/// The report, the overlay and perhaps the PDF of a revision.
+struct Parcel {
+    files: Vec<Bytes>,
+    revision: u32,
+}
 
 /// The pause after so many failures in a row: one second, then twice as long each time.
 fn back_off(failures: i64) -> Duration {
@@ -64,28 +71,34 @@ impl Service {
         }
     }
 
-    async fn send(self: &Arc<Self>, job: &Job, pacs: &Pacs) -> std::result::Result<(), Setback> {
-        let files = self.dicom_files(job).await.map_err(|error| {
+    /// Gives the revision that the PACS then has.
+    async fn send(self: &Arc<Self>, job: &Job, pacs: &Pacs) -> std::result::Result<u32, Setback> {
+        let parcel = self.parcel_of(job).await.map_err(|error| {
             let setback = if error.is_transient() { Setback::Unavailable } else { Setback::Refused };
             setback(format!("the results could not be written: {error}"))
         })?;
-        pacs.store(&files).await
+        pacs.store(&parcel.value.files).await.map(|()| parcel.value.revision)
     }
 
-    /// The report and the overlay.
-    async fn dicom_files(self: &Arc<Self>, job: &Job) -> Result<[Bytes; 2]> {
-        let trace = Trace::default();
-        let (report, _) = self.result(job, Some(Format::DicomSr), &trace).await?;
+    async fn parcel_of(self: &Arc<Self>, job: &Job) -> Result<Held<Parcel>> {
         let geojson = self.store.job_result(job).await?;
         let image = self.image(&job.tenant, &job.image_id).await?;
-        let (scene, stamp) = (self.scene(&image, &trace).await?, stamp_of_job(job));
-        let bytes = 4 * geojson.len() + drawing_bytes(&image.facts, Format::Png);
-        let draw = move |_: &_| {
+        let (scene, stamp) = (self.scene(&image, &Trace::default()).await?, stamp_of_job(job));
+        let (label, sends_pdf) = (label(&image.id, &image.facts, None), self.config.pacs.sends_pdf);
+        let bytes = 8 * geojson.len() + 2 * drawing_bytes(&image.facts, Format::Png);
+        let write = move |_: &_| {
             let answer: Answer = serde_json::from_slice(&geojson)
                 .map_err(|error| StoreError::Unusable(format!("the stored result is damaged: {error}")))?;
-            Ok(dicom::capture(&answer, scene.value.picture(), &stamp)?)
+            let picture = scene.value.picture();
+            let mut files = vec![dicom::report(&answer, picture, &stamp)?, dicom::capture(&answer, picture, &stamp)?];
+            if sends_pdf == SendsPdf::Always || sends_pdf == SendsPdf::Verified && answer.verified.is_some() {
+                let pdf = export::render_labelled(&answer, Format::Pdf, Some(picture), &label)?;
+                files.push(dicom::document(pdf, &answer, picture, &stamp)?);
+            }
+            Ok(Parcel { files: files.into_iter().map(Bytes::from).collect(), revision: answer.revision.unwrap_or(1) })
         };
-        Ok([report, Bytes::from_owner(self.compute(Priority::Preparation, bytes, None, draw, Vec::len).await?)])
+        self.compute(Priority::Preparation, bytes, None, write, |it: &Parcel| it.files.iter().map(Bytes::len).sum())
+            .await
     }
 
     /// Returns when the delivery is no longer ours, or its image has been deleted.
@@ -98,11 +111,14 @@ impl Service {
         }
     }
 
-    async fn settle(&self, claim: &DeliveryClaim, attempt: std::result::Result<(), Setback>) {
+    async fn settle(&self, claim: &DeliveryClaim, attempt: std::result::Result<u32, Setback>) {
         let job = &claim.job;
         let attempts = job.delivery.as_ref().map_or(1, |delivery| delivery.attempts);
         let (name, outcome) = match attempt {
-            Ok(()) => ("delivered", DeliveryOutcome::Delivered),
+            Ok(revision) => {
+                let erases = self.config.pacs.erases_after_delivery.then_some(revision);
+                ("delivered", DeliveryOutcome::Delivered { erases })
+            }
             Err(Setback::Refused(error)) if attempts >= ATTEMPTS_BEFORE_FAILING => {
                 ("failed", DeliveryOutcome::Failed { error })
             }
@@ -111,7 +127,7 @@ impl Service {
             }
         };
         match &outcome {
-            DeliveryOutcome::Delivered => {
+            DeliveryOutcome::Delivered { .. } => {
                 tracing::info!(job = job.id, tenant = job.tenant, attempts, outcome = name, "delivery")
             }
             DeliveryOutcome::Retry { error, .. } | DeliveryOutcome::Failed { error } => {

@@ -4,7 +4,8 @@ use std::fmt;
 
 use bytes::Bytes;
 
-use super::{c_store::StorageProvider, status::Setback, stow::DicomWeb};
+use super::{association::StorageProvider, harvest::Harvest, status::Setback, stow::DicomWeb};
+use crate::service::ServiceError;
 
 #[derive(Clone)]
 pub(crate) enum Pacs {
@@ -17,6 +18,21 @@ impl Pacs {
         match self {
             Self::Stow(pacs) => pacs.store(files).await,
             Self::CStore(pacs) => pacs.store(files).await,
+        }
+    }
+
+    /// The UIDs of the studies with an accession number.
+    pub(super) async fn find(&self, number: &str) -> Result<Vec<String>, ServiceError> {
+        match self {
+            Self::Stow(pacs) => pacs.find(number).await,
+            Self::CStore(pacs) => pacs.find(number).await,
+        }
+    }
+
+    pub(super) async fn fetch(&self, study: &str, harvest: &mut Harvest<'_>) -> Result<(), ServiceError> {
+        match self {
+            Self::Stow(pacs) => pacs.fetch(study, harvest).await,
+            Self::CStore(pacs) => pacs.fetch(study, harvest).await,
         }
     }
 

@@ -1,20 +1,18 @@
-//! Sends DICOM files to a PACS by STOW-RS.
+//! A PACS that is called over HTTP, and sending it DICOM files by STOW-RS.
 
 use std::{convert::Infallible, error::Error, path::PathBuf, time::Duration};
 
 use bytes::Bytes;
-use reqwest::{Body, Certificate, Client, StatusCode, header, redirect};
+use reqwest::{Body, Client, RequestBuilder, Response, StatusCode, header, redirect};
 use url::Url;
 
-use super::{
-    ANSWER_TIMEOUT, CONNECT_TIMEOUT,
-    status::Setback,
-    verdict::verdict,
-    wire::{Trust, certificate_fault},
-};
+use super::{ANSWER_TIMEOUT, CONNECT_TIMEOUT, status::Setback, verdict::verdict};
+use crate::wire::{Trust, certificate_fault, install_tls_provider};
 
 /// An attempt may take a second more for each so many bytes.
 const SLOWEST_RATE: u64 = 250_000;
+/// A PACS may have to get a study from slow storage.
+const LONGEST_SILENCE: Duration = Duration::from_secs(300);
 const MAX_RECEIPT: usize = 1 << 20;
 
 #[derive(Clone)]
@@ -29,8 +27,8 @@ pub(crate) enum Credentials {
 /// A PACS that is called over HTTP.
 #[derive(Clone)]
 pub(crate) struct DicomWeb {
-    client: Client,
-    studies: Url,
+    pub(super) client: Client,
+    pub(super) studies: Url,
     credentials: Credentials,
 }
 
@@ -39,17 +37,19 @@ impl DicomWeb {
     pub(crate) fn new(mut url: Url, credentials: Credentials, trust: Option<&Trust>) -> Result<Self, String> {
         let root = url.path().trim_end_matches('/');
         url.set_path(&format!("{}/studies", root.strip_suffix("/studies").unwrap_or(root)));
-        crate::store::install_tls_provider();
+        install_tls_provider();
         // Patients' images go to the address in the settings, and not where a redirect or a proxy variable says.
         let mut builder = Client::builder()
             .redirect(redirect::Policy::none())
             .no_proxy()
             .connect_timeout(CONNECT_TIMEOUT)
+            .read_timeout(LONGEST_SILENCE)
             .user_agent(concat!("vesseltrack/", env!("CARGO_PKG_VERSION")));
-        // Plain HTTP must also work on a system that has no certificates.
-        if trust.is_some() || url.scheme() == "http" {
-            let authorities = trust.iter().flat_map(|trust| &trust.0).map(|authority| Certificate::from_der(authority));
-            builder = builder.tls_certs_only(authorities.collect::<Result<Vec<_>, _>>().map_err(causes)?);
+        if url.scheme() == "http" {
+            // Plain HTTP must also work on a system that has no certificates.
+            builder = builder.tls_certs_only([]);
+        } else if trust.is_some() {
+            builder = builder.tls_backend_preconfigured(Trust::client(trust, None).map_err(|cause| cause.to_string())?);
         }
         Ok(Self { client: builder.build().map_err(causes)?, studies: url, credentials })
     }
@@ -82,7 +82,7 @@ impl DicomWeb {
         }
         chunks.push(format!("--{boundary}--\r\n").into());
         let length = chunks.iter().map(|chunk| chunk.len() as u64).sum::<u64>();
-        let mut request = self
+        let request = self
             .client
             .post(self.studies.clone())
             .header(header::CONTENT_TYPE, format!("multipart/related; type=\"application/dicom\"; boundary={boundary}"))
@@ -90,20 +90,12 @@ impl DicomWeb {
             .header(header::ACCEPT, "application/dicom+json")
             .timeout(ANSWER_TIMEOUT + Duration::from_secs(length / SLOWEST_RATE))
             .body(Body::wrap_stream(futures_util::stream::iter(chunks.into_iter().map(Ok::<_, Infallible>))));
-        if let Some(token) = self.token().await? {
-            request = request.bearer_auth(token);
-        }
-        let unreachable = |error| {
-            certificate_fault(&error).unwrap_or_else(|| format!("the PACS could not be reached: {}", causes(error)))
-        };
-        let mut response = request.send().await.map_err(unreachable)?;
-        let mut receipt = Vec::new();
-        while receipt.len() < MAX_RECEIPT
-            && let Some(chunk) = response.chunk().await.map_err(unreachable)?
-        {
-            receipt.extend_from_slice(&chunk);
-        }
-        Ok((response.status(), receipt))
+        let response = self.authorised(request).await?.send().await.map_err(unreachable)?;
+        Ok((response.status(), answer_of(response).await?))
+    }
+
+    pub(super) async fn authorised(&self, request: RequestBuilder) -> Result<RequestBuilder, String> {
+        Ok(self.token().await?.into_iter().fold(request, RequestBuilder::bearer_auth))
     }
 
     async fn token(&self) -> Result<Option<String>, String> {
@@ -117,6 +109,21 @@ impl DicomWeb {
             }
         }
     }
+}
+
+/// As much of a body as a receipt or a list of studies can need.
+pub(super) async fn answer_of(mut response: Response) -> Result<Vec<u8>, String> {
+    let mut body = Vec::new();
+    while body.len() < MAX_RECEIPT
+        && let Some(chunk) = response.chunk().await.map_err(unreachable)?
+    {
+        body.extend_from_slice(&chunk);
+    }
+    Ok(body)
+}
+
+pub(super) fn unreachable(error: reqwest::Error) -> String {
+    certificate_fault(&error).unwrap_or_else(|| format!("the PACS could not be reached: {}", causes(error)))
 }
 
 /// The error and its causes, without the address, which may hold a password.

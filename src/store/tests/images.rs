@@ -24,16 +24,16 @@ async fn pages_run_newest_first_and_survive_a_deletion() {
     let (study, mut seen) = (Uids { study: Some("1.2".into()), ..Uids::default() }, Vec::new());
     let mut paging = Paging { limit: 2, after: None };
     loop {
-        let page = store.images("a", &study, &paging).await.unwrap();
+        let page = store.images("a", &study.filter(), &paging).await.unwrap();
         seen.extend(page.items.into_iter().map(|image| image.id));
         let Some(next) = page.next else { break };
         paging.after = Some(next.to_string().parse().unwrap());
-        store.delete_image("a", seen.last().unwrap()).await.unwrap();
+        store.delete_image(&actor("a"), seen.last().unwrap()).await.unwrap();
     }
     assert!(seen.iter().eq(ids.iter().rev()));
     let (instance, paging) = (Uids { instance: Some("1.2.2".into()), ..study }, Paging { limit: 9, after: None });
-    assert_eq!(store.images("a", &instance, &paging).await.unwrap().items.len(), 1);
-    assert!(store.images("b", &instance, &paging).await.unwrap().items.is_empty());
+    assert_eq!(store.images("a", &instance.filter(), &paging).await.unwrap().items.len(), 1);
+    assert!(store.images("b", &instance.filter(), &paging).await.unwrap().items.is_empty());
 }
 
 #[tokio::test]
@@ -45,7 +45,7 @@ async fn deleting_takes_jobs_and_blobs_but_not_the_other_tenants() {
     queue(&store, &new_job("a")).await;
     let running = claim(&store, LONG).await.unwrap();
 
-    assert!(store.delete_image("a", ID).await.unwrap() && !store.delete_image("a", ID).await.unwrap());
+    assert!(store.delete_image(&actor("a"), ID).await.unwrap() && !store.delete_image(&actor("a"), ID).await.unwrap());
     assert!(matches!(store.image_file(&image).await, Err(StoreError::Missing)));
     assert!(matches!(store.job_result(&done).await, Err(StoreError::Missing)));
     assert!(!store.succeed(&running, "{}".into()).await.unwrap());
@@ -80,7 +80,7 @@ async fn a_blob_whose_writer_died_is_swept_and_cannot_be_adopted_later() {
 async fn a_dropped_transaction_is_rolled_back() {
     let (store, _folder) = store().await;
     store.database.begin().await.unwrap().run("UPDATE images SET name = NULL", values![]).await.unwrap();
-    assert!(store.note_upload("a", ID).await.unwrap().unwrap().facts.name.is_some());
+    assert!(store.note_upload((&actor("a"), Action::Upload), ID).await.unwrap().unwrap().facts.name.is_some());
 }
 
 #[tokio::test]
@@ -105,9 +105,9 @@ async fn a_copy_is_whole_and_a_second_run_mends_it() {
     assert!(revision.is_some());
 
     let copied = async || source.copy_into(&target).await.unwrap().iter().map(|tally| tally.copied).collect::<Vec<_>>();
-    assert_eq!(copied().await, [1, 1, 1, 2, 1, 1]);
+    assert_eq!(copied().await, [0, 4, 1, 1, 1, 2, 1, 1]);
     target.blobs.put(&image.blob, "damaged".into()).await.unwrap();
-    assert_eq!(copied().await, [0; 6]);
+    assert_eq!(copied().await, [0; 8]);
     assert_eq!(target.image_file(&target.image("a", ID).await.unwrap().unwrap()).await.unwrap(), "pixels");
     assert_eq!(target.revision(&image, Which::Latest).await.unwrap(), revision);
     assert_eq!(reread(&target, &done).await, reread(&source, &done).await);

@@ -101,9 +101,9 @@ async fn dismissing_stops_a_running_job_and_spares_a_finished_one() {
     let (first, second) = (queue(&store, &new_job("a")).await, queue(&store, &new_job("a")).await);
     let (running, finishing) = (claim(&store, LONG).await.unwrap(), claim(&store, LONG).await.unwrap());
     store.succeed(&finishing, "{}".into()).await.unwrap();
-    assert_eq!(store.dismiss_job("b", &first.id).await.unwrap(), None);
-    assert_eq!(store.dismiss_job("a", &first.id).await.unwrap().unwrap().status, JobStatus::Dismissed);
-    assert_eq!(store.dismiss_job("a", &second.id).await.unwrap().unwrap().status, JobStatus::Successful);
+    assert_eq!(store.dismiss_job(&actor("b"), &first.id).await.unwrap(), None);
+    assert_eq!(store.dismiss_job(&actor("a"), &first.id).await.unwrap().unwrap().status, JobStatus::Dismissed);
+    assert_eq!(store.dismiss_job(&actor("a"), &second.id).await.unwrap().unwrap().status, JobStatus::Successful);
     assert!(!store.succeed(&running, "{}".into()).await.unwrap());
 }
 
@@ -127,7 +127,7 @@ async fn a_delivery_falls_due_with_its_result_and_is_retried_under_a_lease() {
 
     let last = take("a", Duration::ZERO).await.unwrap();
     assert_eq!(last.job.id, job.id);
-    store.settle_delivery(&last, &DeliveryOutcome::Delivered).await.unwrap();
+    store.settle_delivery(&last, &DeliveryOutcome::Delivered { erases: None }).await.unwrap();
     assert_eq!(
         reread(&store, &job).await.delivery,
         Some(Delivery { status: DeliveryStatus::Delivered, attempts: 3, error: None })
@@ -154,12 +154,12 @@ async fn the_delivery_that_was_tried_least_goes_first_and_alone_in_a_pause() {
 #[tokio::test]
 async fn a_task_of_a_newer_release_waits_and_holds_up_no_other() {
     let (store, _folder) = store().await;
-    let newer = queue(&store, &NewJob { task: JobTask::Unknown("import".into()), ..new_job("a") }).await;
+    let newer = queue(&store, &NewJob { task: JobTask::Unknown("foretell".into()), ..new_job("a") }).await;
     for task in [JobTask::Tracks, JobTask::Trees, JobTask::Sending] {
         queue(&store, &NewJob { task: task.clone(), ..new_job("a") }).await;
         assert_eq!(claim(&store, LONG).await.unwrap().job.task, task);
     }
     assert!(claim(&store, LONG).await.is_none());
     let waiting = reread(&store, &newer).await;
-    assert_eq!((waiting.status, waiting.attempts, waiting.task.name()), (JobStatus::Accepted, 0, "import"));
+    assert_eq!((waiting.status, waiting.attempts, waiting.task.name()), (JobStatus::Accepted, 0, "foretell"));
 }

@@ -1,6 +1,7 @@
 //! One suite for every backend. It runs on SQLite and a folder, or on the PostgreSQL server and the S3 bucket that
 //! `VESSELTRACK_TEST_DATABASE_URL` and `VESSELTRACK_TEST_BLOB_URL` name.
 
+mod audit;
 mod files;
 mod images;
 mod jobs;
@@ -52,9 +53,16 @@ async fn add(store: &Store, tenant: &str, id: &str, uids: Uids) -> (Image, bool)
         uids,
         run: Some(crate::picture::Run { frames: 5, best: 3 }),
         is_spacing_estimated: true,
+        visit: crate::picture::Visit { study_date: Some("20240229".into()), ..Default::default() },
+        has_text_left: true,
     };
     let added = store
-        .add_image(tenant, &Ids { image: id.into(), file: id.into() }, &facts, Bytes::from_static(b"pixels"))
+        .add_image(
+            (&actor(tenant), Action::Upload),
+            &Ids { image: id.into(), file: id.into() },
+            &facts,
+            Bytes::from_static(b"pixels"),
+        )
         .await
         .unwrap();
     assert_eq!(added.0.facts, facts);
@@ -66,13 +74,20 @@ async fn revise(store: &Store, image: &Image, base: Option<&Revision>, vertices:
     let revision = Revision::after(base, 7);
     let contents = Contents { document: b"\0document".into(), digest: revision.tag() };
     let story = Story { author: "œ".into(), edits: Some("[]".into()), request_key: Some(vertices.into()) };
-    let is_stored = store.add_revision(image, base, (&revision, &story), &contents, vertices.as_bytes()).await;
+    let is_stored =
+        store.add_revision(image, base, (&revision, &story, Action::Edit), &contents, vertices.as_bytes()).await;
     is_stored.unwrap().then_some(revision)
+}
+
+fn actor(tenant: &str) -> Actor {
+    Actor { tenant: tenant.into(), subject: "œ".into() }
 }
 
 fn new_job(tenant: &str) -> NewJob {
     NewJob {
-        tenant: tenant.into(),
+        actor: actor(tenant),
+        action: Some(Action::Track),
+        id: None,
         image_id: ID.into(),
         lane: Lane::Long,
         task: JobTask::Trees,

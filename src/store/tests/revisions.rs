@@ -22,10 +22,16 @@ async fn of_many_revisions_on_one_base_exactly_one_is_stored() {
     let second = store.revision(&image, Which::Keyed("")).await.unwrap().unwrap();
     assert_eq!((second.number, store.vertices(&image, &second).await.unwrap().unwrap()), (2, b"one".into()));
     let latest = base.unwrap();
-    let [listed] = &store.digests("a", &[ID, "other"]).await.unwrap()[..] else { panic!("not one digest") };
-    assert_eq!((&*listed.id, listed.name.as_deref(), &listed.digest), (ID, Some("œil"), &latest.tag()));
-    for (tenant, after, count) in [("a", None, 1), ("a", Some(listed), 0), ("b", None, 0)] {
-        assert_eq!(store.next_digests(tenant, after, 9).await.unwrap().len(), count);
+    let [listed] = &store.digests("a", &[ID, "other"], &Filter::default()).await.unwrap()[..] else {
+        panic!("not one digest")
+    };
+    assert_eq!(
+        (&*listed.image.id, listed.image.facts.name.as_deref(), &listed.digest),
+        (ID, Some("œil"), &latest.tag())
+    );
+    for (tenant, after, count) in [("a", None, 1), ("a", Some((image.created_at, image.id.clone())), 0), ("b", None, 0)]
+    {
+        assert_eq!(store.next_digests(tenant, &Filter::default(), after, 9).await.unwrap().items.len(), count);
     }
     let [(revision, story)] = &store.history(&image, &latest, 1, 1).await.unwrap()[..] else { panic!("not one") };
     assert_eq!((revision.number, revision.method, &*story.author), (2, 7, "œ"));
@@ -36,14 +42,14 @@ async fn a_tracing_goes_with_its_image_and_an_edit_of_an_erased_one_never_lands_
     let (store, _folder) = store().await;
     let image = image(&store, "a").await;
     let erased = revise(&store, &image, None, "old").await.unwrap();
-    assert!(store.delete_tracing(&image, &erased).await.unwrap());
+    assert!(store.delete_tracing(&actor("a"), &image, &erased).await.unwrap());
     revise(&store, &image, None, "new").await.unwrap();
     assert_eq!(
         (revise(&store, &image, Some(&erased), "").await, store.vertices(&image, &erased).await.unwrap()),
         (None, None)
     );
-    assert!(!store.delete_tracing(&image, &erased).await.unwrap());
-    assert!(store.delete_image("a", ID).await.unwrap());
+    assert!(!store.delete_tracing(&actor("a"), &image, &erased).await.unwrap());
+    assert!(store.delete_image(&actor("a"), ID).await.unwrap());
     assert!(store.database.read("SELECT tag FROM revisions", values![]).await.unwrap().is_empty());
     assert_eq!(revise(&store, &image, None, "").await, None);
 }

@@ -30,7 +30,7 @@ GREYS = """(canvas, points) => {
 class Visit:
     """Points are in the pixels of `pictures`. Their place on the screen is worked out here, not asked of the page."""
 
-    def __init__(self, page: Page, url: str) -> None:
+    def __init__(self, page: Page, url: str, address: str = "") -> None:
         self.page, self.url = page, url
         self.errors: list[str] = []
         self.outside: list[str] = []
@@ -39,7 +39,7 @@ class Visit:
         page.on("request", lambda sent: None if sent.url.startswith(f"{url}/") else self.outside.append(sent.url))
         # Leaving with edits that wait asks first.
         page.on("dialog", lambda dialog: dialog.accept())
-        page.goto(f"{url}/")
+        page.goto(f"{url}/{address}")
         self.lines = page.locator("#tracks .line")
         self.refusals = page.locator("#refusals li")
         self.rows = page.locator("#table tbody tr")

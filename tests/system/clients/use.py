@@ -48,7 +48,7 @@ assert len(track) > 1 and all(abs(y - 24) < 2 for _, y in track)
 auto = models.TreesRequest(strategy=models.Strategy.AUTO)
 whole = lines(post_trees.sync(image.id, client=client, body=auto))
 assert whole and lines(post_auto.sync(client=client, body=models.ImageForm(file()), keep=False)) == whole
-MARKS |= {"summary": image.id.encode(), "mask": b"PNG"}
+MARKS |= {"summary": image.id.encode(), "mask": b"PNG", "pdf": b"%PDF"}
 for form in models.Format:
     assert MARKS[form.value] in content(post_trees.sync(image.id, client=client, body=auto, format_=form)), form
 

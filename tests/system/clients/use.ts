@@ -39,6 +39,7 @@ const marks: Record<Schemas["Format"], string> = {
   "dicom-sr": "DICM",
   summary: image.id,
   mask: "PNG",
+  pdf: "%PDF",
 };
 for (const format of Object.keys(marks) as Schemas["Format"][]) {
   const params = { path, query: { format } };

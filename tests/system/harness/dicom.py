@@ -56,7 +56,7 @@ def checked(file: bytes, source: Dataset, scratch: Path) -> Dataset:
     """A result, once it is found valid, in its source's patient and study, and marked as research."""
     (path := scratch / "result.dcm").write_bytes(file)
     findings = subprocess.run(["dciodvfy", path], capture_output=True, text=True, errors="replace", check=False).stderr
-    assert "ComprehensiveSR" in findings or "SCImage" in findings, findings
+    assert any(kind in findings for kind in ("ComprehensiveSR", "SCImage", "EncapsulatedPDF")), findings
     assert not [line for line in findings.splitlines() if line.startswith("Error")], findings
     result = pydicom.dcmread(path)
     for keyword in ("SpecificCharacterSet", "PatientName", "PatientID", "StudyInstanceUID", "StudyDate"):

@@ -1,4 +1,4 @@
-"""A STOW-RS receiver on loopback whose answers a test chooses."""
+"""A DICOMweb server on loopback whose answers a test chooses."""
 
 import io
 import ssl
@@ -37,6 +37,14 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(text)
 
+    def do_GET(self) -> None:
+        files = self.server.studies.get(self.path.rsplit("/", 1)[1], [])
+        body = b"".join(b"--b\r\nContent-Type: application/dicom\r\n\r\n%b\r\n" % file for file in files) + b"--b--"
+        self.send_response(200 if files else 404)
+        self.send_header("Content-Type", 'multipart/related; type="application/dicom"; boundary=b')
+        self.end_headers()
+        self.wfile.write(body)
+
     def log_message(self, format: str, *args: object) -> None:
         """Keeps the tests' output clean."""
 
@@ -48,6 +56,8 @@ class MockPacs(ThreadingHTTPServer):
             self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}/dicom-web"
         self.received: list[Received] = []
+        #: The files that WADO-RS gives for each Study Instance UID.
+        self.studies: dict[str, list[bytes]] = {}
         self.answer = (200, b"{}")
         #: While this is clear, requests are read and left waiting.
         self.may_answer = threading.Event()

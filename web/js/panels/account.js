@@ -2,14 +2,19 @@
 
 import { ask, find } from "../dom.js";
 import { signOut } from "../service/identity.js";
-import { currentKey } from "../service/key.js";
+import { currentCredentials } from "../service/credentials.js";
+import { update } from "../state.js";
 import { journal, sync } from "../work/syncing.js";
 
 /** @param {Me} me */
 export function startAccount(me) {
+  const role = me.roles.includes("admin") ? "admin" : me.roles.includes("grader") ? "grader" : "viewer";
+  update({ role });
+  document.body.dataset.role = role;
+  find("#signed-in", HTMLElement).textContent = currentCredentials() && `Signed in as ${me.name} (${role}).`;
   const button = find("#sign-out", HTMLButtonElement);
-  button.hidden = !currentKey();
-  button.title = `Signed in as ${me.name}. Signing out erases all that this browser holds of your work`;
+  button.hidden = !currentCredentials();
+  button.title = "Signing out erases all that this browser holds of your work";
   button.addEventListener("click", async () => {
     // An edit of a moment ago may only need that moment.
     const saving = Promise.all([...journal.waiting()].map(sync));

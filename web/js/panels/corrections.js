@@ -25,6 +25,7 @@ const BUTTONS = {
   "flip-kind": [() => act.flipKind(false), () => chosenVessel()?.kind],
   "flip-tree": [() => act.flipKind(true), () => act.chosenTree()?.kind],
   "adopt-track": [act.adoptTrack, () => chosenVessel()?.track],
+  verify: [act.verify, () => state.stored && !state.tracing.verified && dueSteps().length === 0],
   "send-to-pacs": [act.sendToPacs, () => state.stored && dueSteps().length === 0],
 };
 /** @type {Tool[]} */
@@ -72,6 +73,7 @@ function statusOf() {
   const refused = unsaved.filter((step) => step.image === image?.id).length - due;
   if (due > 0) return `${due} not saved yet`;
   if (refused > 0) return `${refused} refused`;
+  if (stored?.answer.verified) return `Verified by ${stored.answer.verified.name}`;
   return stored ? (stored.answer.corrected ? "Corrected and saved" : "Automatic, saved") : "";
 }
 
@@ -90,5 +92,6 @@ function show() {
     const tree = named?.features[0].properties.tree;
     Object.assign(name, { disabled: !named, value: tree === undefined ? "" : nameOfTree(tracing, tree) });
   }
+  spacing.readOnly = state.role === "viewer";
   if (document.activeElement !== spacing && spacing.validity.valid) spacing.value = writeSpacing(spacingOf());
 }

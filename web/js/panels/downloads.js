@@ -4,7 +4,7 @@ import { ask, find, save } from "../dom.js";
 import { notify, report, withdraw } from "../notices.js";
 import { getFile } from "../service/api.js";
 import { addressOf } from "../service/http.js";
-import { currentKey } from "../service/key.js";
+import { currentCredentials } from "../service/credentials.js";
 import { state, watch } from "../state.js";
 import { nameOf } from "../work/images.js";
 import { journal } from "../work/syncing.js";
@@ -42,7 +42,7 @@ async function download(format) {
 /** The command is for a POSIX shell. It names a variable for the key, so that it is safe to share. */
 async function copyCurl() {
   const address = addressOf(`images/${state.image?.id}/tracing`).replaceAll("'", "'\\''");
-  const command = `curl '${address}'${currentKey() && ' -H "Authorization: Bearer $VESSELTRACK_KEY"'}`;
+  const command = `curl '${address}'${currentCredentials() && ' -H "Authorization: Bearer $VESSELTRACK_KEY"'}`;
   try {
     await navigator.clipboard.writeText(command);
     notify("download", "news", "The curl command is on the clipboard.");

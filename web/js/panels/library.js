@@ -68,7 +68,11 @@ function factsOf(image) {
   );
   return [
     ...eyes,
-    html("small", { class: tracing.corrected ? "corrected" : "quiet" }, tracing.corrected ? "corrected" : "automatic"),
+    html(
+      "small",
+      { class: tracing.corrected ? "corrected" : "quiet" },
+      tracing.verified ? "verified" : tracing.corrected ? "corrected" : "automatic",
+    ),
   ];
 }
 

@@ -84,6 +84,7 @@ function sideOf({ side }, index) {
   const sides = Object.entries({ ...(!side && { "": "Side unknown" }), left: "Left eye", right: "Right eye" });
   const options = sides.map(([value, label]) => new Option(label, value, false, value === side));
   const select = html("select", { id: `side-${index}`, "aria-label": "Side" }, ...options);
+  select.disabled = state.role === "viewer";
   select.addEventListener("change", () => {
     const side = select.value === "left" ? "left" : "right";
     // The keys work again.

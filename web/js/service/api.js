@@ -53,20 +53,42 @@ export function addFrame(id, frame) {
 }
 
 /**
+ * @param {Record<string, string>} search
  * @param {string | null} after
  * @param {number} limit
  * @returns {Promise<{items: StoredImage[], next?: string}>}
  */
-export function listImages(after, limit) {
-  return persist(`images?${new URLSearchParams({ limit: String(limit), ...(after && { after }) })}`, {}, json);
+export function listImages(search, after, limit) {
+  return persist(
+    `images?${new URLSearchParams({ ...search, limit: String(limit), ...(after && { after }) })}`,
+    {},
+    json,
+  );
 }
 
-/** From the newest on. */
-export async function listAllImages() {
-  let page = await listImages(null, 1000);
+/**
+ * From the newest on.
+ * @param {Record<string, string>} search
+ */
+export async function listAllImages(search) {
+  let page = await listImages(search, null, 1000);
   const images = page.items;
-  while (page.next) images.push(...(page = await listImages(page.next, 1000)).items);
+  while (page.next) images.push(...(page = await listImages(search, page.next, 1000)).items);
   return images;
+}
+
+/**
+ * Ends when the images are stored.
+ * @param {Record<string, string>} study its `study_uid` or its `accession_number`
+ * @returns {Promise<{images: string[], failures: string[]}>}
+ */
+export async function importStudy(study) {
+  let job = await send("imports", post(study, { Prefer: "wait=2" }), json);
+  while (job.status === "accepted" || job.status === "running") {
+    await new Promise((resolve) => setTimeout(resolve, 500));
+    job = await persist(`jobs/${job.id}`, {}, json);
+  }
+  return send(`jobs/${job.id}/result`, {}, json);
 }
 
 /**
@@ -156,6 +178,18 @@ export function traceImage({ id, tracing }) {
  */
 export function sendTracing(id, tag) {
   return persist(`images/${id}/tracing/deliveries`, { method: "POST", headers: { "If-Match": tag } }, json);
+}
+
+/**
+ * @param {string} id an image's
+ * @param {string} tag
+ */
+export function verifyTracing(id, tag) {
+  return send(
+    `images/${id}/tracing`,
+    { ...post({ edits: [{ op: "verify" }] }, { "If-Match": tag }), method: "PATCH" },
+    blob,
+  );
 }
 
 /** @param {string} path under `v1/` */

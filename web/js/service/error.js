@@ -9,6 +9,8 @@ const REWORDINGS = [
   [/; [^;]*(\/v1\/|If-Match|Retry-After|Authorization| --[a-z])[^;]*/g, ""],
   [/the limit of (\d+)\d{6} bytes/, "the limit of $1 MB"],
   [/^x and y must be millimetres.*|^pixel_spacing_mm .*/, "that is no size for a pixel, in millimetres"],
+  [/send remeasure, and verify what it gives/, "make an edit or trace it anew first"],
+  [/^study_date is .*/, "give a date as 2024-02-29, or two with a slash between them"],
   [/^from and to /, "the two points "],
   [/the seed (and|to) the tip/, "one end $1 the other"],
   [/^parent \d+ is .*circle$/, "a vessel cannot branch from itself, or from one of its own branches"],

@@ -1,8 +1,8 @@
 // Requests to the service: the key, problem documents, and patience while it is busy or away.
 
 import { notify, withdraw } from "../notices.js";
+import { currentCredentials, renewCredentials } from "./credentials.js";
 import { ServiceError } from "./error.js";
-import { askForKey, currentKey } from "./key.js";
 
 const LONGEST_PAUSE_MS = 5000;
 
@@ -15,7 +15,7 @@ export function addressOf(path) {
 }
 
 /**
- * One request, repeated only for want of a key.
+ * One request, repeated only for want of a key or a token.
  * @template T
  * @param {string} path under `v1/`
  * @param {Init} init
@@ -24,7 +24,7 @@ export function addressOf(path) {
  */
 export async function send(path, init, read) {
   for (;;) {
-    const key = currentKey();
+    const key = currentCredentials();
     const headers = { ...init.headers, ...(key && { Authorization: `Bearer ${key}` }) };
     let refusal;
     try {
@@ -36,7 +36,9 @@ export async function send(path, init, read) {
     }
     if (refusal.status !== 401) throw refusal;
     // Another request may have been given a new key meanwhile.
-    if (key === currentKey() && !(await askForKey(key !== ""))) throw new ServiceError(401, "the service needs a key");
+    if (key === currentCredentials() && !(await renewCredentials())) {
+      throw key ? refusal : new ServiceError(401, "the service needs a key");
+    }
   }
 }
 

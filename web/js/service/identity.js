@@ -1,9 +1,10 @@
 // Whose page this is. All that the browser keeps is kept under that name, and signing out erases it.
 
-import { report, withdraw } from "../notices.js";
+import { messageOf, notify, withdraw } from "../notices.js";
 import { keep, setOwner, shelf, tabShelf } from "../storage.js";
 import { getMe } from "./api.js";
 import { currentKey, forgetKey, restart, settleKey } from "./key.js";
+import { endSignIn, findProvider, finishSignIn } from "./sign-in.js";
 
 /** Names the user who is signing out, for their other tabs to see. */
 const LEAVING = "leaving";
@@ -14,6 +15,7 @@ let owner = "";
 export const identified = new Promise((resolve) => {
   const identify = async () => {
     try {
+      await finishSignIn();
       const me = await getMe();
       owner = [new URL(".", document.baseURI).pathname, me.tenant, me.subject, digestOf(currentKey())].join(" ");
       setOwner(owner);
@@ -21,27 +23,30 @@ export const identified = new Promise((resolve) => {
       withdraw("identity");
       resolve(me);
     } catch (error) {
-      report("identity", "You are not signed in", error, identify);
+      const choices = { "Try again": identify, "Sign out": signOut };
+      notify("identity", "error", `You are not signed in: ${messageOf(error)}`, choices);
     }
   };
   identify();
 });
 
 addEventListener("storage", ({ key, newValue }) => {
-  if (key?.endsWith(`:${LEAVING}`) && newValue === JSON.stringify(owner)) leave();
+  if (key?.endsWith(`:${LEAVING}`) && newValue === JSON.stringify(owner)) leave(null);
 });
 
-export function signOut() {
+export async function signOut() {
+  const provider = await findProvider().catch(() => null);
   keep("localStorage", LEAVING, owner);
   keep("localStorage", LEAVING, null);
-  leave();
+  leave(provider);
 }
 
-function leave() {
+/** @param {import("./sign-in.js").Provider | null} provider where to sign out as well */
+function leave(provider) {
   shelf.close();
   tabShelf.close();
   forgetKey();
-  restart();
+  if (!endSignIn(provider)) restart();
 }
 
 /**

@@ -20,7 +20,7 @@ export function settleKey() {
 
 /** Starts the page afresh, with no image open. */
 export function restart() {
-  history.replaceState(null, "", location.pathname + location.search);
+  history.replaceState(null, "", location.pathname);
   location.reload();
 }
 

@@ -98,6 +98,7 @@ export function removeAt(screen, reach) {
  */
 export function grab(screen, reach) {
   if (state.tool === "window") return grabWindow(screen);
+  if (state.role === "viewer") return null;
   const drafted = state.draft.findIndex((point) => distance(toScreen(point), screen) <= 1.5 * reach);
   if (drafted >= 0) {
     return (to) =>

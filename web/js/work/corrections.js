@@ -2,10 +2,11 @@
 
 import { ask, find } from "../dom.js";
 import { branchOf, eyeNear, stopsOf } from "../journal/tracing.js";
-import { notify, report } from "../notices.js";
+import { notify, report, withdraw } from "../notices.js";
 import * as api from "../service/api.js";
+import { hasStatus } from "../service/error.js";
 import { state, update } from "../state.js";
-import { correct } from "./syncing.js";
+import { correct, sync } from "./syncing.js";
 import { chosenVessel } from "./vessels.js";
 
 /** A disc's radius as a share of the picture's shorter side, until it is sized. */
@@ -83,6 +84,20 @@ export function isUsable(tool) {
 /** @param {Tool} tool a second time puts it down */
 export function takeTool(tool) {
   if (isUsable(tool)) update({ tool: state.tool === tool ? null : tool, draft: [] });
+}
+
+/** Signs off the revision that is in view, and no other. So it never waits in the journal. */
+export async function verify() {
+  const { image, stored } = state;
+  if (!image || !stored) return;
+  try {
+    await api.verifyTracing(image.id, stored.tag);
+    withdraw("verify");
+  } catch (error) {
+    const why = hasStatus(error, 412) ? "someone has just changed it. Look at it again first" : error;
+    report("verify", "The tracing was not verified", why);
+  }
+  sync(image.id);
 }
 
 export async function sendToPacs() {

@@ -2,7 +2,7 @@
 
 import { stopsOf } from "../journal/tracing.js";
 import { state, update } from "../state.js";
-import { correct } from "./syncing.js";
+import { correct, mayEdit } from "./syncing.js";
 import { chosenVessel, keyOfTrack, standIn } from "./vessels.js";
 
 /**
@@ -24,6 +24,7 @@ export function settingsOfTracks() {
  * @param {boolean} goesOn makes it a waypoint and not the tip
  */
 export function placePoint(point, goesOn) {
+  if (!mayEdit()) return;
   const points = [...state.draft, point];
   if (points.length === 1 || goesOn) {
     return update({ draft: points, chosenPoint: null, layers: { ...state.layers, tracks: true } });

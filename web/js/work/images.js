@@ -1,7 +1,7 @@
 // Uploading, listing, opening and erasing images. The address names the open one, as `#image=ID`.
 
 import { clamp } from "../geometry.js";
-import { messageOf, report, withdraw } from "../notices.js";
+import { messageOf, notify, report, withdraw } from "../notices.js";
 import * as api from "../service/api.js";
 import { ServiceError, hasStatus } from "../service/error.js";
 import { identified } from "../service/identity.js";
@@ -9,7 +9,7 @@ import { blank, state, update } from "../state.js";
 import { draftOf, forgetDraft } from "./drafts.js";
 import { forgetFiles, forgetStray, noteStray } from "./files.js";
 import { disown } from "./inherited.js";
-import { journal } from "./syncing.js";
+import { journal, mayEdit } from "./syncing.js";
 
 const PAGE = 30;
 
@@ -43,7 +43,9 @@ export function nameById(id) {
 /** @param {string | null} after the cursor of a page to add; without it the list starts afresh */
 export async function refreshImages(after = null) {
   try {
-    const { items, next } = await api.listImages(after, after ? PAGE : clamp(state.images.length, PAGE, 1000));
+    const { search } = state;
+    const { items, next } = await api.listImages(search, after, after ? PAGE : clamp(state.images.length, PAGE, 1000));
+    if (search !== state.search) return;
     const earlier = after ? state.images.filter(({ id }) => !items.some((item) => item.id === id)) : [];
     update({ images: [...earlier, ...items], older: next ?? null });
     withdraw("list");
@@ -59,6 +61,7 @@ export async function refreshImages(after = null) {
  */
 export async function uploadFiles(files, parameters) {
   await identified;
+  if (!mayEdit()) return [];
   const signal = beginOpening();
   const [stored, names] = [/** @type {StoredImage[]} */ ([]), distinctNames(files)];
   // A reload may come before their turn.
@@ -68,9 +71,10 @@ export async function uploadFiles(files, parameters) {
     withdraw(`upload ${index}`);
     try {
       const image = await upload(file, parameters);
-      const isCopy = image.name !== file.name || stored.some(({ id }) => id === image.id);
+      const isCopy = (image.name ?? file.name) !== file.name || stored.some(({ id }) => id === image.id);
       if (isCopy) noteStray(names[index], `the same picture as ${nameOf(image)}`, image.id);
       else forgetStray(names[index]);
+      for (const { detail } of image.warnings ?? []) notify(`upload ${index}`, "warning", `${file.name}: ${detail}.`);
       stored.push(image);
     } catch (error) {
       noteStray(names[index], messageOf(error));
@@ -111,7 +115,7 @@ async function upload(file, parameters) {
   if (isNew) disown(image.id);
   if (parameters.frame || !image.best_frame) return image;
   const best = await api.addFrame(image.id, image.best_frame);
-  if (isNew) await api.deleteImage(image.id);
+  if (isNew && state.role === "admin") await api.deleteImage(image.id);
   return best;
 }
 

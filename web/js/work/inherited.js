@@ -5,7 +5,7 @@ import { lineageOf, requestsBy, revisionOf } from "../journal/requests.js";
 import { stopsOf } from "../journal/tracing.js";
 import { notify, withdraw } from "../notices.js";
 import { send } from "../service/http.js";
-import { currentKey } from "../service/key.js";
+import { currentCredentials } from "../service/credentials.js";
 import { state, watch } from "../state.js";
 import { keep, namesFrom, recall, shelf } from "../storage.js";
 import { journal, sync } from "./syncing.js";
@@ -27,7 +27,7 @@ export function startInherited() {
  * @param {string} id an image's
  */
 export function disown(id) {
-  if (currentKey() && recall("localStorage", `work:${id}`)) shelf.put(`disowned:${id}`, true);
+  if (currentCredentials() && recall("localStorage", `work:${id}`)) shelf.put(`disowned:${id}`, true);
 }
 
 function offerTracks() {

@@ -19,8 +19,14 @@ export async function downloadTable() {
     return notify("download", "warning", text, { "Go there": () => openImage(blocking.image) });
   }
   try {
-    const [summary, images] = [await api.getFile("summary"), await api.listAllImages()];
-    save(new Blob([writeCsv(tableOf(parseCsv(await summary.text()), images.reverse(), state.strays))]), "summary.csv");
+    const { search } = state;
+    const [summary, images] = [
+      await api.getFile(`summary?${new URLSearchParams(search)}`),
+      await api.listAllImages(search),
+    ];
+    // A file that is no image belongs to no patient.
+    const strays = Object.keys(search).length > 0 ? [] : state.strays;
+    save(new Blob([writeCsv(tableOf(parseCsv(await summary.text()), images.reverse(), strays))]), "summary.csv");
     withdraw("download");
   } catch (error) {
     report("download", "The table was not made", error, downloadTable);

@@ -60,7 +60,7 @@ export function hasOnlyTracks({ tracing }) {
 
 export async function traceAll() {
   try {
-    traceImages(await api.listAllImages());
+    traceImages(await api.listAllImages(state.search));
   } catch (error) {
     report("list", "The images could not be listed", error, traceAll);
   }

@@ -3,7 +3,7 @@
 import { Journal } from "../journal/journal.js";
 import { isDue } from "../journal/steps.js";
 import { NOTHING } from "../journal/tracing.js";
-import { report, withdraw } from "../notices.js";
+import { notify, report, withdraw } from "../notices.js";
 import { ServiceError, hasStatus } from "../service/error.js";
 import { noteTrouble, send } from "../service/http.js";
 import { state, update, watch } from "../state.js";
@@ -34,14 +34,20 @@ export function startSyncing() {
   addEventListener("beforeunload", (event) => journal.unsaved().some(isDue) && event.preventDefault());
 }
 
+/** Says so if the user may not. */
+export function mayEdit() {
+  if (state.role === "viewer") notify("role", "news", "As a viewer you can look, but not trace or change anything.");
+  return state.role !== "viewer";
+}
+
 /**
  * Makes one step on the open image, and gives its id.
  * @param {Edit[]} edits
  */
 export function correct(edits) {
   const { image } = state;
-  if (!image) return undefined;
   update({ tool: null });
+  if (!image || !mayEdit()) return undefined;
   const id = journal.make(image.id, edits);
   sync(image.id);
   return id;
@@ -104,6 +110,7 @@ export function noteInList(id, answer) {
   const tracing = answer && {
     revision: answer.revision ?? 1,
     corrected: Boolean(answer.corrected),
+    verified: answer.verified,
     eyes: answer.eyes ?? [],
     warnings: answer.warnings ?? [],
   };

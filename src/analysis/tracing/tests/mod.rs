@@ -129,7 +129,7 @@ impl History {
         let request = EditsRequest::parse(edits.to_string().as_bytes())?;
         let search = |(index, request): (usize, Request)| {
             let Body::Tracks { seeds, via, tips, .. } = request.body else {
-                return (index, Found::Trees(self.revision(1).unwrap()));
+                return (index, Found::Trees(self.revision(1).unwrap().into()));
             };
             let line = Ruler.track(seeds[0], &via, tips[0]).unwrap();
             let route =

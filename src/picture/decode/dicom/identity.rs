@@ -7,7 +7,7 @@ use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 
 use super::data_set::{DataSet, File};
-use super::spacing;
+use super::{charset, spacing};
 use crate::picture::{FileFormat, PictureError, Spacing};
 
 /// The model name in the objects that we write, by which we know them when a PACS sends them back.
@@ -60,7 +60,7 @@ impl DicomIdentity {
 }
 
 /// The groups of the study, the patient and the image, whose text results may repeat.
-const INHERITED_GROUPS: [u16; 4] = [0x0008, 0x0010, 0x0020, 0x0028];
+const INHERITED_GROUPS: [u16; 5] = [0x0008, 0x0010, 0x0012, 0x0020, 0x0028];
 /// Several times the longest valid value of any attribute that they repeat.
 const MAX_INHERITED_BYTES: usize = 1024;
 /// The standard defines fewer in those groups.
@@ -99,6 +99,17 @@ impl DicomSource {
     pub(crate) fn inherited(&self, tag: Tag) -> &[u8] {
         let value = self.inherited.get(&tag).map_or(&[][..], Vec::as_slice);
         &value[..value.iter().rposition(|byte| !b" \0".contains(byte)).map_or(0, |last| last + 1)]
+    }
+
+    /// The same in Unicode, with no control character.
+    pub(crate) fn text(&self, tag: Tag) -> String {
+        let text = charset::decode(self.inherited(tags::SPECIFIC_CHARACTER_SET), self.inherited(tag));
+        text.trim().chars().filter(|letter| !letter.is_control()).collect()
+    }
+
+    /// Whether this program took the patient out of it.
+    pub(crate) fn is_deidentified(&self) -> bool {
+        self.inherited(tags::DEIDENTIFICATION_METHOD).starts_with(OWN_MODEL_NAME.as_bytes())
     }
 }
 

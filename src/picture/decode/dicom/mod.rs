@@ -1,12 +1,16 @@
 //! DICOM files: their identity, and their pixels as stored, with no display window.
 
+mod charset;
 mod data_set;
+#[cfg(feature = "server")]
+mod deidentify;
 mod description;
 mod display;
 mod elements;
 mod encapsulated;
 mod identity;
 mod native;
+mod patient;
 mod rle;
 mod spacing;
 mod syntaxes;
@@ -21,7 +25,7 @@ use elements::Header;
 pub use identity::DicomIdentity;
 pub(crate) use identity::{DicomSource, OWN_MODEL_NAME};
 #[cfg(feature = "server")]
-pub(crate) use {data_set::is_uid, syntaxes::TRANSFER_SYNTAXES};
+pub(crate) use {data_set::is_uid, deidentify::Pseudonyms, patient::Visit, syntaxes::TRANSFER_SYNTAXES};
 
 use super::raster::Raster;
 use crate::picture::{DecodeOptions, FileFormat, Picture, PictureError, Probe};

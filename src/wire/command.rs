@@ -3,6 +3,8 @@
 use super::unpadded;
 
 pub(crate) const C_STORE: u16 = 0x0001;
+pub(crate) const C_GET: u16 = 0x0010;
+pub(crate) const C_FIND: u16 = 0x0020;
 pub(crate) const C_ECHO: u16 = 0x0030;
 /// The bit of the Command Field that marks a response.
 const RESPONSE: u16 = 0x8000;
@@ -78,7 +80,7 @@ impl Command {
             (AFFECTED_CLASS, uid(&self.class)),
             (FIELD, Some(number(if is_response { self.operation | RESPONSE } else { self.operation }))),
             (if is_response { ANSWERED_ID } else { MESSAGE_ID }, Some(number(self.id))),
-            (PRIORITY, (!is_response && self.operation == C_STORE).then(|| number(0))),
+            (PRIORITY, (!is_response && self.operation != C_ECHO).then(|| number(0))),
             (DATA_SET_TYPE, Some(number(if self.has_data_set { 0 } else { NO_DATA_SET }))),
             (STATUS, self.status.map(number)),
             (ERROR_COMMENT, self.comment.as_deref().map(comment)),

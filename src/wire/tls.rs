@@ -3,16 +3,18 @@
 use std::{error::Error, io, path::Path, sync::Arc};
 
 use rustls::{
-    AlertDescription, ClientConfig, RootCertStore, ServerConfig,
+    AlertDescription, ClientConfig, InconsistentKeys, RootCertStore, ServerConfig,
+    client::{WebPkiServerVerifier, danger::ServerCertVerifier},
     pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
-    server::WebPkiClientVerifier,
+    server::{WebPkiClientVerifier, danger::ClientCertVerifier},
+    sign::{CertifiedKey, SingleCertAndKey},
 };
 use rustls_platform_verifier::BuilderVerifierExt;
-use tokio_rustls::{TlsAcceptor, TlsConnector};
+use tokio_rustls::TlsAcceptor;
 
-use crate::store::tls_provider;
+use super::pinning::{Pinning, tls_provider};
 
-/// The authorities whose certificates are believed.
+/// The certificates that are believed: as authorities, and each also as a peer's own.
 #[derive(Clone)]
 pub(crate) struct Trust(pub(crate) Vec<CertificateDer<'static>>);
 
@@ -44,18 +46,21 @@ impl Trust {
     }
 
     /// For calling a peer whose certificate is from `trust`, or else from one of the system's authorities.
-    pub(crate) fn connector(trust: Option<&Self>, own: Option<&Certified>) -> Result<TlsConnector, rustls::Error> {
-        let builder =
-            ClientConfig::builder_with_provider(tls_provider().into()).with_safe_default_protocol_versions()?;
+    pub(crate) fn client(trust: Option<&Self>, own: Option<&Certified>) -> Result<ClientConfig, Box<dyn Error>> {
+        let provider = Arc::new(tls_provider());
+        let builder = ClientConfig::builder_with_provider(provider.clone()).with_safe_default_protocol_versions()?;
         let builder = match trust {
-            Some(trust) => builder.with_root_certificates(trust.roots()?),
+            Some(trust) => {
+                let others: Arc<dyn ServerCertVerifier> =
+                    WebPkiServerVerifier::builder_with_provider(trust.roots()?.into(), provider).build()?;
+                builder.dangerous().with_custom_certificate_verifier(Pinning::new(trust.0.clone(), Some(others)))
+            }
             None => builder.with_platform_verifier()?,
         };
-        let config = match own {
-            Some(own) => builder.with_client_auth_cert(own.chain.clone(), own.key.clone_key())?,
+        Ok(match own {
+            Some(own) => builder.with_client_cert_resolver(own.resolver()?),
             None => builder.with_no_client_auth(),
-        };
-        Ok(Arc::new(config).into())
+        })
     }
 }
 
@@ -69,15 +74,26 @@ impl Certified {
     /// For being called. With `callers`, each must show a certificate from one of those authorities.
     pub(crate) fn acceptor(&self, callers: Option<&Trust>) -> Result<TlsAcceptor, Box<dyn Error>> {
         let provider = Arc::new(tls_provider());
-        let verifier = match callers {
+        let verifier: Arc<dyn ClientCertVerifier> = match callers {
             Some(trust) => {
-                WebPkiClientVerifier::builder_with_provider(trust.roots()?.into(), provider.clone()).build()?
+                let others = WebPkiClientVerifier::builder_with_provider(trust.roots()?.into(), provider.clone());
+                Pinning::new(trust.0.clone(), Some(others.build()?))
             }
             None => WebPkiClientVerifier::no_client_auth(),
         };
         let builder = ServerConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?;
         let builder = builder.with_client_cert_verifier(verifier);
-        Ok(Arc::new(builder.with_single_cert(self.chain.clone(), self.key.clone_key())?).into())
+        Ok(Arc::new(builder.with_cert_resolver(self.resolver()?)).into())
+    }
+
+    /// A certificate of version 1 cannot be checked against its key, and is shown all the same.
+    fn resolver(&self) -> Result<Arc<SingleCertAndKey>, rustls::Error> {
+        let key = tls_provider().key_provider.load_private_key(self.key.clone_key())?;
+        let certified = CertifiedKey::new(self.chain.clone(), key);
+        match certified.keys_match() {
+            Err(error @ rustls::Error::InconsistentKeys(InconsistentKeys::KeyMismatch)) => Err(error),
+            _ => Ok(Arc::new(certified.into())),
+        }
     }
 }
 
@@ -90,9 +106,9 @@ pub(crate) fn certificate_fault(error: &(dyn Error + 'static)) -> Option<String>
         None => error.source(),
     });
     match causes.find_map(|cause| cause.downcast_ref::<rustls::Error>())? {
-        rustls::Error::InvalidCertificate(cause) => {
-            Some(format!("the certificate of the PACS is not trusted ({cause}); check its host name and --pacs-ca"))
-        }
+        rustls::Error::InvalidCertificate(cause) => Some(format!(
+            "the certificate of the PACS is not trusted ({cause}); check its host name, or give --pacs-ca its authority or the certificate itself"
+        )),
         rustls::Error::AlertReceived(
             BadCertificate | CertificateExpired | CertificateRequired | CertificateUnknown | UnknownCA,
         ) => Some("the PACS wants a client certificate that it trusts, and got none or another".into()),

@@ -1,10 +1,11 @@
-//! The DICOM network protocol (PS3.7 and PS3.8), as far as a sender and a receiver share it.
+//! The DICOM network protocol (PS3.7 and PS3.8), as far as a sender and a receiver share it, and TLS.
 //!
 //! `dicom-ul` reads and writes the PDUs. Its associations are not used: they hide the caller's address from the choice
 //! of a tenant, and have no limit on a peer that trickles.
 
 mod command;
 mod link;
+mod pinning;
 mod tls;
 
 use std::{fmt, str::FromStr};
@@ -12,8 +13,9 @@ use std::{fmt, str::FromStr};
 use dicom_ul::pdu::UserVariableItem;
 
 pub(crate) use self::{
-    command::{C_ECHO, C_STORE, Command},
+    command::{C_ECHO, C_FIND, C_GET, C_STORE, Command},
     link::{Fault, Link, MAX_PDU},
+    pinning::{Pinning, install_tls_provider, tls_provider},
     tls::{Certified, Trust, certificate_fault},
 };
 use crate::export::dicom::IMPLEMENTATION_UID;
@@ -56,11 +58,10 @@ pub(crate) fn unpadded(text: &str) -> &str {
     text.trim_matches([' ', '\0'])
 }
 
-/// What we say of ourselves when an association is made.
-pub(crate) fn introduction() -> Vec<UserVariableItem> {
-    vec![
-        UserVariableItem::MaxLength(MAX_PDU),
-        UserVariableItem::ImplementationClassUID(IMPLEMENTATION_UID.into()),
-        UserVariableItem::ImplementationVersionName(env!("CARGO_PKG_VERSION").into()),
-    ]
+/// What we say of ourselves when an association is made, with any `roles` that we ask for.
+pub(crate) fn introduction(roles: Vec<UserVariableItem>) -> Vec<UserVariableItem> {
+    let first =
+        [UserVariableItem::MaxLength(MAX_PDU), UserVariableItem::ImplementationClassUID(IMPLEMENTATION_UID.into())];
+    let version = UserVariableItem::ImplementationVersionName(env!("CARGO_PKG_VERSION").into());
+    first.into_iter().chain(roles).chain([version]).collect()
 }

@@ -83,6 +83,7 @@ impl Link {
             return Err(Fault::LongPdu);
         }
         self.fill(&mut bytes, HEADER + length as usize).await?;
+        let bytes = without_rejected_contexts(&bytes).unwrap_or(bytes);
         match read_pdu(&bytes[..], MAX_PDU, true) {
             Ok(Some(Pdu::AbortRQ { .. })) => Err(Fault::Aborted),
             Ok(Some(pdu)) => Ok(pdu),
@@ -195,6 +196,25 @@ impl Link {
         };
         let _ = timeout(PARTING_TIME, part).await;
     }
+}
+
+/// An A-ASSOCIATE-AC with only the contexts that it accepts. The rest of a rejected one is not to be tested (PS3.8,
+/// 9.3.3.2), and some peers leave it out.
+fn without_rejected_contexts(pdu: &[u8]) -> Option<Vec<u8>> {
+    /// The version, the two titles and what is reserved.
+    const FIXED: usize = 68;
+    let (head, mut items) = pdu.split_at_checked(HEADER + FIXED).filter(|_| pdu[0] == 2)?;
+    let mut kept = head.to_vec();
+    while let [_, _, high, low, ..] = *items {
+        let item;
+        (item, items) = items.split_at_checked(4 + usize::from(u16::from_be_bytes([high, low])))?;
+        if !matches!(item, [0x21, _, _, _, _, _, 1..=u8::MAX, ..]) {
+            kept.extend(item);
+        }
+    }
+    let length = (kept.len() - HEADER) as u32;
+    kept[2..HEADER].copy_from_slice(&length.to_be_bytes());
+    Some(kept)
 }
 
 #[cfg(test)]
