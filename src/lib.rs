@@ -24,6 +24,7 @@
 //! | Answer one request | [`Scene::answer`] |
 //! | Answer many on one image | [`Scene::plan`], [`Scene::prepare`] once for each [`Recipe`], [`Plan::run`] |
 //! | Get the score, the cost or the distance as an array | [`Scene::field`] |
+//! | Say what changed between two visits | [`Comparison::of`], then [`Comparison::render`] |
 //! | Cancel, or follow progress | [`Control`] |
 //! | Write GeoJSON, CSV, SWC, PNG or DICOM | [`render`] |
 //!
@@ -31,6 +32,7 @@
 
 mod analysis;
 mod cli;
+mod comparison;
 mod control;
 mod cost;
 #[cfg(feature = "server")]
@@ -64,6 +66,7 @@ mod wire;
 
 pub use analysis::{Answer, Output, Plan, Prepared, Recipe, Scene};
 pub use cli::run_command_line;
+pub use comparison::Comparison;
 pub use control::Control;
 pub use error::Error;
 pub use export::render;

@@ -16,6 +16,7 @@ interface StoredImage {
   best_frame?: number;
   name?: string;
   instance_uid?: string;
+  study_date?: string;
   pixel_spacing_mm?: { x: number; y: number };
   warnings?: Warning[];
   tracing?: { revision: number; corrected: boolean; verified?: Signature; eyes: Eye[]; warnings: Warning[] };
@@ -291,4 +292,38 @@ interface Camera {
   scale: number;
   x: number;
   y: number;
+}
+
+interface Change {
+  percent: number;
+  interval: [number, number];
+}
+
+interface CubicMap {
+  centre: Point;
+  radius: number;
+  factors: Point[];
+}
+
+interface Stretch {
+  geometry: { coordinates: Point[] };
+  properties: {
+    kind: string;
+    length_px: number;
+    before?: { width: (number | null)[] };
+    after?: { width: (number | null)[] };
+    changes: { width?: Change; tortuosity?: Change };
+  };
+}
+
+interface Comparison {
+  features: Stretch[];
+  before: { revision: number | null };
+  after: { revision: number | null };
+  registration: { overlap?: number; map?: CubicMap; reason?: string };
+  changes?: Record<string, Change | undefined>;
+  only_before: Stretch[];
+  only_after: Stretch[];
+  kind_differs: number[];
+  warnings: Warning[];
 }

@@ -88,13 +88,13 @@ pub(crate) struct Area {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
-enum CollectionType {
+pub(crate) enum CollectionType {
     FeatureCollection,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
-enum FeatureType {
+pub(crate) enum FeatureType {
     Feature,
 }
 
@@ -230,6 +230,12 @@ impl Answer {
     #[cfg(feature = "server")]
     pub(crate) fn unstored(self) -> Self {
         Self { revision: None, corrected: None, pixel_spacing_mm: None, ..self }
+    }
+
+    /// About the memory that it holds.
+    #[cfg(feature = "server")]
+    pub(crate) fn bytes(&self) -> usize {
+        64 * self.features.iter().filter_map(Feature::vertices).map(<[_]>::len).sum::<usize>()
     }
 
     pub(crate) fn is_corrected(&self) -> bool {

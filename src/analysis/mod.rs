@@ -20,7 +20,7 @@ mod warnings;
 mod workbench;
 
 pub use answer::Answer;
-pub(crate) use answer::{Feature, Geometry, Properties, Role, Signature};
+pub(crate) use answer::{CollectionType, Feature, FeatureType, Geometry, Properties, Role, Signature};
 pub(crate) use digest::Digest;
 pub use plan::{Output, Plan};
 pub(crate) use provenance::{METHOD, Provenance};

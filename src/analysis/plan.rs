@@ -204,7 +204,12 @@ impl Plan {
         let route = super::answer::Route { seed, via: via.clone(), tip, model, cost };
         self.with_tools(scene, prepared, control, |tools| {
             let line = tools.track(seed, via, tip)?;
-            Ok(super::Found::Track { route, line, frame: tools.frame(), provenance: tools.provenance() })
+            Ok(super::Found::Track {
+                route: route.into(),
+                line: line.into(),
+                frame: tools.frame(),
+                provenance: tools.provenance(),
+            })
         })?
     }
 

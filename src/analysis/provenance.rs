@@ -25,7 +25,7 @@ pub(crate) struct Provenance {
 }
 
 impl Provenance {
-    pub(super) fn of(networks: impl IntoIterator<Item = Weights>) -> Self {
+    pub fn of(networks: impl IntoIterator<Item = Weights>) -> Self {
         let networks = networks.into_iter().map(|it| (it.name().into(), it.hash().into())).collect();
         Self { version: env!("CARGO_PKG_VERSION").into(), method: METHOD, networks }
     }

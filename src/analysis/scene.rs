@@ -6,8 +6,9 @@ use super::recipe::{CostRecipe, Lifted, View};
 use super::shelf::Shelf;
 use super::subjects::lumen;
 use super::survey::{Outlook, Survey};
-use super::{Prepared, Recipe, Tuning};
+use super::{Answer, Prepared, Recipe, Tuning};
 use crate::cost::CostMap;
+use crate::geometry::Plane;
 use crate::lift::{Score, lift};
 use crate::picture::{Picture, Working};
 use crate::tracking::{Gauge, KeptFronts, Optics};
@@ -114,6 +115,12 @@ impl Scene {
     pub(crate) fn remember(&self, view: &View, lifted: &Lifted) {
         self.workings.put(view, &lifted.working);
         self.scores.put(view, &lifted.score);
+    }
+
+    /// The field of view that an answer was traced in, and the image pixels in a unit.
+    pub(crate) fn field_of(&self, answer: &Answer) -> Result<(Plane<bool>, f32), Error> {
+        let survey = self.survey(&Outlook::of(&answer.parameters))?;
+        Ok((survey.field.inside.clone(), survey.retina_scale.recip() as f32))
     }
 
     pub(super) fn survey(&self, outlook: &Outlook) -> Result<Arc<Survey>, Error> {

@@ -1,7 +1,9 @@
 //! The commands.
 
+mod compare;
 mod evaluate;
 mod input;
+mod output;
 #[cfg(feature = "server")]
 mod server;
 mod track;
@@ -25,6 +27,8 @@ struct Arguments {
 enum Command {
     /// Track vessels in image files. With no points, the whole network is found.
     Track(track::Arguments),
+    /// Say what changed between two images of one eye.
+    Compare(compare::Arguments),
     /// Measure accuracy on labelled images.
     Evaluate(evaluate::Arguments),
     #[cfg(feature = "server")]
@@ -37,6 +41,7 @@ enum Command {
 pub fn run_command_line() -> ExitCode {
     let outcome: Outcome = match Arguments::parse_from(with_default_command(std::env::args_os().collect())).command {
         Command::Track(arguments) => arguments.run(),
+        Command::Compare(arguments) => arguments.run(),
         Command::Evaluate(arguments) => arguments.run(),
         #[cfg(feature = "server")]
         Command::Server(command) => command.run(),

@@ -1,5 +1,7 @@
 //! An answer in the forms that other programs read.
 
+mod canvas;
+mod changes;
 pub(crate) mod columns;
 pub(crate) mod dicom;
 mod legend;
@@ -10,6 +12,7 @@ pub(crate) mod summary;
 mod swc;
 mod table;
 
+pub(crate) use changes::check_comparison_format;
 pub(crate) use overlay::overlay;
 
 use crate::{Answer, Error, Format, Picture};

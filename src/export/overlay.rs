@@ -1,17 +1,14 @@
 //! Tracks drawn over their picture.
 
-use tiny_skia::{
-    FillRule, IntSize, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, StrokeDash, Transform,
-};
+use tiny_skia::{PathBuilder, Transform};
 
+use super::canvas::{BLACK, Canvas, Colour, WHITE, path};
 use super::legend::{ADVANCE, lettering};
 use crate::Error;
 use crate::analysis::{Answer, Feature, Geometry, Role};
-use crate::picture::{Picture, Samples};
+use crate::picture::Picture;
 use crate::subject::{Figure, Ink, Key, Mark};
 use crate::vessels::{Kind, Status, Stenosis};
-
-type Colour = [u8; 3];
 
 /// Okabe and Ito's colours for colour-blind readers, as on the page, without their black.
 const PALETTE: [[u8; 3]; 7] =
@@ -20,8 +17,6 @@ const PALETTE: [[u8; 3]; 7] =
 /// The artery's red is much the darker, so the two also differ in grey.
 const ARTERY: Colour = [225, 0, 30];
 const VEIN: Colour = [60, 160, 255];
-const WHITE: Colour = [255, 255, 255];
-const BLACK: Colour = [0, 0, 0];
 const ZONE: Colour = [240, 228, 66];
 const NARROWING: Colour = [255, 64, 255];
 /// A bold vessel is drawn this many times as wide.
@@ -31,12 +26,7 @@ const BOLD: f32 = 2.4;
 ///
 /// Weak tracks are dashed. Each sheet adds its marks, and makes some vessels bold. Narrowings are ringed.
 pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Error> {
-    let opaque = picture.to_rgb8().chunks_exact(3).flat_map(|rgb| [rgb[0], rgb[1], rgb[2], 255]).collect();
-    let size = IntSize::from_wh(picture.width as u32, picture.height as u32);
-    let pixels = size.and_then(|size| Pixmap::from_vec(opaque, size));
-    let pixels = pixels.ok_or(Error::internal("the picture cannot be drawn on"))?;
-    let mut canvas = Canvas { pixels, pen: (picture.width.max(picture.height) as f32 / 450.0).max(1.2) };
-
+    let mut canvas = Canvas::of(&picture.to_rgb8(), [picture.width, picture.height])?;
     let sheets = answer.sheets();
     let used: Vec<usize> = sheets.iter().flat_map(|sheet| sheet.bold_segments()).copied().collect();
     let weight =
@@ -60,14 +50,7 @@ pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Err
     }
     rows.extend(answer.is_corrected().then_some(("CORRECTED", BLACK, 1.0)));
     canvas.legend(&rows);
-    let samples = canvas.pixels.data().chunks_exact(4).flat_map(|rgba| [rgba[0], rgba[1], rgba[2]]).collect();
-    Ok(Picture::from_samples(picture.width, picture.height, 3, Samples::Eight(samples)))
-}
-
-struct Canvas {
-    pixels: Pixmap,
-    /// The width of a plain line, which all other sizes are multiples of.
-    pen: f32,
+    Ok(canvas.picture())
 }
 
 impl Canvas {
@@ -132,40 +115,6 @@ impl Canvas {
             }
         }
     }
-
-    /// In the bottom left corner, where a round field leaves room.
-    fn legend(&mut self, rows: &[(&str, Colour, f32)]) {
-        let (pen, line) = (self.pen, 10.0 * self.pen);
-        let top = self.pixels.height() as f32 - line * rows.len() as f32 - 3.0 * pen;
-        let Some(longest) = rows.iter().map(|row| row.0.len() as f32).reduce(f32::max) else { return };
-        if let Some(ground) =
-            Rect::from_xywh(0.0, top, (19.0 + longest * ADVANCE) * pen, self.pixels.height() as f32 - top)
-        {
-            self.pixels.fill_rect(ground, &paint(BLACK), Transform::identity(), None);
-        }
-        for (index, &(word, colour, weight)) in rows.iter().enumerate() {
-            let y = top + line * index as f32 + 3.0 * pen;
-            let sample = [4.0, 13.0].map(|x| [f64::from(x * pen), f64::from(y + 3.0 * pen)]);
-            self.stroke(path(&sample), colour, weight, false);
-            let place = Transform::from_scale(pen, pen).post_translate(17.0 * pen, y);
-            self.stroke(lettering(word).and_then(|word| word.transform(place)), WHITE, 0.8, false);
-        }
-    }
-
-    fn stroke(&mut self, path: Option<Path>, colour: Colour, weight: f32, is_dashed: bool) {
-        let (width, dash) =
-            (weight * self.pen, StrokeDash::new(vec![2.0 * self.pen, 3.0 * self.pen], 0.0).filter(|_| is_dashed));
-        let stroke = Stroke { width, line_cap: LineCap::Round, line_join: LineJoin::Round, dash, ..Stroke::default() };
-        if let Some(path) = path {
-            self.pixels.stroke_path(&path, &paint(colour), &stroke, Transform::identity(), None);
-        }
-    }
-
-    fn dot(&mut self, &[x, y]: &[f64; 2], colour: Colour, radius: f32) {
-        if let Some(circle) = PathBuilder::from_circle(x as f32, y as f32, radius * self.pen) {
-            self.pixels.fill_path(&circle, &paint(colour), FillRule::Winding, Transform::identity(), None);
-        }
-    }
 }
 
 /// The colour and the weight of a stroke.
@@ -175,18 +124,4 @@ fn look(ink: Ink) -> (Colour, f32) {
         Ink::Zone | Ink::OuterZone => (ZONE, 0.6),
         Ink::Bold => (WHITE, BOLD),
     }
-}
-
-fn paint([red, green, blue]: Colour) -> Paint<'static> {
-    let mut paint = Paint::default();
-    paint.set_color_rgba8(red, green, blue, 255);
-    paint
-}
-
-fn path(vertices: &[[f64; 2]]) -> Option<Path> {
-    let mut path = PathBuilder::new();
-    for &[x, y] in vertices {
-        if path.is_empty() { path.move_to(x as f32, y as f32) } else { path.line_to(x as f32, y as f32) }
-    }
-    path.finish()
 }

@@ -6,7 +6,7 @@ use axum::{
     Extension, Json,
     body::Body,
     extract::State,
-    http::{StatusCode, header},
+    http::{HeaderValue, StatusCode, header},
     response::{
         IntoResponse, Response, Sse,
         sse::{Event, KeepAlive},
@@ -28,7 +28,7 @@ use super::{
 };
 use crate::{
     Format,
-    service::{Service, ServiceError, Trace, Wanted},
+    service::{Caller, Service, ServiceError, Trace, Wanted},
     store::{self, Delivery, JobStatus, JobTask},
 };
 
@@ -39,9 +39,9 @@ pub(super) struct Job {
     status: JobStatus,
     #[schema(minimum = 0, maximum = 1)]
     progress: f64,
-    /// The id of its image. It is empty for an import.
+    /// The id of its image. It is empty for an import, and that of `after` for a comparison.
     image: String,
-    /// `tracks`, `trees` or `import`.
+    /// `tracks`, `trees`, `import` or `comparison`.
     task: String,
     /// The format that the result comes in, unless another is asked for.
     format: String,
@@ -80,6 +80,30 @@ impl From<store::Job> for Job {
             delivery: job.delivery,
         }
     }
+}
+
+/// The answer to a request that has become a job: its result if the client waits long enough, and otherwise 202.
+pub(super) async fn job_or_result(
+    app: &App,
+    caller: &Caller,
+    mut job: store::Job,
+    (preferences, format): (&Preferences, Format),
+    trace: &Trace,
+) -> Result<Response> {
+    let (location, patience) = (format!("{}/v1/jobs/{}", app.config.base_path, job.id), preferences.patience());
+    if patience.is_none_or(|time| !time.is_zero()) {
+        job = app.service.wait_for(job, patience).await?;
+        if job.status.is_final() {
+            let (result, media_type) = app.service.result(caller, &job.id, Some(format), trace).await?;
+            let place = [(header::CONTENT_LOCATION, location + "/result")];
+            return Ok(([(header::CONTENT_TYPE, media_type)], place, result).into_response());
+        }
+    }
+    let mut response = (StatusCode::ACCEPTED, [(header::LOCATION, location)], Json(Job::from(job))).into_response();
+    if preferences.respond_async {
+        response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
+    }
+    Ok(response)
 }
 
 /// A page of jobs, newest first.
@@ -174,7 +198,8 @@ parameters! {
 
 /// A job's result
 ///
-/// A failed job answers with its error. An import gives `{"images": [...], "failures": [...]}`.
+/// A failed job answers with its error. An import gives `{"images": [...], "failures": [...]}`, and a comparison what
+/// `POST /v1/comparisons` does.
 #[utoipa::path(get, path = "/v1/jobs/{id}/result", tag = "jobs", params(ResultQuery),
     responses(
         (status = 200, response = inline(Rendered)),

@@ -2,6 +2,7 @@
 
 mod access;
 mod body;
+mod comparisons;
 mod dicomweb;
 mod encoding;
 mod images;
@@ -105,6 +106,7 @@ fn tenant_routes() -> OpenApiRouter<App> {
         .routes(routes!(tracings::list_revisions))
         .routes(routes!(tracings::send_tracing))
         .routes(routes!(tracings::get_summary))
+        .routes(routes!(comparisons::post_comparison))
         .routes(routes!(quantities::list_quantities))
         .routes(routes!(people::get_me))
         .routes(routes!(people::list_audit))

@@ -15,6 +15,8 @@ parameters! {
         instance_uid: String,
         /// Only this patient, by the whole Patient ID
         patient_id: String,
+        /// Only the patient of the image with this id. If that has no Patient ID, nothing matches
+        same_patient_as: String,
         /// Only the studies with this Accession Number
         accession_number: String,
         /// Only the studies of a day, as 20240229, or of a range such as 20240101-20240630, which may lack an end
@@ -28,6 +30,7 @@ impl From<SearchQuery> for Search {
         Self {
             uids: Uids { study: query.study_uid, series: query.series_uid, instance: query.instance_uid },
             patient_id: trimmed(query.patient_id),
+            same_patient_as: query.same_patient_as,
             accession_number: trimmed(query.accession_number),
             dates: query.study_date.map(|days| days.0).unwrap_or_default(),
         }

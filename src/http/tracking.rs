@@ -1,7 +1,7 @@
 //! The routes that put the engine to work on an image.
 
 use axum::{
-    Extension, Json,
+    Extension,
     body::Body,
     extract::State,
     http::{HeaderMap, HeaderValue, StatusCode, Uri, header},
@@ -14,7 +14,7 @@ use super::{
     App,
     access::Grader,
     body,
-    jobs::Job,
+    jobs::{Job, job_or_result},
     openapi::{ImageForm, Rendered},
     params::{Query, Segments, parameters},
     prefer::Preferences,
@@ -177,21 +177,7 @@ async fn track(call: Call, task: Task, query: AnswerQuery, body: Bytes) -> Resul
 
 async fn track_as_job(call: Call, task: Task, format: Format, body: Bytes) -> Result<Response> {
     let Call { app, caller, trace, id, preferences } = call;
-    let content_type = [(header::CONTENT_TYPE, format.media_type())];
     let submission = Submission { task, body, format, idempotency_key: preferences.idempotency_key.clone() };
-    let mut job = app.service.submit(&caller, &id, submission, &trace).await?;
-    let location = format!("{}/v1/jobs/{}", app.config.base_path, job.id);
-    let patience = preferences.patience();
-    if patience.is_none_or(|time| !time.is_zero()) {
-        job = app.service.wait_for(job, patience).await?;
-        if job.status.is_final() {
-            let (result, _) = app.service.result(&caller, &job.id, Some(format), &trace).await?;
-            return Ok((content_type, [(header::CONTENT_LOCATION, location + "/result")], result).into_response());
-        }
-    }
-    let mut response = (StatusCode::ACCEPTED, [(header::LOCATION, location)], Json(Job::from(job))).into_response();
-    if preferences.respond_async {
-        response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
-    }
-    Ok(response)
+    let job = app.service.submit(&caller, &id, submission, &trace).await?;
+    job_or_result(&app, &caller, job, (&preferences, format), &trace).await
 }

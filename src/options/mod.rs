@@ -2,6 +2,8 @@
 
 mod choice;
 #[cfg(feature = "server")]
+mod comparison;
+#[cfg(feature = "server")]
 mod edit;
 mod members;
 mod pasted;
@@ -11,6 +13,8 @@ mod spelling;
 
 pub(crate) use choice::{Channel, CostKind, Gear, KindRule, ModelKind, Polarity, Strategy, Subject};
 pub use choice::{FieldName, Format};
+#[cfg(feature = "server")]
+pub(crate) use comparison::ComparisonRequest;
 #[cfg(feature = "server")]
 pub(crate) use edit::{Edit, EditsRequest, GivenKind, GivenSide, TracingRequest, in_edit};
 pub(crate) use members::{CostOptions, GridOptions, ModelOptions, Options};

@@ -9,6 +9,7 @@ use crate::store::Actor;
 /// Each may do all that those before it may.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
+#[schema(as = CallerRole)]
 pub(crate) enum Role {
     /// Reads.
     Viewer,

@@ -47,6 +47,7 @@ impl Service {
             action: Some(Action::Track),
             id: None,
             image_id: image.id,
+            other_image_id: None,
             lane,
             task: if matches!(task, Task::Tracks) { JobTask::Tracks } else { JobTask::Trees },
             request: body,
@@ -133,6 +134,11 @@ impl Service {
         let job = self.job(caller, id).await?;
         if job.task == JobTask::Import {
             return Ok((self.rendered(&job, Some(Format::Geojson), trace).await?.0, "application/json"));
+        }
+        if job.task == JobTask::Comparison {
+            let format = format.or_else(|| job.format.parse().ok()).unwrap_or(Format::Geojson);
+            let geojson = self.rendered(&job, Some(Format::Geojson), trace).await?.0;
+            return Ok((Box::pin(self.compared(caller, geojson, format, trace)).await?, format.media_type()));
         }
         let (result, format) = self.rendered(&job, format, trace).await?;
         let image = self.image(&job.tenant, &job.image_id).await?;

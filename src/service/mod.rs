@@ -5,6 +5,7 @@
 
 mod cache;
 mod caller;
+mod comparing;
 mod computing;
 mod cores;
 mod drafting;

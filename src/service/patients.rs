@@ -21,6 +21,8 @@ use crate::{
 pub(crate) struct Search {
     pub(crate) uids: Uids,
     pub(crate) patient_id: Option<String>,
+    /// The id of an image whose patient it must be.
+    pub(crate) same_patient_as: Option<String>,
     pub(crate) accession_number: Option<String>,
     /// The first and the last day of the study, as `YYYYMMDD`.
     pub(crate) dates: [Option<String>; 2],
@@ -48,7 +50,13 @@ impl Service {
             let other = pseudonyms.as_ref().zip(value.as_deref()).map(|(it, value)| stand_in(it, value));
             value.into_iter().chain(other)
         };
+        let patient = match &search.same_patient_as {
+            // No image is stored with an empty one.
+            Some(id) => Some(self.image(tenant, id).await?.facts.visit.patient_id.unwrap_or_default()),
+            None => None,
+        };
         Ok(Filter::default()
+            .with("patient_id", patient)
             .with("study_uid", either(search.uids.study, Pseudonyms::uid))
             .with("series_uid", either(search.uids.series, Pseudonyms::uid))
             .with("instance_uid", either(search.uids.instance, Pseudonyms::uid))

@@ -77,6 +77,7 @@ impl Service {
             JobTask::Trees if claim.lane == Lane::Backlog => return self.trace_arrival(claim, trace).await,
             JobTask::Trees => Task::Trees,
             JobTask::Import => return self.fetch(claim, trace).await,
+            JobTask::Comparison => return Box::pin(self.compare_as_job(claim, trace)).await,
             JobTask::Sending => return self.tracing_to_send(claim, trace).await,
             // The store gives out none.
             JobTask::Unknown(_) => return Err(ServiceError::Fault),

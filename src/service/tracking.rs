@@ -316,7 +316,11 @@ impl Service {
     }
 
     pub(super) fn check_points(&self, request: &Request) -> Result<()> {
-        let (points, limit) = (request.point_count(), self.config.max_points);
+        self.check_point_count(request.point_count())
+    }
+
+    pub(super) fn check_point_count(&self, points: usize) -> Result<()> {
+        let limit = self.config.max_points;
         if points > limit {
             return Err(ServiceError::TooLarge(format!(
                 "the request has {points} points; the limit is {limit}, set by --max-points"

@@ -51,7 +51,7 @@ const TABLES: [Table; 8] = [
     Table { name: "queues", texts: "tenant lane", key: 2, integers: "served_at", bytes: "", blob: None },
     Table {
         name: "jobs",
-        texts: "id tenant image_id lane task format idempotency_key status lease result error_detail",
+        texts: "id tenant image_id other_image_id lane task format idempotency_key status lease result error_detail",
         key: 1,
         integers: "progress attempts lease_until error_status created_at started_at finished_at",
         bytes: "request",

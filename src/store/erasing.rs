@@ -86,7 +86,7 @@ impl Store {
 
         let mut blobs = files::unlink(&mut transaction, tenant, id, &image.blob).await?;
         let mut notices = vec![Notice::Erased(image.blob)];
-        let sql = "DELETE FROM jobs WHERE tenant = $1 AND image_id = $2 RETURNING id, result";
+        let sql = "DELETE FROM jobs WHERE (tenant = $1 AND image_id = $2) OR (tenant = $1 AND other_image_id = $2) RETURNING id, result";
         for job in transaction.run(sql, values![tenant, id]).await? {
             match job.try_get("result")? {
                 Some(result) => blobs.push(result),

@@ -41,12 +41,14 @@ pub(crate) enum JobTask {
     Sending,
     /// Fetches from the PACS. It is on no image.
     Import,
+    /// Compares its image with an earlier one.
+    Comparison,
     /// One that a newer release queued. It waits for a replica that knows it.
     Unknown(String),
 }
 
 /// Holds for a job that this release can run.
-pub(super) const KNOWN_TASK: &str = "task IN ('tracks', 'trees', 'tracing', 'import')";
+pub(super) const KNOWN_TASK: &str = "task IN ('tracks', 'trees', 'tracing', 'import', 'comparison')";
 
 impl JobTask {
     pub(crate) fn name(&self) -> &str {
@@ -55,12 +57,13 @@ impl JobTask {
             Self::Trees => "trees",
             Self::Sending => "tracing",
             Self::Import => "import",
+            Self::Comparison => "comparison",
             Self::Unknown(name) => name,
         }
     }
 
     fn named(name: String) -> Self {
-        [Self::Tracks, Self::Trees, Self::Sending, Self::Import]
+        [Self::Tracks, Self::Trees, Self::Sending, Self::Import, Self::Comparison]
             .into_iter()
             .find(|it| it.name() == name)
             .unwrap_or(Self::Unknown(name))

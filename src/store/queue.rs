@@ -1,6 +1,6 @@
 //! How jobs enter the queue: once for each idempotency key, and within the queue's bound.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use bytes::Bytes;
 use sqlx::{Row, any::AnyRow};
@@ -67,6 +67,8 @@ pub(crate) struct NewJob {
     pub(crate) id: Option<String>,
     /// Empty for an import.
     pub(crate) image_id: String,
+    /// The earlier image of a comparison.
+    pub(crate) other_image_id: Option<String>,
     pub(crate) lane: Lane,
     pub(crate) task: JobTask,
     pub(crate) request: Bytes,
@@ -74,6 +76,14 @@ pub(crate) struct NewJob {
     pub(crate) idempotency_key: Option<String>,
     /// Whether the result goes to the tenant's PACS.
     pub(crate) deliver: bool,
+}
+
+impl NewJob {
+    /// In the order in which they are locked.
+    fn images(&self) -> Vec<&str> {
+        let ids: BTreeSet<&str> = self.other_image_id.iter().chain([&self.image_id]).map(String::as_str).collect();
+        ids.into_iter().collect()
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -104,10 +114,10 @@ impl Store {
         }
         let (id, image) =
             (job.id.clone().unwrap_or_else(super::new_id), Some(&*job.image_id).filter(|it| !it.is_empty()));
-        let sql = "INSERT INTO jobs (id, tenant, image_id, lane, task, request, format, idempotency_key, status, created_at) \
-                   VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 'accepted', $9)";
+        let sql = "INSERT INTO jobs (id, tenant, image_id, lane, task, request, format, idempotency_key, status, created_at, other_image_id) \
+                   VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 'accepted', $9, $10)";
         let mut bound = values![&id, &job.actor.tenant, image, job.lane.name(), job.task.name(), &job.request[..]];
-        bound.extend(values![&job.format, &job.idempotency_key, super::creation_time()]);
+        bound.extend(values![&job.format, &job.idempotency_key, super::creation_time(), &job.other_image_id]);
         transaction.run(sql, bound).await?;
         let sql = "INSERT INTO queues (tenant, lane) VALUES ($1, $2) ON CONFLICT DO NOTHING";
         transaction.run(sql, values![&job.actor.tenant, job.lane.name()]).await?;
@@ -115,7 +125,7 @@ impl Store {
             transaction.run("INSERT INTO deliveries (job_id, status) VALUES ($1, 'pending')", values![&id]).await?;
         }
         if let Some(action) = job.action {
-            audit::record(&mut transaction, &job.actor, action, &[&job.image_id]).await?;
+            audit::record(&mut transaction, &job.actor, action, &job.images()).await?;
         }
         let stored = jobs::within(&mut transaction, &id).await?;
         transaction.commit().await?;
@@ -154,7 +164,12 @@ async fn obstacle(
         return Ok(None);
     }
     let sql = "SELECT id FROM images WHERE tenant = $1 AND id = $2 {for_update}";
-    Ok(transaction.run(sql, values![&job.actor.tenant, &job.image_id]).await?.is_empty().then_some(Submitted::NoImage))
+    for id in job.images() {
+        if transaction.run(sql, values![&job.actor.tenant, id]).await?.is_empty() {
+            return Ok(Some(Submitted::NoImage));
+        }
+    }
+    Ok(None)
 }
 
 /// A client that retries may write its members in another order.

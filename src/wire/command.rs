@@ -44,13 +44,14 @@ impl Command {
         Self { status: Some(status), comment, has_data_set: false, ..self.clone() }
     }
 
-    /// `None` if the bytes are not whole elements of group 0, or lack one that every command has.
+    /// `None` if the bytes are not whole elements, or lack one that every command has.
     pub(super) fn parse(mut bytes: &[u8]) -> Option<Self> {
         let mut elements = Vec::new();
         while !bytes.is_empty() {
-            let (&[0, 0, low, high, a, b, c, d], rest) = bytes.split_first_chunk()? else { return None };
+            let (&[group_low, group_high, low, high, a, b, c, d], rest) = bytes.split_first_chunk()?;
             let (value, rest) = rest.split_at_checked(u32::from_le_bytes([a, b, c, d]).try_into().ok()?)?;
-            elements.push((u16::from_le_bytes([low, high]), value));
+            // Orthanc puts the list of the instances that failed, which is of group 8, into its last answer to a C-GET.
+            elements.extend(([group_low, group_high] == [0, 0]).then_some((u16::from_le_bytes([low, high]), value)));
             bytes = rest;
         }
         let value = |wanted| elements.iter().find(|(element, _)| *element == wanted).map(|(_, value)| *value);
@@ -156,10 +157,11 @@ mod tests {
     }
 
     #[test]
-    fn lengths_and_groups_that_cannot_be_are_refused() {
+    fn lengths_that_cannot_be_are_refused_and_other_groups_passed_over() {
         let echo = Command { operation: C_ECHO, ..Command::default() }.encode();
-        for tail in [&b"\0\0\0\x10\xff\xff\xff\xff"[..], b"\x08\0\x18\0\0\0\0\0", b"\0"] {
+        for tail in [&b"\0\0\0\x10\xff\xff\xff\xff"[..], b"\0"] {
             assert_eq!(Command::parse(&[&echo, tail].concat()), None);
         }
+        assert!(Command::parse(&[&echo, &b"\x08\0\x58\0\0\0\0\0"[..]].concat()).is_some());
     }
 }

@@ -5,10 +5,35 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those after it.
-const ORDER: [&str; 27] = [
-    "cli", "http", "dimse", "service", "store", "wire", "export", "analysis", "retina", "octa", "subject", "tracking",
-    "vessels", "quantity", "marching", "metric", "cost", "nets", "lift", "picture", "options", "geometry", "control",
-    "error", "text", "tuning", "warning",
+const ORDER: [&str; 28] = [
+    "cli",
+    "http",
+    "dimse",
+    "service",
+    "store",
+    "wire",
+    "export",
+    "comparison",
+    "analysis",
+    "retina",
+    "octa",
+    "subject",
+    "tracking",
+    "vessels",
+    "quantity",
+    "marching",
+    "metric",
+    "cost",
+    "nets",
+    "lift",
+    "picture",
+    "options",
+    "geometry",
+    "control",
+    "error",
+    "text",
+    "tuning",
+    "warning",
 ];
 const FIRST_OF_ENGINE: usize = 6;
 
@@ -147,7 +172,7 @@ const FIXED: [(&str, &str); 15] = [
 #[test]
 fn what_decides_accuracy_is_in_a_tuning() {
     let is_fraction = |line: &str| line.contains("const ") && ["f32", "f64"].iter().any(|kind| line.contains(kind));
-    let deciding = ["analysis", "retina", "octa", "subject", "tracking", "cost"];
+    let deciding = ["comparison", "analysis", "retina", "octa", "subject", "tracking", "cost"];
     let files =
         files().into_iter().filter(|(module, code)| deciding.contains(&&*module[0]) && code.lines().any(is_fraction));
     assert_eq!(files.map(|(module, _)| module.join("/")).collect::<BTreeSet<_>>(), FIXED.map(|it| it.0.into()).into());

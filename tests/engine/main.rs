@@ -18,3 +18,4 @@ mod retina;
 mod sample;
 mod subjects;
 mod trees;
+mod visits;

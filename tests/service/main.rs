@@ -4,6 +4,7 @@
 
 mod access;
 mod citing;
+mod comparisons;
 mod errors;
 mod images;
 mod jobs;

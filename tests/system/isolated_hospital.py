@@ -14,6 +14,7 @@ from harness.pacs import mock_pacs
 from harness.pdf import text_of
 from harness.people import trail
 from harness.service import environment
+from pydicom import uid
 
 DICOM_URL = "dicom://ORTHANC@127.0.0.1:4242"
 #: It answers C-FIND and C-GET of known callers, and forwards nothing.
@@ -135,3 +136,14 @@ def test_the_certificate_of_orthancs_manual_is_taken_if_it_is_pinned(binary, ser
                 run = subprocess.run(command, env=environment(), capture_output=True, text=True, check=False)
                 assert run.returncode == status, run.stdout + run.stderr
                 assert status == 0 or "certificate" in run.stdout + run.stderr
+
+
+def test_a_series_of_another_class_keeps_no_photograph_from_being_fetched(serve, tmp_path):
+    service, first = serve("--pacs-url", DICOM_URL), fundus(48)
+    study = {"StudyInstanceUID": first.StudyInstanceUID}
+    volumes = [fundus(48, SOPClassUID=uid.OphthalmicTomographyImageStorage, Modality="OPT", **study) for _ in range(2)]
+    with orthanc(tmp_path, service, **ARCHIVE):
+        for instance in (volumes[0], first, volumes[1], fundus(48, **study)):
+            ask("POST", "/instances", encode(instance))
+        service.await_job(job := pull(service, {"study_uid": first.StudyInstanceUID}))
+    assert [len(it) for it in service.get(f"{job}/result").expect(200).json().values()] == [2, 2]

@@ -12,13 +12,15 @@ CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,re
 
 def test_every_route_works_with_its_examples(serve):
     service = serve()
-    for example in examples(service):
+    for example in (all_examples := examples(service)):
         reply = example.send(service)
         assert reply.status in example.successes(), (example.method, example.route, reply.body)
         if reply.headers["Content-Type"] == "application/geo+json":
-            statuses = {feature["properties"].get("status") for feature in reply.json()["features"]}
+            answer = reply.json()
+            parts = [feature["properties"] for feature in answer["features"]] + [answer.get("registration", {})]
+            statuses = {part.get("status") for part in parts}
             assert "ok" in statuses and "unreachable" not in statuses, example
-    service.get(example.address).expect(404)
+    service.get(next(it.address for it in all_examples if it.route == "/v1/images/{id}")).expect(404)
 
 
 def test_schemathesis_finds_no_fault(serve, tmp_path):

@@ -39,6 +39,12 @@ def test_images_from_a_pacs_are_in_the_table_and_found_by_patient_order_and_date
         uids = [sources[index].SOPInstanceUID for index in wanted]
         assert [row["instance_uid"] for row in table(service, query)] == uids, query
         assert len(service.get(f"/v1/images?{query}").expect(200).json()["items"]) == len(uids), query
+    page, days = {"next": None}, []
+    service.upload(encode(fundus(48, StudyDate="20230601")))
+    while "next" in page:
+        page = service.get("/v1/images?study_date=20230101-&limit=1" + f"&after={page['next']}" * bool(days)).json()
+        days += [it["study_date"] for it in page["items"]]
+    assert days == ["20240301", "20240229", "20230601", "20230105"]
     service.get("/v1/images?study_date=yesterday").expect(422)
     assert "patient_id" not in table(service)[0]
     rows = table(service, "include=patient_id")
@@ -46,7 +52,7 @@ def test_images_from_a_pacs_are_in_the_table_and_found_by_patient_order_and_date
     assert (rows[1]["study_uid"], rows[1]["study_date"]) == (sources[1].StudyInstanceUID, "20240229")
 
     # A client of 0.1.0 starts a tracing before it edits, and a grader need not.
-    first, second = (f"/v1/images/{it['id']}/tracing" for it in service.items("/v1/images")[:2])
+    first, second = (f"/v1/images/{it['id']}/tracing" for it in service.items("/v1/images")[-2:])
     assert service.send("POST", first).expect(201).json()["revision"] == 1
     service.send("POST", first).expect(409)
     service.send("PATCH", second, {"edits": [{"op": "set-spacing", "x": 0.1}]}).expect(200)

@@ -6,7 +6,7 @@ import time
 
 import pytest
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
-from harness.client import eventually
+from harness.client import ASYNC, eventually
 from harness.dicom import PATIENT_ID, encode, fundus
 from harness.dimse import Archive, await_deliveries, c_store, door
 from harness.people import Bearer, Key, Provider, trail
@@ -20,7 +20,8 @@ RANKS = {"viewer": 1, "grader": 2, "admin": 3}
 def rank_needed(example):
     """From the manual: a viewer reads, a grader also works, an admin also erases and reads the trail."""
     is_erasing = example.method == "DELETE" and example.route.startswith("/v1/images")
-    return 3 if is_erasing or example.route == "/v1/audit" else 1 if example.method == "GET" else 2
+    is_reading = example.method == "GET" or example.route == "/v1/comparisons"
+    return 3 if is_erasing or example.route == "/v1/audit" else 1 if is_reading else 2
 
 
 def test_every_route_gives_every_role_its_due(serve, provider):
@@ -42,7 +43,7 @@ def test_every_route_gives_every_role_its_due(serve, provider):
                 again = (404, 409, 422) if done and example.method != "GET" else ()
                 assert reply.status in example.successes() + again, (role, example.method, example.route, reply.body)
                 done = True
-    looks = {"list", "view", "export"}
+    looks = {"list", "view", "export", "compare"}
     assert {it["action"] for it in keyed.items("/v1/audit") if it["subject"] in ("viewer", "visitor")} <= looks
     assert keyed.get("/v1/me").json()["roles"] == list(RANKS)
     me = {"subject": "grader", "name": "First Grader", "tenant": "clinic", "roles": ["grader"]}
@@ -152,3 +153,16 @@ def test_a_change_whose_record_fails_is_not_made(serve, store):
     for change in [("PATCH", f"{image}/tracing", edits), ("DELETE", image), ("POST", "/v1/images", picture(1))]:
         assert service.send(*change).status >= 500
     assert (service.get(f"{image}/tracing").json()["revision"], len(service.items("/v1/images"))) == (1, 1)
+
+
+def test_a_viewer_compares_only_what_is_traced(serve, provider):
+    service = serve(*provider.flags)
+    viewer, grader, admin = (provider.sign_in(service, role) for role in RANKS)
+    images = [grader.upload(picture(variant)) for variant in range(2)]
+    pair = {"before": images[0][-32:], "after": images[1][-32:]}
+    for image in images:
+        viewer.send("POST", "/v1/comparisons", pair).expect(403)
+        grader.send("POST", f"{image}/tracing").expect(201)
+    viewer.send("POST", "/v1/comparisons", pair).expect(200)
+    viewer.send("POST", "/v1/comparisons", pair, ASYNC).expect(403)
+    assert [trail(admin, image)[-1] for image in images] == [("viewer", "compare")] * 2

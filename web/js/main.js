@@ -24,6 +24,7 @@ import { startLines } from "./viewer/lines.js";
 import { startMarkers } from "./viewer/markers.js";
 import { startPicture } from "./viewer/picture.js";
 import { startWindow } from "./viewer/window.js";
+import { startVisits } from "./visits/dialog.js";
 import { startDrafts } from "./work/drafts.js";
 import { startFiles } from "./work/files.js";
 import { startImages } from "./work/images.js";
@@ -61,6 +62,7 @@ startPlot();
 startSettings();
 startComparison();
 startDownloads();
+startVisits();
 startShortcuts();
 
 identified.then((me) => {

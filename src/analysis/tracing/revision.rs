@@ -35,7 +35,6 @@ impl Tracing {
 
 impl Draft {
     pub fn bytes(&self) -> usize {
-        let vertices = self.answer.features.iter().filter_map(|feature| feature.vertices()).map(<[_]>::len);
-        64 * vertices.sum::<usize>() + self.document.len()
+        self.answer.bytes() + self.document.len()
     }
 }

@@ -12,8 +12,8 @@ use crate::vessels::{Editor, Graph, Line, Numbering, Segment, Verdict};
 pub(crate) enum Found {
     /// With no line, the tip cannot be reached.
     Track {
-        route: Route,
-        line: Option<Line>,
+        route: Box<Route>,
+        line: Box<Option<Line>>,
         frame: Frame,
         provenance: Provenance,
     },
@@ -50,10 +50,10 @@ impl Tracing {
     /// The track that was found, under some numbers.
     pub(super) fn track_of(&mut self, found: &Found, numbers: Numbering) -> Result<Track, Error> {
         let Found::Track { route, line, frame, provenance } = found else { return Err(mismatch()) };
-        let line = Line { ends: None, ..usable(line.clone())? };
+        let line = Line { ends: None, ..usable(Option::clone(line))? };
         self.provenance.networks.extend(provenance.networks.clone());
         let segments = vec![Segment::new(line, numbers.segment, numbers.tree, None)];
-        Ok(Track { route: route.clone(), graph: Graph { frame: *frame, segments, crossings: Vec::new() } })
+        Ok(Track { route: Route::clone(route), graph: Graph { frame: *frame, segments, crossings: Vec::new() } })
     }
 
     pub(super) fn move_track(&mut self, number: usize, found: &Found) -> Result<(), Error> {

@@ -7,7 +7,7 @@ mod table;
 mod values;
 
 use std::collections::HashMap;
-use std::io::{ErrorKind, IsTerminal, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
@@ -17,6 +17,7 @@ use serde_json::Value;
 
 use super::Outcome;
 use super::input::{Failure, Limits, OpenImage, read};
+use super::output::{check_printable, check_target, print, write};
 use crate::export::{Label, render, render_labelled};
 use crate::options::{Body, read_json};
 use crate::{Answer, Control, Format, Picture, Request, Spacing, Task};
@@ -43,7 +44,7 @@ pub(super) struct Arguments {
     /// The JSON of a tracks or trees request, or of options alone; - for standard input. Points given as flags win.
     #[arg(long, value_name = "FILE")]
     request: Option<PathBuf>,
-    /// geojson, csv, swc, png, mask, dicom-sr or summary.
+    /// geojson, csv, swc, png, mask, pdf, dicom-sr or summary.
     #[arg(long, default_value = "geojson")]
     format: Format,
     /// Also draw the tracks over the image, into this PNG file.
@@ -98,13 +99,7 @@ impl Arguments {
         if is_batch {
             return batch::run(self, &sources, &request);
         }
-        if matches!(self.format, Format::Png | Format::Mask | Format::DicomSr | Format::Pdf)
-            && std::io::stdout().is_terminal()
-        {
-            return Err(
-                format!("--format {} is binary: redirect standard output, or give --out-dir", self.format).into()
-            );
-        }
+        check_printable(self.format)?;
         let source = sources.first().ok_or("there is no image")?;
         let (answer, image) = with_progress(|control| self.track(&source.path, &request, control))?;
         if let (None, Some(frame)) = (self.frame, answer.parameters.frame) {
@@ -113,10 +108,7 @@ impl Arguments {
         for warning in &answer.warnings {
             writeln!(std::io::stderr(), "warning: {}", warning.sentence())?;
         }
-        match std::io::stdout().write_all(&self.rendered(&answer, image.scene.picture(), source)?) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(()),
-        }
+        print(&self.rendered(&answer, image.scene.picture(), source)?)
     }
 
     fn request(&self) -> Result<Request, Failure> {
@@ -146,11 +138,7 @@ impl Arguments {
     }
 
     fn track(&self, path: &Path, request: &Request, control: &Control) -> Result<(Answer, OpenImage), Failure> {
-        if self.overlay.as_ref().is_some_and(|overlay| {
-            overlay.canonicalize().is_ok_and(|overlay| path.canonicalize().is_ok_and(|path| path == overlay))
-        }) {
-            return Err("--overlay names the image itself, which would be lost".into());
-        }
+        check_target(self.overlay.as_deref(), path)?;
         let mut image =
             OpenImage::open(path, self.frame, self.spacings.get(path).copied().or(self.pixel_spacing_mm), self.limits)?;
         let answer = image.answer(request, control)?;
@@ -182,8 +170,4 @@ fn with_progress<T>(work: impl FnOnce(&Control) -> Result<T, Failure>) -> Result
     });
     bar.finish_and_clear();
     result
-}
-
-fn write(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    std::fs::write(path, bytes).map_err(|error| format!("cannot write {}: {error}", path.display()).into())
 }

@@ -9,6 +9,7 @@ use crate::picture::DicomSource;
 use crate::quantity::{Measurements, Quantity, unit};
 use crate::subject::{Note, Sheet, Side};
 use crate::vessels::quantities;
+use crate::warning::Warning;
 use crate::{Answer, Picture};
 
 /// What one page has room for. The page says how many more there are.
@@ -17,6 +18,7 @@ const MOST_ROWS: usize = 10;
 const MOST_WARNINGS: usize = 8;
 
 pub(super) struct Contents {
+    pub title: &'static str,
     /// Whose picture it is, and when it was taken.
     pub source: Vec<(&'static str, String)>,
     pub tables: Vec<Table>,
@@ -53,19 +55,23 @@ impl Contents {
         }
         footnote.extend(sheets.iter().filter_map(|sheet| sheet.caveat()).take(1).map(String::from));
         tables.truncate(MOST_TABLES);
-        let sentence = |it: &crate::warning::Warning| match it.eye {
-            Some(eye) => format!("Eye {eye}: {}.", it.detail),
-            None => format!("{}.", it.detail),
-        };
-        let warnings = shortened(answer.warnings.iter().map(sentence).collect(), MOST_WARNINGS, |text| text);
         Self {
+            title: "Vessel report",
             source: source(picture, label),
             tables,
             footnote: footnote.join(" "),
-            warnings,
+            warnings: sentences(&answer.warnings),
             authors: authors(answer),
         }
     }
+}
+
+pub(super) fn sentences(warnings: &[Warning]) -> Vec<String> {
+    let sentence = |it: &Warning| match it.eye {
+        Some(eye) => format!("Eye {eye}: {}.", it.detail),
+        None => format!("{}.", it.detail),
+    };
+    shortened(warnings.iter().map(sentence).collect(), MOST_WARNINGS, |text| text)
 }
 
 fn shortened<T>(mut items: Vec<T>, most: usize, last: impl Fn(String) -> T) -> Vec<T> {
@@ -76,7 +82,7 @@ fn shortened<T>(mut items: Vec<T>, most: usize, last: impl Fn(String) -> T) -> V
     items
 }
 
-fn source(picture: &Picture, label: &Label) -> Vec<(&'static str, String)> {
+pub(super) fn source(picture: &Picture, label: &Label) -> Vec<(&'static str, String)> {
     let text = |tag| picture.dicom.as_deref().map(|source: &DicomSource| source.text(tag)).unwrap_or_default();
     let (time, frame) = (text(tags::STUDY_TIME), picture.frame.map(|frame| format!("frame {frame}")));
     let time = time.get(..2).zip(time.get(2..4)).map(|(hour, minute)| format!("{hour}:{minute}"));
@@ -91,7 +97,7 @@ fn source(picture: &Picture, label: &Label) -> Vec<(&'static str, String)> {
     entries.into_iter().filter(|entry| !entry.1.is_empty()).collect()
 }
 
-fn joined(parts: impl IntoIterator<Item = String>, between: &str) -> String {
+pub(super) fn joined(parts: impl IntoIterator<Item = String>, between: &str) -> String {
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(between)
 }
 

@@ -1,5 +1,6 @@
 //! The report for a person: one page of A4, with whose picture it is, the overlay, the numbers, and who stands for them.
 
+mod changes;
 mod contents;
 mod typesetting;
 
@@ -10,7 +11,7 @@ use krilla::{Document, image::Image, metadata::Metadata, page::PageSettings};
 use self::contents::{Contents, Table};
 use self::typesetting::{Style, Typesetter};
 use super::{Label, overlay::overlay};
-use crate::{Answer, Error, Picture};
+use crate::{Answer, Comparison, Error, Picture};
 
 /// In points, as are all sizes here.
 const PAGE: [f32; 2] = [595.0, 842.0];
@@ -32,18 +33,30 @@ const NOTICE: &str =
     "Research software, not a medical device. It has had no clinical validation, and is not for diagnosis.";
 
 pub(super) fn pdf(answer: &Answer, picture: &Picture, label: &Label) -> Result<Vec<u8>, Error> {
-    let (contents, drawn) = (Contents::of(answer, picture, label), overlay(answer, picture)?);
-    let image = Image::from_jpeg(jpeg(&drawn)?.into(), true).map_err(Error::internal)?;
+    page(&Contents::of(answer, picture, label), &overlay(answer, picture)?, answer.provenance().sentence())
+}
+
+pub(super) fn of_comparison(
+    comparison: &Comparison,
+    drawn: &Picture,
+    pictures: [&Picture; 2],
+    labels: &[Label; 2],
+) -> Result<Vec<u8>, Error> {
+    page(&changes::contents(comparison, pictures, labels), drawn, comparison.provenance.sentence())
+}
+
+fn page(contents: &Contents, drawn: &Picture, creator: String) -> Result<Vec<u8>, Error> {
+    let image = Image::from_jpeg(jpeg(drawn)?.into(), true).map_err(Error::internal)?;
     let mut document = Document::new();
-    document.set_metadata(Metadata::new().title("Vessel report".into()).creator(answer.provenance().sentence()));
+    document.set_metadata(Metadata::new().title(contents.title.into()).creator(creator));
     let mut page = document.start_page_with(PageSettings::from_wh(PAGE[0], PAGE[1]).ok_or_else(unfit)?);
     let mut writer = Typesetter::new(page.surface()).ok_or_else(unfit)?;
 
     // What is long is cut to fewer lines, until there is room for the overlay.
     let mut room_with = |lines| {
         let height = writer.measuring(|it| {
-            let top = above(it, &contents, lines);
-            below(it, &contents, top, lines)
+            let top = above(it, contents, lines);
+            below(it, contents, top, lines)
         });
         PAGE[1] - MARGIN - GAP - height
     };
@@ -51,11 +64,11 @@ pub(super) fn pdf(answer: &Answer, picture: &Picture, label: &Label) -> Result<V
     let height = room_with(lines).clamp(1.0, OVERLAY[1]);
     let scale = (height / drawn.height as f32).min(WIDTH / drawn.width as f32);
     let size = Size::from_wh(scale * drawn.width as f32, scale * drawn.height as f32).ok_or_else(unfit)?;
-    let top = above(&mut writer, &contents, lines);
+    let top = above(&mut writer, contents, lines);
     writer.surface.push_transform(&Transform::from_translate(MARGIN + (WIDTH - size.width()) / 2.0, top));
     writer.surface.draw_image(image, size);
     writer.surface.pop();
-    below(&mut writer, &contents, top + size.height() + GAP, lines);
+    below(&mut writer, contents, top + size.height() + GAP, lines);
     drop(writer);
     page.finish();
     document.finish().map_err(|_| unfit())
@@ -76,7 +89,7 @@ fn jpeg(drawn: &Picture) -> Result<Vec<u8>, Error> {
 
 /// Writes what stands above the overlay, with so many `lines` for an entry at most, and gives where that ends.
 fn above(writer: &mut Typesetter, contents: &Contents, lines: usize) -> f32 {
-    let top = writer.paragraph("Vessel report", TITLE, [MARGIN, MARGIN], WIDTH, 1);
+    let top = writer.paragraph(contents.title, TITLE, [MARGIN, MARGIN], WIDTH, 1);
     let top = writer.paragraph(NOTICE, QUIET, [MARGIN, top], WIDTH, 2);
     let top = writer.rule(MARGIN, top + 4.0, WIDTH) + 4.0;
     entries(writer, &contents.source, top, lines) + GAP / 2.0

@@ -20,6 +20,9 @@ fn bodies(operation: &str) -> Vec<(&'static str, Value)> {
         "post_field" => {
             vec![("on-a-coarse-grid", json!({"seeds": [seed], "grid": {"scale": 0.1, "orientations": 16}}))]
         }
+        "post_comparison" => {
+            vec![("with-itself", json!({"before": SAMPLE_IMAGE, "after": SAMPLE_IMAGE, "points": [seed]}))]
+        }
         "post_import" => {
             vec![("a-study", json!({"study_uid": "2.25.1"})), ("an-order", json!({"accession_number": "A1"}))]
         }

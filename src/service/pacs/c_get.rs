@@ -46,7 +46,10 @@ const FETCHED_SYNTAXES: [&str; 11] = [
 ];
 const QUERY_SYNTAX: &[&str] = &[uids::IMPLICIT_VR_LITTLE_ENDIAN];
 /// Real answers to a search have some hundred bytes.
-const LONGEST_IDENTIFIER: usize = 1 << 20;
+const LONGEST_IDENTIFIER: usize = 1 << 16;
+const MOST_SERIES: usize = 1000;
+/// The modalities of reports, documents, key objects and presentation states.
+const WITHOUT_PIXELS: [&str; 4] = ["SR", "DOC", "KO", "PR"];
 
 /// More responses follow.
 const PENDING: [u16; 2] = [0xff00, 0xff01];
@@ -61,27 +64,61 @@ impl From<Fault> for ServiceError {
 impl StorageProvider {
     /// The UIDs of the studies with an accession number. A PACS may ignore a key, so the answer is checked for it.
     pub(super) async fn find(&self, number: &str) -> Result<Vec<String>> {
+        let keys =
+            [(tags::ACCESSION_NUMBER, number), (tags::QUERY_RETRIEVE_LEVEL, "STUDY"), (tags::STUDY_INSTANCE_UID, "")];
+        let found = self.search(&keys, MOST_STUDIES).await?;
+        let matching = found.iter().filter(|it| Visit::read(it).accession_number.as_deref() == Some(number));
+        Ok(matching.filter_map(|it| DicomIdentity::read(it).ok()?.study_uid).collect())
+    }
+
+    /// Series by series, since a PACS may give up a request at the first instance of a class that was not proposed.
+    pub(super) async fn fetch(&self, study: &str, harvest: &mut Harvest<'_>) -> Result<()> {
+        let keys = |series| {
+            [
+                (tags::QUERY_RETRIEVE_LEVEL, "SERIES"),
+                (tags::STUDY_INSTANCE_UID, study),
+                (tags::SERIES_INSTANCE_UID, series),
+            ]
+        };
+        let found = self
+            .search(
+                &[[(tags::QUERY_RETRIEVE_LEVEL, "SERIES"), (tags::MODALITY, "")].as_slice(), &keys("")[1..]].concat(),
+                MOST_SERIES,
+            )
+            .await?;
+        let series: Vec<_> = found.iter().filter_map(|it| DicomIdentity::read(it).ok()).collect();
+        for it in series.iter().filter(|it| !WITHOUT_PIXELS.contains(&it.modality.as_deref().unwrap_or_default())) {
+            let Some(uid) = &it.series_uid else { continue };
+            if !self.get(&identifier(&keys(uid)), harvest).await? {
+                harvest
+                    .imported
+                    .failures
+                    .push("the PACS did not give all of a series, which may be of a class that is not fetched".into());
+            }
+        }
+        Ok(())
+    }
+
+    async fn search(&self, keys: &[(Tag, &str)], most: usize) -> Result<Vec<Vec<u8>>> {
         let class = uids::STUDY_ROOT_QUERY_RETRIEVE_INFORMATION_MODEL_FIND;
         let mut association = self.associate(&[(class, QUERY_SYNTAX)], Vec::new()).await.map_err(ServiceError::Pacs)?;
-        association.query((C_FIND, "C-FIND"), class, &identifier(Some(number), "")).await?;
-        let mut studies = Vec::new();
-        while studies.len() < MOST_STUDIES {
+        association.query((C_FIND, "C-FIND"), class, &identifier(keys)).await?;
+        let mut all = Vec::new();
+        while all.len() < most {
             let (context, response) = association.link.read_command().await?.ok_or(Fault::Closed)?;
             let found = association.read_identifier(context, &response).await?;
             match response.status {
                 Some(0) => break,
-                Some(status) if PENDING.contains(&status) => {}
+                Some(status) if PENDING.contains(&status) => all.push(found),
                 status => return Err(refusal("C-FIND", status)),
-            }
-            if Visit::read(&found).accession_number.as_deref() == Some(number) {
-                studies.extend(DicomIdentity::read(&found).ok().and_then(|it| it.study_uid));
             }
         }
         association.release().await;
-        Ok(studies)
+        Ok(all)
     }
 
-    pub(super) async fn fetch(&self, study: &str, harvest: &mut Harvest<'_>) -> Result<()> {
+    /// Tells whether the PACS sent all that it has.
+    async fn get(&self, identifier: &[u8], harvest: &mut Harvest<'_>) -> Result<bool> {
         let class = uids::STUDY_ROOT_QUERY_RETRIEVE_INFORMATION_MODEL_GET;
         let images = FETCHED_CLASSES.iter().flat_map(|&class| FETCHED_SYNTAXES.chunks(1).map(move |it| (class, it)));
         let proposals: Vec<Proposal> = [(class, QUERY_SYNTAX)].into_iter().chain(images).collect();
@@ -90,9 +127,8 @@ impl StorageProvider {
         };
         let mut association =
             self.associate(&proposals, FETCHED_CLASSES.map(role).into()).await.map_err(ServiceError::Pacs)?;
-        association.query((C_GET, "C-GET"), class, &identifier(None, study)).await?;
-        let before = harvest.imported.images.len();
-        loop {
+        association.query((C_GET, "C-GET"), class, identifier).await?;
+        let is_whole = loop {
             let (context, message) = association.link.read_command().await?.ok_or(Fault::Closed)?;
             if (message.operation, message.status) == (C_STORE, None) {
                 let is_taken = association.take_instance(context, &message, harvest).await?;
@@ -105,15 +141,14 @@ impl StorageProvider {
             association.read_identifier(context, &message).await?;
             match message.status {
                 Some(status) if PENDING.contains(&status) => {}
-                // Reports and other classes that were not asked for count as failures.
-                Some(0 | 0xb000 | 0xa702) => break,
-                // Orthanc says so of a study that it lacks, and of one that holds such a class.
-                Some(CANNOT_UNDERSTAND) if harvest.imported.images.len() == before => break,
+                Some(0) => break true,
+                // Some or all instances failed. The last is how Orthanc says so.
+                Some(0xb000 | 0xa702 | CANNOT_UNDERSTAND) => break false,
                 status => return Err(refusal("C-GET", status)),
             }
-        }
+        };
         association.release().await;
-        Ok(())
+        Ok(is_whole)
     }
 }
 
@@ -121,20 +156,15 @@ fn refusal(operation: &str, status: Option<u16>) -> ServiceError {
     ServiceError::Pacs(format!("the PACS answered {operation} with status {:#06x}", status.unwrap_or_default()))
 }
 
-/// A query for studies, in implicit VR.
-fn identifier(accession_number: Option<&str>, study: &str) -> Vec<u8> {
-    let element = |Tag(group, number): Tag, value: &str, padding: &[u8]| {
+/// A query in implicit VR. The keys are in the order of their tags.
+fn identifier(keys: &[(Tag, &str)]) -> Vec<u8> {
+    let element = |&(Tag(group, number), value): &(Tag, &str)| {
         let length = (value.len().next_multiple_of(2) as u32).to_le_bytes();
+        let padding = if group == tags::STUDY_INSTANCE_UID.0 { b"\0" } else { b" " };
         [&group.to_le_bytes()[..], &number.to_le_bytes(), &length, value.as_bytes(), &padding[..value.len() % 2]]
             .concat()
     };
-    let number = accession_number.map(|number| element(tags::ACCESSION_NUMBER, number, b" "));
-    [
-        number.unwrap_or_default(),
-        element(tags::QUERY_RETRIEVE_LEVEL, "STUDY", b" "),
-        element(tags::STUDY_INSTANCE_UID, study, b"\0"),
-    ]
-    .concat()
+    keys.iter().flat_map(element).collect()
 }
 
 impl Association {

@@ -35,6 +35,7 @@ impl Service {
             action: Some(Action::Send),
             id: None,
             image_id: image.id,
+            other_image_id: None,
             lane: Lane::Backlog,
             task: JobTask::Sending,
             request: latest.tag().into(),

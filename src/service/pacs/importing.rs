@@ -64,6 +64,7 @@ impl Service {
             action: Some(Action::Import),
             id: None,
             image_id: String::new(),
+            other_image_id: None,
             lane: Lane::Import,
             task: JobTask::Import,
             request: serde_json::to_vec(&errand).map_err(Error::internal)?.into(),

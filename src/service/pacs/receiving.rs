@@ -76,6 +76,7 @@ impl Service {
             action: None,
             id: routing.erases_after_delivery.then(|| derived.simple().to_string()),
             image_id: image.id.clone(),
+            other_image_id: None,
             lane: Lane::Backlog,
             task: JobTask::Trees,
             request: Bytes::from_static(br#"{"strategy":"auto"}"#),

@@ -1,5 +1,6 @@
 //! Finds studies by QIDO-RS, and fetches one by WADO-RS.
 
+use percent_encoding::{AsciiSet, CONTROLS};
 use reqwest::{Response, StatusCode, header};
 use serde_json::Value;
 use url::Url;
@@ -16,8 +17,9 @@ impl DicomWeb {
     /// The UIDs of the studies with an accession number. A PACS may ignore a key, so the answer is checked for it.
     pub(super) async fn find(&self, number: &str) -> Result<Vec<String>> {
         let mut url = self.studies.clone();
-        // Not every PACS reads a plus as a space.
-        let encoded = percent_encoding::utf8_percent_encode(number, percent_encoding::NON_ALPHANUMERIC);
+        // Not every PACS reads a plus as a space, and Orthanc 1.10 decodes nothing.
+        const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'+').add(b'&').add(b'=').add(b'%').add(b'#').add(b';');
+        let encoded = percent_encoding::utf8_percent_encode(number, ESCAPED);
         let own = format!("AccessionNumber={encoded}&limit={MOST_STUDIES}");
         url.set_query(Some(&self.studies.query().map_or(own.clone(), |given| format!("{given}&{own}"))));
         let Some(response) = self.get(url, "application/dicom+json").await? else { return Ok(Vec::new()) };

@@ -89,6 +89,7 @@ fn new_job(tenant: &str) -> NewJob {
         action: Some(Action::Track),
         id: None,
         image_id: ID.into(),
+        other_image_id: None,
         lane: Lane::Long,
         task: JobTask::Trees,
         request: Bytes::from_static(b"\xff\xfe{\0}\0"),

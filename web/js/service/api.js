@@ -192,6 +192,15 @@ export function verifyTracing(id, tag) {
   );
 }
 
+/**
+ * @param {StoredImage[]} images the earlier and the later one
+ * @param {string} format
+ * @param {AbortSignal} [signal]
+ */
+export function getComparison([before, after], format, signal) {
+  return persist(`comparisons?format=${format}`, { ...post({ before: before.id, after: after.id }), signal }, blob);
+}
+
 /** @param {string} path under `v1/` */
 export function getFile(path) {
   return send(path, {}, blob);

@@ -134,7 +134,10 @@ impl History {
             let line = Ruler.track(seeds[0], &via, tips[0]).unwrap();
             let route =
                 Route { seed: seeds[0], via, tip: tips[0], model: request.options.model, cost: request.options.cost };
-            (index, Found::Track { route, line, frame: FRAME, provenance: Provenance::of([]) })
+            (
+                index,
+                Found::Track { route: route.into(), line: line.into(), frame: FRAME, provenance: Provenance::of([]) },
+            )
         };
         let finds: Vec<_> = self.latest().searches(&request)?.into_iter().map(search).collect();
         let found: Vec<_> = finds.iter().map(|(index, found)| (*index, found)).collect();
