@@ -39,6 +39,8 @@ mod cost;
 mod dimse;
 mod error;
 mod export;
+#[cfg(all(feature = "server", any(test, fuzzing)))]
+pub mod fuzzing;
 mod geometry;
 #[cfg(feature = "server")]
 mod http;

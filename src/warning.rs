@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) const UNUSABLE_SPACING: &str = "unusable-spacing";
+
 /// A reason to doubt an answer, or why a part of it is missing.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
@@ -23,6 +25,11 @@ impl Warning {
     /// Of a picture whose patient was taken out of its attributes alone.
     pub fn burnt_in_text() -> Self {
         Self::new("burnt-in-text", "The picture seems to have text in its pixels, which may still name the patient")
+    }
+
+    pub fn unusable_spacing() -> Self {
+        let detail = "The file's pixel spacing makes no sense, so there are no millimetres; give pixel_spacing_mm";
+        Self::new(UNUSABLE_SPACING, detail)
     }
 
     /// As a line for people, with its code.

@@ -93,6 +93,7 @@ type Settings = Record<string, string | number>;
 
 interface Options {
   subject?: string;
+  grid?: { pixel_aspect?: number };
   model?: Settings;
   cost?: Settings;
 }

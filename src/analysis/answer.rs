@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::provenance::Provenance;
 use super::subjects::{self, Eye};
 use super::tuning::Tuning;
-use crate::geometry::{Frame, ImagePoint, angle_between};
+use crate::geometry::{Aspect, Frame, ImagePoint, angle_between};
 use crate::options::{CostOptions, ModelOptions, Options, Point};
 use crate::picture::Spacing;
 use crate::quantity::{Measurements, rounded};
@@ -238,6 +238,11 @@ impl Answer {
         64 * self.features.iter().filter_map(Feature::vertices).map(<[_]>::len).sum::<usize>()
     }
 
+    /// That of the pixels as they were traced.
+    pub(crate) fn aspect(&self) -> Aspect {
+        self.parameters.aspect().unwrap_or_default()
+    }
+
     pub(crate) fn is_corrected(&self) -> bool {
         self.corrected == Some(true)
     }
@@ -270,7 +275,8 @@ impl Feature {
     pub(super) fn fill_in(&mut self, line: &Line, frame: Frame) {
         let theta = |theta: f32| (f64::from(angle_between(0.0, theta)) * 1000.0).trunc() / 1000.0 + 0.0;
         self.geometry = Geometry::LineString { coordinates: line.points(frame).into_iter().map(coordinates).collect() };
-        self.properties.theta = Some(line.poses.iter().map(|pose| theta(pose.theta)).collect());
+        self.properties.theta =
+            Some(line.poses.iter().map(|pose| theta(frame.direction_in_image(pose.theta))).collect());
         self.properties.width = Some(line.widths.iter().map(|width| width.map(|width| rounded(width, 2))).collect());
     }
 

@@ -119,7 +119,7 @@ impl Scene {
 
     /// The field of view that an answer was traced in, and the image pixels in a unit.
     pub(crate) fn field_of(&self, answer: &Answer) -> Result<(Plane<bool>, f32), Error> {
-        let survey = self.survey(&Outlook::of(&answer.parameters))?;
+        let survey = self.survey(&Outlook { aspect: Some(answer.aspect()), ..Outlook::of(&answer.parameters) })?;
         Ok((survey.field.inside.clone(), survey.retina_scale.recip() as f32))
     }
 
@@ -127,14 +127,17 @@ impl Scene {
         if self.is_usual(outlook) {
             return self.survey.clone();
         }
+        let outlook = &Outlook { aspect: outlook.aspect.or(Some(self.picture.aspect())), ..outlook.clone() };
         let survey = self.surveys.get_or_make(outlook, || Survey::of(&self.picture, outlook, &self.tuning.survey))?;
         // Recipes ask for it by the subject that it found.
         self.surveys.put(&Outlook { subject: Some(survey.subject), ..outlook.clone() }, &survey);
         Ok(survey)
     }
 
-    fn is_usual(&self, Outlook { region, subject }: &Outlook) -> bool {
-        region.is_none() && subject.is_none_or(|given| self.survey.as_ref().is_ok_and(|found| found.subject == given))
+    fn is_usual(&self, Outlook { region, subject, aspect }: &Outlook) -> bool {
+        region.is_none()
+            && aspect.is_none_or(|given| given == self.picture.aspect())
+            && subject.is_none_or(|given| self.survey.as_ref().is_ok_and(|found| found.subject == given))
     }
 
     fn working(&self, view: &View) -> Result<Arc<Working>, Error> {

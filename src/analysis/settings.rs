@@ -102,7 +102,9 @@ impl Settings {
         let is_bare = survey.certainty == Certainty::Nothing && options.skip_unlikely.unwrap_or(!is_given);
         let scale = options.grid.scale.unwrap_or(row.scale);
         let orientations = options.grid.orientations.unwrap_or(32.0);
-        let frame = Frame::new(picture.width, picture.height, scale);
+        let frame = Frame::new([picture.width, picture.height], survey.aspect, scale);
+        let is_oblong = !(frame.aspect.is_square() && picture.aspect().is_square());
+        let pixel_aspect = is_oblong.then(|| frame.aspect.ratio());
         let snap =
             options.snap.unwrap_or((100.0 * f64::from(tuning.tracking.snap_radius) / scale).round().min(1e6) / 100.0);
 
@@ -154,7 +156,7 @@ impl Settings {
                 })),
                 bifurcations: options.bifurcations.clone(),
                 crossings: options.crossings.clone(),
-                grid: GridOptions { scale: Some(scale), orientations: Some(orientations) },
+                grid: GridOptions { scale: Some(scale), orientations: Some(orientations), pixel_aspect },
                 cost: CostOptions {
                     kind: Some(kind),
                     polarity: Some(polarity),
@@ -199,7 +201,7 @@ impl Settings {
 
     /// The same with another size of grid, for estimates of memory.
     pub fn at_scale(&self, scale: f64) -> Self {
-        let frame = Frame::new(self.frame.image[0], self.frame.image[1], scale);
+        let frame = Frame::new(self.frame.image, self.frame.aspect, scale);
         Self {
             scale,
             frame,

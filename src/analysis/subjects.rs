@@ -103,7 +103,8 @@ pub(super) struct Row {
 
 impl Row {
     pub fn of(survey: &Survey, is_colour: bool, Tuning { survey: tuning, .. }: &Tuning) -> Self {
-        let reduced_to = |side: f64| if survey.extent > tuning.left_alone * side { side / survey.extent } else { 1.0 };
+        let (extent, finest) = (survey.extent, survey.aspect.finest());
+        let reduced_to = |side: f64| if finest * extent > tuning.left_alone * side { side / extent } else { finest };
         let (cost, weights, polarity, scale) = match survey.subject {
             Subject::Retina => (CostKind::Learned, Weights::Retina, survey.polarity, survey.retina_scale),
             Subject::Octa => (CostKind::Learned, Weights::Lines, Polarity::Bright, reduced_to(tuning.octa_side)),

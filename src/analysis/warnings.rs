@@ -2,10 +2,11 @@
 
 use super::settings::Settings;
 use super::survey::Certainty;
+use crate::geometry::Aspect;
 use crate::options::{Body, KindRule, Request, Subject};
-use crate::picture::Picture;
+use crate::picture::{NotedTurn, Picture};
 use crate::subject::{IMPLAUSIBLE_SPACING, Specialist};
-use crate::warning::Warning;
+use crate::warning::{UNUSABLE_SPACING, Warning};
 
 pub(super) fn of(
     picture: &Picture,
@@ -47,6 +48,13 @@ pub(super) fn of(
         let detail = "Millimetres are estimated from the detector's spacing and the magnification, and hold at one depth in the patient; calibrate on a catheter for better ones";
         warnings.push(Warning::new(ABOUT_SPACING[2], detail));
     }
+    warnings.extend(picture.has_unusable_spacing.then(Warning::unusable_spacing));
+    let stated = picture.spacing.map(|it| it.y / it.x).into_iter().chain(picture.stated_aspect.map(Aspect::ratio));
+    warnings.extend(stated.filter_map(|ratio| of_shape(settings.frame.aspect, ratio)).take(1));
+    if picture.note == NotedTurn::Omitted {
+        let detail = "The file says that the picture is to be turned, but it was stored unturned, so the side may be wrong; erase the image and upload it again";
+        warnings.push(Warning::new("not-turned", detail));
+    }
     warnings.extend(picture.has_text_left().then(Warning::burnt_in_text));
     if let Some(asked) = request.options.frame.filter(|&asked| asked != picture.frame.unwrap_or(0)) {
         let own = picture.frame.unwrap_or(0);
@@ -55,6 +63,17 @@ pub(super) fn of(
         warnings.push(Warning::new("other-frame", detail));
     }
     warnings
+}
+
+/// A warning unless pixels were `traced` with the aspect that a spacing or a file has `stated`.
+pub(super) fn of_shape(traced: Aspect, stated: f64) -> Option<Warning> {
+    traced.differs_from(stated).then(|| {
+        let detail = format!(
+            "A pixel is said to be {stated:.3} times as high as wide, but was traced as {:.3}, so shapes and an eye's numbers may be distorted; give the spacing as x and y, and trace anew",
+            traced.ratio()
+        );
+        Warning::new(PIXEL_SHAPE, detail)
+    })
 }
 
 /// A warning unless the width of every vertex is known.
@@ -70,7 +89,10 @@ pub(super) fn of_widths(are_known: impl Iterator<Item = bool>) -> Option<Warning
 }
 
 /// The codes of the warnings that hold only for the spacing that the picture came with.
-pub(super) const ABOUT_SPACING: [&str; 3] = [IMPLAUSIBLE_SPACING, "spacing-at-detector", "spacing-estimated"];
+pub(super) const ABOUT_SPACING: [&str; 5] =
+    [IMPLAUSIBLE_SPACING, "spacing-at-detector", "spacing-estimated", UNUSABLE_SPACING, PIXEL_SHAPE];
+
+pub(super) const PIXEL_SHAPE: &str = "pixel-shape";
 
 /// The code of the warning on a picture that seems to hold nothing to trace.
 pub(super) const NO_VESSELS: &str = "no-vessels-likely";

@@ -7,7 +7,7 @@ use super::Outcome;
 use super::input::{Failure, Limits, OpenImage, read};
 use super::output::{check_printable, check_target, print, write};
 use crate::comparison::Registered;
-use crate::export::check_comparison_format;
+use crate::export::{check_comparison_format, excel::ForExcel};
 use crate::{Answer, Comparison, Control, Format, Request, Task};
 
 #[derive(clap::Args)]
@@ -19,6 +19,9 @@ pub(super) struct Arguments {
     /// geojson, csv, png or pdf.
     #[arg(long, default_value = "geojson")]
     format: Format,
+    /// Give the CSV a byte-order mark, so that Excel reads its accents.
+    #[arg(long)]
+    excel: bool,
     /// Also draw the two side by side, into this PNG file.
     #[arg(long, value_name = "OUT.png")]
     overlay: Option<PathBuf>,
@@ -42,6 +45,7 @@ impl Arguments {
 
     fn compare(&self) -> Result<(), Failure> {
         check_comparison_format(self.format)?;
+        self.excel.then(|| ForExcel::check(self.format)).transpose()?;
         let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let name = format!("{}-{}.{}", stem(&self.before), stem(&self.after), self.format);
         let target = self.out_dir.as_ref().map(|folder| folder.join(name));
@@ -63,7 +67,8 @@ impl Arguments {
         if let Some(overlay) = &self.overlay {
             write(overlay, &render(Format::Png)?)?;
         }
-        let mut result = render(self.format)?;
+        let result = render(self.format)?;
+        let mut result = if self.excel { ForExcel::default().page(&result)? } else { result };
         result.extend((self.format == Format::Geojson).then_some(b'\n'));
         match self.out_dir.as_ref().zip(target) {
             Some((folder, target)) => {

@@ -71,8 +71,23 @@ impl Comparison {
         }
         let ((field, unit), (later_field, later_unit)) = (before.0.field_of(before.1)?, after.0.field_of(after.1)?);
         let (first, second) = rayon::join(
-            || reading::sight(before.1, Lens { picture: before.0.picture(), field: &field, unit }),
-            || reading::sight(after.1, Lens { picture: after.0.picture(), field: &later_field, unit: later_unit }),
+            || {
+                reading::sight(
+                    before.1,
+                    Lens { picture: before.0.picture(), field: &field, unit, aspect: before.1.aspect() },
+                )
+            },
+            || {
+                reading::sight(
+                    after.1,
+                    Lens {
+                        picture: after.0.picture(),
+                        field: &later_field,
+                        unit: later_unit,
+                        aspect: after.1.aspect(),
+                    },
+                )
+            },
         );
         let pair = Pair { before: &first, after: &second, tuning };
         let registration = pair.register(&|| control.check().is_err());
@@ -143,7 +158,9 @@ pub(crate) fn check_points(points: &[[f64; 2]], size: [usize; 2]) -> Result<(), 
 fn described(pair: &Pair, Registration { warp, agreement }: &Registration, overlap: f32) -> Registered {
     let (before, after) = (pair.before.lens, pair.after.lens);
     let factor = |(term, &factor): (usize, &GridPoint)| {
-        let GridPoint { x, y } = if term == 0 { after.to_pixels(factor) } else { factor * after.unit };
+        // The map takes rows as they are, and the warp takes them in pixel widths.
+        let stretch = before.aspect.ratio().powi(warp::POWERS_OF_Y[term]) as f32;
+        let GridPoint { x, y } = if term == 0 { after.to_pixels(factor) } else { after.step(factor) * stretch };
         [rounded(x, 3), rounded(y, 3)]
     };
     let middle = GridPoint::default();

@@ -1,7 +1,7 @@
 //! One picture of a pair with its vessels. Places are in units, from the middle of the image.
 
 use crate::geometry::polyline::{self, Pose, tangent};
-use crate::geometry::{GridPoint, Pixels, Plane};
+use crate::geometry::{Aspect, GridPoint, Pixels, Plane};
 use crate::picture::{Picture, Samples};
 use crate::quantity::rounded;
 use crate::vessels::Kind;
@@ -23,6 +23,7 @@ pub(super) struct Lens<'a> {
     pub field: &'a Plane<bool>,
     /// The image pixels in a unit.
     pub unit: f32,
+    pub aspect: Aspect,
 }
 
 /// A whole vessel, of one kind.
@@ -50,11 +51,16 @@ impl Lens<'_> {
     }
 
     pub fn to_units(self, [x, y]: [f64; 2]) -> GridPoint {
-        (GridPoint::new(x as f32, y as f32) - self.middle()) * self.unit.recip()
+        self.aspect.to_square(GridPoint::new(x as f32, y as f32) - self.middle()) * self.unit.recip()
     }
 
     pub fn to_pixels(self, at: GridPoint) -> GridPoint {
-        at * self.unit + self.middle()
+        self.step(at) + self.middle()
+    }
+
+    /// A step in units, as one in columns and rows.
+    pub fn step(self, step: GridPoint) -> GridPoint {
+        self.aspect.to_pixels(step * self.unit)
     }
 
     /// As an answer gives a place.
@@ -69,7 +75,7 @@ impl Lens<'_> {
         let step = [self.picture.width, self.picture.height].map(|side| side as f64 / ACROSS as f64);
         let place = |at: usize| [((at % ACROSS) as f64 + 0.5) * step[0], ((at / ACROSS) as f64 + 0.5) * step[1]];
         let places = (0..ACROSS * ACROSS).map(|at| self.to_units(place(at))).filter(|&at| self.sees(at, 0.0));
-        (places.collect(), (step[0] * step[1]) as f32 / self.unit.powi(2))
+        (places.collect(), (step[0] * step[1] * self.aspect.ratio()) as f32 / self.unit.powi(2))
     }
 
     /// Whether a place is in the field of view, and so is all within `margin` of it.
@@ -85,7 +91,7 @@ impl Lens<'_> {
     /// Adds the green or grey levels, from 0 to 1, at even steps from a place.
     pub fn add_levels(&self, start: GridPoint, step: GridPoint, sums: &mut [f32]) {
         let Picture { width, height, channels, samples, .. } = self.picture;
-        let (start, step) = (self.to_pixels(start) - GridPoint::new(0.5, 0.5), step * self.unit);
+        let (start, step) = (self.to_pixels(start) - GridPoint::new(0.5, 0.5), self.step(step));
         let index = |x: usize, y: usize| (y * width + x) * channels + channels / 2;
         for (count, sum) in sums.iter_mut().enumerate() {
             let at = start + step * count as f32;

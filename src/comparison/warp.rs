@@ -43,6 +43,9 @@ pub(super) struct Warp {
     doubts: [[f64; TERMS]; TERMS],
 }
 
+/// In each of the terms.
+pub(super) const POWERS_OF_Y: [i32; TERMS] = [0, 0, 1, 0, 1, 2, 0, 1, 2, 3];
+
 fn terms(at: GridPoint, radius: f32) -> [f32; TERMS] {
     let GridPoint { x, y } = at * radius.recip();
     [1.0, x, y, x * x, x * y, y * y, x * x * x, x * x * y, x * y * y, y * y * y]

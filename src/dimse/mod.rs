@@ -62,3 +62,27 @@ pub(crate) async fn serve(listener: TcpListener, config: Config, service: Arc<Se
     tasks.close();
     tasks.wait().await;
 }
+
+/// Reads and answers all that a peer has sent, as either end of an association would, and stores nothing.
+#[cfg(any(test, fuzzing))]
+pub(crate) async fn rehearse(sent: Vec<u8>) -> Result<(), crate::wire::Fault> {
+    use dicom_ul::pdu::Pdu;
+
+    let stream = tokio::io::join(std::io::Cursor::new(sent), tokio::io::sink());
+    let mut link = crate::wire::Link::new(stream, std::time::Duration::from_secs(60));
+    match link.read().await? {
+        Pdu::AssociationRQ(request) => {
+            link.heed(&request.user_variables);
+            link.write(&Pdu::AssociationAC(negotiation::accept(request).0)).await?;
+        }
+        Pdu::AssociationAC(answer) => link.heed(&answer.user_variables),
+        _ => {}
+    }
+    while let Some((context, command)) = link.read_command().await? {
+        if command.has_data_set {
+            storage::skip_data_set(&mut link, context).await?;
+        }
+        link.send(context, &command.response(0, None), &[]).await?;
+    }
+    Ok(())
+}

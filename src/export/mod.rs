@@ -4,6 +4,7 @@ mod canvas;
 mod changes;
 pub(crate) mod columns;
 pub(crate) mod dicom;
+pub(crate) mod excel;
 mod legend;
 mod mask;
 mod overlay;

@@ -6,6 +6,7 @@ use super::canvas::{BLACK, Canvas, Colour, WHITE, path};
 use super::legend::{ADVANCE, lettering};
 use crate::Error;
 use crate::analysis::{Answer, Feature, Geometry, Role};
+use crate::geometry::Aspect;
 use crate::picture::Picture;
 use crate::subject::{Figure, Ink, Key, Mark};
 use crate::vessels::{Kind, Status, Stenosis};
@@ -31,7 +32,7 @@ pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Err
     let used: Vec<usize> = sheets.iter().flat_map(|sheet| sheet.bold_segments()).copied().collect();
     let weight =
         |feature: &Feature| if feature.properties.segment.is_some_and(|it| used.contains(&it)) { BOLD } else { 1.0 };
-    sheets.iter().flat_map(|sheet| sheet.marks()).for_each(|mark| canvas.mark(mark));
+    sheets.iter().flat_map(|sheet| sheet.marks()).for_each(|mark| canvas.mark(mark, answer.aspect()));
     answer.areas.iter().for_each(|area| canvas.stroke(path(&area.outline), ZONE, 0.8, true));
     // Red is lost on a retina without an edge, and a pale line on a pale picture. All edges go first, so that none cuts a line.
     for feature in answer.features.iter().filter(|feature| feature.properties.kind != Some(Kind::Vein)) {
@@ -50,7 +51,7 @@ pub(crate) fn overlay(answer: &Answer, picture: &Picture) -> Result<Picture, Err
     }
     rows.extend(answer.is_corrected().then_some(("CORRECTED", BLACK, 1.0)));
     canvas.legend(&rows);
-    Ok(canvas.picture())
+    Ok(Picture { stated_aspect: Some(answer.aspect()), ..canvas.picture() })
 }
 
 impl Canvas {
@@ -102,11 +103,13 @@ impl Canvas {
         }
     }
 
-    fn mark(&mut self, Mark(figure, ink): Mark) {
+    fn mark(&mut self, Mark(figure, ink): Mark, aspect: Aspect) {
         let ((colour, weight), arm) = (look(ink), 6.0 * f64::from(self.pen));
         match figure {
             Figure::Circle([x, y], radius) => {
-                let ring = PathBuilder::from_circle(x as f32, y as f32, radius as f32);
+                let place =
+                    Transform::from_scale(1.0, aspect.ratio().recip() as f32).post_translate(x as f32, y as f32);
+                let ring = PathBuilder::from_circle(0.0, 0.0, radius as f32).and_then(|ring| ring.transform(place));
                 self.stroke(ring, colour, weight, ink == Ink::OuterZone);
             }
             Figure::Point([x, y]) => {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::GridPoint;
+use super::{Aspect, GridPoint};
 
 /// A position in pixels of the image as displayed. The centre of the first pixel is `(0.5, 0.5)`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -11,28 +11,42 @@ pub(crate) struct ImagePoint {
     pub y: f64,
 }
 
-/// An image and the working grid that is laid over the whole of it.
+/// An image and the working grid that is laid over the whole of it. The grid is square in the world, whatever the
+/// shape of the image's pixels, and a length "in image pixels" counts their widths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Frame {
     pub image: [usize; 2],
     pub working: [usize; 2],
+    #[serde(default, skip_serializing_if = "Aspect::is_square")]
+    pub aspect: Aspect,
 }
 
 impl Frame {
     /// `scale` is working pixels per image pixel.
-    pub fn new(width: usize, height: usize, scale: f64) -> Self {
-        let image = [width, height];
-        Self { image, working: image.map(|side| ((side as f64 * scale).round() as usize).max(1)) }
+    pub fn new(image: [usize; 2], aspect: Aspect, scale: f64) -> Self {
+        let sides = [image[0] as f64, image[1] as f64 * aspect.ratio()];
+        Self { image, working: sides.map(|side| ((side * scale).round() as usize).max(1)), aspect }
     }
 
-    /// Image pixels per working pixel along an axis. The two differ a little, as the grid's sides are rounded.
+    /// Columns, or rows, per working pixel. Even on square pixels the two differ a little, as the grid's sides are rounded.
     fn stride(&self, axis: usize) -> f64 {
         self.image[axis] as f64 / self.working[axis] as f64
     }
 
     /// Image pixels per working pixel.
     pub fn pixel_size(&self) -> f32 {
-        self.stride(usize::from(self.image[1] > self.image[0])) as f32
+        let ratio = self.aspect.ratio();
+        let is_upright = self.image[1] as f64 * ratio > self.image[0] as f64;
+        (if is_upright { self.stride(1) * ratio } else { self.stride(0) }) as f32
+    }
+
+    /// A direction among the image's coordinates, on the grid.
+    pub fn direction_on_grid(self, theta: f32) -> f32 {
+        if self.aspect.is_square() { theta } else { self.aspect.to_square(GridPoint::heading(theta)).angle() }
+    }
+
+    pub fn direction_in_image(self, theta: f32) -> f32 {
+        if self.aspect.is_square() { theta } else { self.aspect.to_pixels(GridPoint::heading(theta)).angle() }
     }
 
     pub fn to_grid(self, point: ImagePoint) -> GridPoint {
@@ -58,13 +72,13 @@ mod tests {
 
     #[test]
     fn corners_and_centres_hold_at_any_scale() {
-        let frame = Frame::new(100, 50, 0.1);
+        let frame = Frame::new([100, 50], Aspect::SQUARE, 0.1);
         assert_eq!(frame.to_grid(ImagePoint { x: 0.0, y: 50.0 }), GridPoint::new(-0.5, 4.5));
         assert_eq!(frame.to_image(GridPoint::new(0.0, 1.0)), ImagePoint { x: 5.0, y: 15.0 });
     }
 
     #[test]
     fn a_side_never_rounds_to_nothing() {
-        assert_eq!(Frame::new(1, 5000, 0.1).working, [1, 500]);
+        assert_eq!(Frame::new([1, 5000], Aspect::SQUARE, 0.1).working, [1, 500]);
     }
 }

@@ -1,6 +1,7 @@
 //! Points, grids, small matrices and the filters that work on planes.
 
 mod arborescence;
+mod aspect;
 mod circle;
 mod filter;
 mod frame;
@@ -16,6 +17,7 @@ mod sectors;
 mod simd;
 
 pub(crate) use arborescence::{Arrow, arborescence};
+pub(crate) use aspect::Aspect;
 pub(crate) use circle::Circle;
 pub(crate) use filter::{Kernel, blur, filter_column, filter_rows, weighted_sum};
 pub(crate) use frame::{Frame, ImagePoint};

@@ -24,6 +24,8 @@ parameters! {
     ComparisonQuery {
         /// `geojson`, which is the default, `csv`, `png` or `pdf`
         format: Format,
+        /// `true` gives the table a byte-order mark
+        excel: bool,
     }
 }
 
@@ -48,7 +50,8 @@ pub(super) async fn post_comparison(
     Query(query): Query<ComparisonQuery>,
     body: Body,
 ) -> Result<Response> {
-    let (body, format) = (body::json(&app, body).await?, query.format.unwrap_or(Format::Geojson));
+    let body = body::json(&app, body).await?;
+    let format = super::excel::checked(query.format.unwrap_or(Format::Geojson), query.excel)?;
     if preferences.need_a_job() {
         let job = app.service.submit_comparison(&caller, body, format, preferences.idempotency_key.clone()).await?;
         return job_or_result(&app, &caller, job, (&preferences, format), &trace).await;

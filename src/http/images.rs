@@ -67,7 +67,7 @@ pub(super) struct Image {
     /// As `YYYYMMDD`.
     #[serde(skip_serializing_if = "Option::is_none")]
     study_date: Option<String>,
-    /// What may be wrong with keeping it.
+    /// What may be wrong with its file.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     warnings: Vec<Warning>,
     #[schema(format = DateTime)]
@@ -96,7 +96,13 @@ impl Image {
             series_uid: facts.uids.series,
             instance_uid: facts.uids.instance,
             study_date: facts.visit.study_date,
-            warnings: facts.has_text_left.then(Warning::burnt_in_text).into_iter().collect(),
+            warnings: [
+                facts.has_text_left.then(Warning::burnt_in_text),
+                facts.has_unusable_spacing.then(Warning::unusable_spacing),
+            ]
+            .into_iter()
+            .flatten()
+            .collect(),
             created: timestamp(image.created_at),
             tracing,
         }

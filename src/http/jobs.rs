@@ -193,6 +193,8 @@ parameters! {
     ResultQuery {
         /// By default the format that the job was submitted with
         format: Format,
+        /// `true` gives a table a byte-order mark, and puts its `name` first
+        excel: bool,
     }
 }
 
@@ -211,8 +213,9 @@ pub(super) async fn get_result(
     Viewer(caller): Viewer,
     Extension(trace): Extension<Trace>,
     Segments(id): Segments<String>,
-    Query(ResultQuery { format }): Query<ResultQuery>,
+    Query(ResultQuery { format, excel }): Query<ResultQuery>,
 ) -> Result<Response> {
+    let format = format.map(|format| super::excel::checked(format, excel)).transpose()?;
     let (result, media_type) = app.service.result(&caller, &id, format, &trace).await?;
     Ok(([(header::CONTENT_TYPE, media_type)], result).into_response())
 }

@@ -5,6 +5,7 @@ mod body;
 mod comparisons;
 mod dicomweb;
 mod encoding;
+mod excel;
 mod images;
 mod jobs;
 mod keys;
@@ -129,6 +130,7 @@ fn probe_routes() -> OpenApiRouter<App> {
 /// Everything, under the base path. A request meets the layers from the last to the first.
 fn router(app: App) -> Router {
     let mut routes = Router::from(tenant_routes())
+        .route_layer(from_fn(excel::rewrite))
         .route_layer(from_fn(encoding::inflate))
         .route_layer(from_fn_with_state(app.clone(), access::authenticate))
         .route_layer(from_fn_with_state(app.clone(), origin::check_origin))

@@ -77,7 +77,7 @@ pub(super) async fn start_tracing(
     Query(query): Query<AnswerQuery>,
     body: Body,
 ) -> Result<Response> {
-    let (format, body) = (query.format.unwrap_or(Format::Geojson), body::json(&app, body).await?);
+    let (format, body) = (query.format()?, body::json(&app, body).await?);
     let edition = app.service.start_tracing(&caller, &id, &body, format, &trace).await?;
     let location = [(header::LOCATION, format!("{}/v1/images/{id}/tracing", app.config.base_path))];
     Ok((location, answer(StatusCode::CREATED, format, edition)).into_response())
@@ -105,7 +105,7 @@ pub(super) async fn get_tracing(
     Query((query, RevisionQuery { revision })): Query<(AnswerQuery, RevisionQuery)>,
     headers: HeaderMap,
 ) -> Result<Response> {
-    let (format, number) = (query.format.unwrap_or(Format::Geojson), revision.map(|number| number.0));
+    let (format, number) = (query.format()?, revision.map(|number| number.0));
     let known = tags(&headers, header::IF_NONE_MATCH);
     if !known.is_empty() {
         let tag = app.service.tag(&caller, &id, number).await?;
@@ -134,7 +134,7 @@ pub(super) async fn edit_tracing(
     (IfMatch(precondition), preferences): (IfMatch, Preferences),
     body: Body,
 ) -> Result<Response> {
-    let (format, body) = (query.format.unwrap_or(Format::Geojson), body::json(&app, body).await?);
+    let (format, body) = (query.format()?, body::json(&app, body).await?);
     let conditions = (&precondition, preferences.idempotency_key);
     Ok(answer(
         StatusCode::OK,
@@ -203,7 +203,8 @@ pub(super) async fn send_tracing(
 /// A row for each eye of the latest revisions, from the oldest image to the newest or in the order asked for.
 #[utoipa::path(get, path = "/v1/summary", tag = "tracings",
     params(("image" = Option<Vec<String>>, Query, nullable = false, description = "Only these images, by id; each must have a tracing"),
-        SearchQuery, ("include" = Option<String>, Query, nullable = false, description = "`patient_id` adds that as the last column")),
+        SearchQuery, ("include" = Option<String>, Query, nullable = false, description = "`patient_id` adds that as the last column"),
+        ("excel" = Option<bool>, Query, nullable = false, description = "`true` gives the table a byte-order mark, and puts its `name` first")),
     responses(
         (status = 200, description = "The table", content_type = "text/csv", body = String),
         (status = 404, description = "An image that was asked for is unknown, or has no tracing"),
@@ -221,6 +222,7 @@ pub(super) async fn get_summary(State(app): State<App>, Viewer(caller): Viewer, 
     if let Some(column) = included.as_ref().filter(|column| *column != "patient_id") {
         return Err(Problem::invalid(format!("include is {column:?}; it can only be patient_id")));
     }
+    pairs.take::<bool>("excel")?;
     pairs.refuse_others()?;
     let selection = Selection { ids, search, has_patient_id: included.is_some() };
     Ok((

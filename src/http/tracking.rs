@@ -13,7 +13,7 @@ use utoipa::IntoResponses;
 use super::{
     App,
     access::Grader,
-    body,
+    body, excel,
     jobs::{Job, job_or_result},
     openapi::{ImageForm, Rendered},
     params::{Query, Segments, parameters},
@@ -33,6 +33,14 @@ parameters! {
     AnswerQuery {
         /// The form of the answer; `geojson` by default
         format: Format,
+        /// `true` gives a table a byte-order mark, and puts its `name` first
+        excel: bool,
+    }
+}
+
+impl AnswerQuery {
+    pub(super) fn format(&self) -> Result<Format> {
+        excel::checked(self.format.unwrap_or(Format::Geojson), self.excel)
     }
 }
 
@@ -77,17 +85,17 @@ pub(super) async fn post_auto(
         upload::read(&app, (&uri, &headers, body), OtherFields::Refused).await?;
     let options = Bytes::from(options.map(|text| text.0).unwrap_or_default());
     let request = Request::parse(Task::Trees, &options)?;
+    let (format, wanted) = (query.format()?, Extension(excel::Wanted(query.excel == Some(true))));
     let upload = app.service.at_best_frame(&caller, upload).await?;
     if keep == Some(false) {
-        let format = query.format.unwrap_or(Format::Geojson);
         let answer = app.service.answer_unkept(&caller, upload, request, format, &trace).await?;
-        return Ok(([(header::CONTENT_TYPE, format.media_type())], answer).into_response());
+        return Ok((wanted, [(header::CONTENT_TYPE, format.media_type())], answer).into_response());
     }
     let id = app.service.add_image(&caller, upload, &trace).await?.0.id;
     let location = HeaderValue::try_from(format!("{}/v1/images/{id}", app.config.base_path));
     let answer = track(Call { app, caller, trace, id, preferences }, Task::Trees, query, options).await;
     // The image stays even if its tracking is refused. A job's address takes the place of the image's.
-    let mut response = answer.into_response();
+    let mut response = (wanted, answer).into_response();
     if let Ok(location) = location {
         response.headers_mut().entry(header::LOCATION).or_insert(location);
     }
@@ -164,7 +172,7 @@ struct Call {
 }
 
 async fn track(call: Call, task: Task, query: AnswerQuery, body: Bytes) -> Result<Response> {
-    let format = query.format.unwrap_or(Format::Geojson);
+    let format = query.format()?;
     if call.preferences.need_a_job() {
         // Its state is large, and would be copied with that of every click.
         return Box::pin(track_as_job(call, task, format, body)).await;

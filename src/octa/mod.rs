@@ -70,7 +70,10 @@ impl Findings for Scan {
 
     fn of_picture(&self, graph: &Graph, spacing: Option<Spacing>) -> Vec<(&'static Quantity, Option<f64>)> {
         let area = self.zone.as_deref().map(|ring| f64::from(zone::area(ring) * graph.frame.pixel_size().powi(2)));
-        let own = vec![(&IN_PIXELS, area), (&IN_MILLIMETRES, area.zip(spacing).map(|(area, it)| area * it.x * it.y))];
+        let own = vec![
+            (&IN_PIXELS, area),
+            (&IN_MILLIMETRES, area.zip(spacing).map(|(area, it)| area * it.mean(graph.frame.aspect).powi(2))),
+        ];
         [self.ground.of_picture(graph, spacing), own].concat()
     }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Channel, CostKind, Gear, KindRule, ModelKind, Point, Polarity, Subject};
 use crate::Error;
-use crate::geometry::ImagePoint;
+use crate::geometry::{Aspect, ImagePoint};
 
 /// The options of a run. All are optional.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -55,6 +55,10 @@ pub(crate) struct GridOptions {
     #[cfg_attr(feature = "server", schema(value_type = Option<u32>))]
     #[serde(serialize_with = "whole")]
     pub orientations: Option<f64>,
+    /// The height of an image pixel over its width, from 0.05 to 20. By default that of the spacing or the file.
+    /// An answer leaves it out for square pixels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pixel_aspect: Option<f64>,
 }
 
 /// The cost, C = 1 / (1 + contrast · V^power), where V from 0 to 1 says how like a vessel a node is.
@@ -107,6 +111,10 @@ fn whole<S: serde::Serializer>(count: &Option<f64>, serializer: S) -> Result<S::
 }
 
 impl Options {
+    pub fn aspect(&self) -> Option<Aspect> {
+        self.grid.pixel_aspect.and_then(Aspect::new)
+    }
+
     pub const MEMBERS: [&str; 12] = [
         "subject",
         "region",
@@ -137,6 +145,7 @@ impl Options {
         }
         within("snap", self.snap, 0.0..=10_000.0)?;
         within("grid.scale", self.grid.scale, 0.0001..=16.0)?;
+        within("grid.pixel_aspect", self.grid.pixel_aspect, Aspect::RANGE)?;
         if let Some(count) = self.grid.orientations.filter(|count| !(4.0..=128.0).contains(count) || count % 2.0 != 0.0)
         {
             return Err(Error::Invalid(format!(

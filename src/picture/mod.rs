@@ -19,6 +19,8 @@ pub(crate) use decode::dicom::{Pseudonyms, TRANSFER_SYNTAXES, Visit, is_uid};
 pub use decode::{DecodeOptions, FileFormat, PictureError, Probe};
 pub(crate) use field_of_view::FieldOfView;
 pub(crate) use levels::{Levels, Window};
+pub(crate) use orientation::NotedTurn;
+use pixels::Calibration;
 pub(crate) use pixels::Samples;
 pub use pixels::{Picture, Spacing};
 pub(crate) use reduce::{opacity, reduce, resized};

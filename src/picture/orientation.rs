@@ -1,15 +1,47 @@
-//! Turns a picture the way that its EXIF orientation says it is displayed.
+//! Turns a picture the way that its file says it is displayed.
 
 use image::metadata::Orientation;
 use rayon::prelude::*;
 
-use super::{Picture, Samples};
+use super::{Picture, Samples, Spacing};
+use crate::geometry::Aspect;
 
 /// Rows are turned in bands, so that a quarter turn reads whole cache lines.
 const BAND_ROWS: usize = 32;
 
+/// An orientation that a file keeps in XMP or a text chunk, where release 0.1.0 did not look.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only stored images are left unturned"))]
+pub(crate) enum NotedTurn {
+    None,
+    Made(Orientation),
+    /// The picture was stored unturned, and coordinates that users keep refer to it so.
+    Omitted,
+}
+
 impl Picture {
-    pub(super) fn oriented(self, orientation: Orientation) -> Self {
+    /// Turned by the orientation in its file's own field for that, or else by one that is `noted` beside it.
+    pub(super) fn upright(self, own: Option<Orientation>, noted: impl FnOnce() -> Option<Orientation>) -> Self {
+        match own.ok_or_else(noted) {
+            Ok(own) => self.oriented(own),
+            Err(None | Some(Orientation::NoTransforms)) => self,
+            Err(Some(noted)) => Self { note: NotedTurn::Made(noted), ..self.oriented(noted) },
+        }
+    }
+
+    /// As release 0.1.0 read it.
+    #[cfg(feature = "server")]
+    pub(crate) fn without_noted_turn(self) -> Self {
+        let back = match self.note {
+            NotedTurn::Made(Orientation::Rotate90) => Orientation::Rotate270,
+            NotedTurn::Made(Orientation::Rotate270) => Orientation::Rotate90,
+            NotedTurn::Made(own_inverse) => own_inverse,
+            _ => return self,
+        };
+        Self { note: NotedTurn::Omitted, ..self.oriented(back) }
+    }
+
+    fn oriented(self, orientation: Orientation) -> Self {
         let (width, height) = (self.width as isize, self.height as isize);
         let (right, bottom) = (width - 1, (height - 1) * width);
         // The stored pixel that is shown first, and the steps to those shown right of it and below it.
@@ -33,7 +65,9 @@ impl Picture {
             (Samples::Sixteen(values), _) => Samples::Sixteen(walk.apply::<_, 3>(values)),
         };
         let alpha = self.alpha.as_deref().map(|alpha| walk.apply::<_, 1>(alpha));
-        Self { width, height, samples, alpha, ..self }
+        let spacing = self.spacing.map(|it| if on_its_side { Spacing { x: it.y, y: it.x } } else { it });
+        let turned = |it: Aspect| if on_its_side { Aspect::new(it.ratio().recip()) } else { Some(it) };
+        Self { width, height, samples, alpha, spacing, stated_aspect: self.stated_aspect.and_then(turned), ..self }
     }
 }
 

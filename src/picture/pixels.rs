@@ -5,7 +5,8 @@ use std::sync::Arc;
 use ndarray::{ArrayView, Dimension};
 use serde::{Deserialize, Serialize};
 
-use super::{DicomIdentity, DicomSource, FileFormat, Levels, PictureError};
+use super::{DicomIdentity, DicomSource, FileFormat, Levels, NotedTurn, PictureError};
+use crate::geometry::Aspect;
 
 /// The size of a pixel in millimetres.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,6 +18,46 @@ pub struct Spacing {
     pub y: f64,
 }
 
+impl Spacing {
+    /// `None` unless both sides can be those of a pixel.
+    pub(crate) fn usable(x: f64, y: f64) -> Option<Self> {
+        let is_likely = [x, y].iter().all(|side| (1e-9..=1e6).contains(side));
+        Some(Self { x, y }).filter(|it| is_likely && it.aspect().is_some())
+    }
+
+    pub(crate) fn aspect(self) -> Option<Aspect> {
+        Aspect::new(self.y / self.x)
+    }
+
+    /// The millimetres in a pixel of length, over all directions, of what was traced with some `aspect`.
+    pub(crate) fn mean(self, aspect: Aspect) -> f64 {
+        (self.x * self.y / aspect.ratio()).sqrt()
+    }
+}
+
+/// What a file says of the size of its pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Calibration {
+    pub spacing: Option<Spacing>,
+    /// The shape, where there is no spacing to give it.
+    pub aspect: Option<Aspect>,
+    /// Whether it has a spacing that makes no sense.
+    pub is_unusable: bool,
+}
+
+impl Calibration {
+    pub const UNUSABLE: Self = Self { spacing: None, aspect: None, is_unusable: true };
+
+    pub fn of(spacing: Option<Spacing>) -> Self {
+        Self { spacing, aspect: None, is_unusable: spacing.is_none() }
+    }
+
+    /// From the dots in any length, across and down. They are a screen's or a scanner's, so they give no size.
+    pub fn of_dots(across: f64, down: f64) -> Self {
+        Self { aspect: Aspect::new(across / down).filter(|it| !it.is_square()), ..Self::default() }
+    }
+}
+
 /// Interleaved samples in row order, where 0 is black and the type's maximum is white.
 ///
 /// Decoders stretch deep and floating-point data over the 16 bits, so that 12 bits in a 16-bit file are not dark.
@@ -26,7 +67,7 @@ pub(crate) enum Samples {
     Sixteen(Vec<u16>),
 }
 
-/// A picture as it is displayed: EXIF orientation, palettes and inverted grey scales are already applied.
+/// A picture as it is displayed: its orientation, palettes and inverted grey scales are already applied.
 #[derive(Clone, Debug)]
 pub struct Picture {
     pub(crate) width: usize,
@@ -38,6 +79,11 @@ pub struct Picture {
     /// One opacity for each pixel, if the file has any.
     pub(crate) alpha: Option<Vec<u8>>,
     pub(crate) spacing: Option<Spacing>,
+    /// The shape of its pixels, if its file states one.
+    pub(crate) stated_aspect: Option<Aspect>,
+    /// Whether its file has a spacing that makes no sense, and it was given no other.
+    pub(crate) has_unusable_spacing: bool,
+    pub(crate) note: NotedTurn,
     pub(crate) format: Option<FileFormat>,
     /// Which it is, if its file has several.
     pub(crate) frame: Option<u32>,
@@ -81,6 +127,9 @@ impl Picture {
             levels,
             alpha: None,
             spacing: None,
+            stated_aspect: None,
+            has_unusable_spacing: false,
+            note: NotedTurn::None,
             format: None,
             frame: None,
             dicom: None,
@@ -121,7 +170,16 @@ impl Picture {
         self.spacing
     }
 
-    /// Whether that comes from an X-ray's magnification.
+    pub(crate) fn aspect(&self) -> Aspect {
+        self.spacing.and_then(Spacing::aspect).or(self.stated_aspect).unwrap_or_default()
+    }
+
+    pub(super) fn calibrated(self, Calibration { spacing, aspect, is_unusable }: Calibration) -> Self {
+        let stated_aspect = spacing.and_then(Spacing::aspect).or(aspect);
+        Self { spacing, stated_aspect, has_unusable_spacing: is_unusable && spacing.is_none(), ..self }
+    }
+
+    /// Whether the spacing comes from an X-ray's magnification.
     pub(crate) fn is_spacing_estimated(&self) -> bool {
         let estimate = self.dicom.as_ref().and_then(|dicom| dicom.estimated_spacing);
         // A stored spacing has been through text.
@@ -130,6 +188,6 @@ impl Picture {
 
     /// The same picture with a known pixel size, which gives measurements in millimetres.
     pub fn with_spacing(self, spacing: Spacing) -> Self {
-        Self { spacing: Some(spacing), ..self }
+        Self { spacing: Some(spacing), has_unusable_spacing: false, ..self }
     }
 }

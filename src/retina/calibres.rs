@@ -79,7 +79,7 @@ impl Calibres {
             warnings.push(Warning::new("zone-b-cut", detail));
         }
         let diameter = Estimate::exact(2.0 * disc.radius * graph.frame.pixel_size()).loosened(eye.disc_doubt);
-        let pixel = Some(pixel(diameter, spacing, warnings));
+        let pixel = Some(pixel(diameter, spacing.map(|it| it.mean(graph.frame.aspect)), warnings));
         Self { rings: inner, zone_b, zone_c, in_view: Some(in_view), hidden, pixel }
     }
 
@@ -105,8 +105,8 @@ fn warn_of_counts(zone: &Equivalents, warnings: &mut Vec<Warning>) {
 }
 
 /// The micrometres in an image pixel, where the disc is `diameter` of them across.
-fn pixel(diameter: Estimate, spacing: Option<Spacing>, warnings: &mut Vec<Warning>) -> (Estimate, Ruler) {
-    match spacing.map(|spacing| 1000.0 * (spacing.x * spacing.y).sqrt()) {
+fn pixel(diameter: Estimate, millimetres: Option<f64>, warnings: &mut Vec<Warning>) -> (Estimate, Ruler) {
+    match millimetres.map(|pixel| 1000.0 * pixel) {
         Some(pixel) if BELIEVABLE_DISC.contains(&(pixel * diameter.value)) => {
             return (Estimate::exact(pixel), Ruler::PixelSpacing);
         }

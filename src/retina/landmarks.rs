@@ -3,7 +3,7 @@
 use super::RetinaTuning;
 use super::field::Outline;
 use super::sighting::nearest;
-use crate::geometry::{Circle, Frame, GridPoint, ImagePoint, NewPlane, Patch, Pixels, Plane, components};
+use crate::geometry::{Aspect, Circle, Frame, GridPoint, ImagePoint, NewPlane, Patch, Pixels, Plane, components};
 use crate::nets::{Network, Weights, bounded, sigmoid};
 use crate::picture::{Working, contrast, resized};
 use crate::{Control, Error};
@@ -64,7 +64,7 @@ fn look(
     control: &Control,
 ) -> Result<Vec<Landmarks>, Error> {
     let (height, width) = working.inside.dim();
-    let frame = Frame::new(width, height, f64::from(scale.min(2.0)));
+    let frame = Frame::new([width, height], Aspect::SQUARE, f64::from(scale.min(2.0)));
     let inside = resized(&working.inside.mapv(f32::from), frame.working).mapv(|share| share > 0.99);
     let (inputs, read) =
         (inputs(working, &inside), |logits: &[f32]| Reading { disc: sigmoid(logits[0]), fovea: sigmoid(logits[2]) });

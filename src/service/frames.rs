@@ -79,7 +79,8 @@ impl Service {
         let _slot = self.gates.decoding.enter(&image.tenant).await?;
         let (options, probe) = self.probe(&file, frame).await?;
         let bytes = probe.peak_bytes as usize + drawing_bytes(&image.facts, Format::Png);
-        let work = move |_: &_| Ok(Picture::decode(&file, &options)?.windowed_png(max, window)?);
+        let reading = super::images::Reading::of(&image.facts);
+        let work = move |_: &_| Ok(reading.applied(Picture::decode(&file, &options)?).windowed_png(max, window)?);
         self.compute(Priority::Preparation, bytes, None, work, Vec::len).await
     }
 }

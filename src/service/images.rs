@@ -41,7 +41,30 @@ pub(crate) struct Upload {
     pub(crate) spacing: Option<Spacing>,
 }
 
+/// What makes an image of a file.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    frame: u32,
+    spacing: Option<Spacing>,
+    is_upright: bool,
+}
+
+impl Reading {
+    pub fn of(&ImageFacts { frame, spacing, is_upright, .. }: &ImageFacts) -> Self {
+        Self { frame, spacing, is_upright }
+    }
+
+    pub fn applied(self, picture: Picture) -> Picture {
+        let picture = if self.is_upright { picture } else { picture.without_noted_turn() };
+        if let Some(spacing) = self.spacing { picture.with_spacing(spacing) } else { picture }
+    }
+}
+
 impl Upload {
+    pub(super) fn reading(&self) -> Reading {
+        Reading { frame: self.frame(), spacing: self.spacing, is_upright: true }
+    }
+
     pub(super) fn frame(&self) -> u32 {
         self.frame.unwrap_or(0)
     }
@@ -80,6 +103,8 @@ pub(super) fn facts_of(upload: &Upload, scene: &Scene) -> ImageFacts {
         height: picture.height(),
         spacing: picture.spacing(),
         is_spacing_estimated: picture.is_spacing_estimated(),
+        has_unusable_spacing: picture.has_unusable_spacing,
+        is_upright: true,
         uids: picture.dicom().map(Uids::from).unwrap_or_default(),
         visit: picture.dicom.as_ref().map(|source| source.visit()).unwrap_or_default(),
         has_text_left: picture.has_text_left(),
@@ -117,7 +142,7 @@ impl Service {
 
         let started = Instant::now();
         let slot = self.gates.decoding.enter_surely(tenant).await?;
-        let scene = self.decode(upload.file.clone(), upload.frame(), upload.spacing).await?;
+        let scene = self.decode(upload.file.clone(), upload.reading()).await?;
         if upload.run.is_none() {
             upload.run = Some(self.run_of(upload.file.clone()).await?);
         }
@@ -227,7 +252,7 @@ impl Service {
             async move {
                 let file = service.image_file(&source).await?;
                 let _slot = service.gates.decoding.enter(&source.tenant).await?;
-                service.decode(file, source.facts.frame, source.facts.spacing).await
+                service.decode(file, Reading::of(&source.facts)).await
             }
         };
         let started = Instant::now();
@@ -260,8 +285,8 @@ impl Service {
         Ok((options, self.cores.run(Priority::Preparation, crate::Control::default(), probe).await?))
     }
 
-    pub(super) async fn decode(&self, file: Bytes, frame: u32, spacing: Option<Spacing>) -> Result<Held<Scene>> {
-        let (options, probe) = self.probe(&file, frame).await?;
+    pub(super) async fn decode(&self, file: Bytes, reading: Reading) -> Result<Held<Scene>> {
+        let (options, probe) = self.probe(&file, reading.frame).await?;
         let room = options.max_bytes as usize;
         let bytes = probe.peak_bytes as usize + probe.width as usize * probe.height as usize * SCENE_BYTES_PER_PIXEL;
         if bytes > room {
@@ -273,10 +298,7 @@ impl Service {
                 room >> 20
             )));
         }
-        let work = move |_: &_| {
-            let picture = Picture::decode(&file, &options)?;
-            Ok(Scene::new(if let Some(spacing) = spacing { picture.with_spacing(spacing) } else { picture }))
-        };
+        let work = move |_: &_| Ok(Scene::new(reading.applied(Picture::decode(&file, &options)?)));
         self.compute(Priority::Preparation, bytes, None, work, Scene::bytes).await
     }
 }

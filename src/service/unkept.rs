@@ -28,7 +28,7 @@ impl Service {
             self.check_points(&request)?;
             let id = upload.ids().await?.image;
             let (started, slot) = (Instant::now(), self.gates.decoding.enter(tenant).await?);
-            let scene = self.decode(upload.file.clone(), upload.frame(), upload.spacing).await?;
+            let scene = self.decode(upload.file.clone(), upload.reading()).await?;
             drop(slot);
             trace.record("decode", started.elapsed(), None);
 

@@ -36,7 +36,7 @@ const TABLES: [Table; 8] = [
         texts: "tenant id blob name format spacing study_uid series_uid instance_uid patient_id accession_number study_date",
         key: 2,
         integers: "bytes frame width height created_at uploaded_at frames best_frame spacing_estimated is_read \
-                   has_text_left delivered_revision",
+                   has_text_left delivered_revision is_upright spacing_unusable",
         bytes: "",
         blob: Some("blob"),
     },

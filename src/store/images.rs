@@ -51,6 +51,9 @@ pub(crate) struct ImageFacts {
     pub(crate) height: usize,
     pub(crate) spacing: Option<Spacing>,
     pub(crate) is_spacing_estimated: bool,
+    pub(crate) has_unusable_spacing: bool,
+    /// Whether an orientation in its file's XMP or text is applied.
+    pub(crate) is_upright: bool,
     pub(crate) uids: Uids,
     pub(crate) visit: Visit,
     /// Whether it was de-identified, and seems to have text in its pixels.
@@ -113,19 +116,18 @@ impl Store {
         let spacing = facts.spacing.and_then(|spacing| serde_json::to_string(&spacing).ok());
         let sql = "INSERT INTO images (tenant, id, blob, bytes, name, format, frame, width, height, spacing, \
                    study_uid, series_uid, instance_uid, created_at, frames, best_frame, spacing_estimated, \
-                   has_text_left, patient_id, accession_number, study_date, is_read, uploaded_at) \
+                   has_text_left, spacing_unusable, is_upright, patient_id, accession_number, study_date, is_read, \
+                   uploaded_at) \
                    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, \
-                   $18, $19, $20, $21, 1, {now}) \
+                   $18, $19, $20, $21, $22, $23, 1, {now}) \
                    ON CONFLICT (tenant, id) DO UPDATE SET uploaded_at = {now} RETURNING *";
         let mut bound = values![tenant, id, &key, bytes as i64, &facts.name, &facts.format];
         bound.extend(values![i64::from(facts.frame), facts.width as i64, facts.height as i64, &spacing]);
         bound.extend(values![&facts.uids.study, &facts.uids.series, &facts.uids.instance, super::creation_time()]);
         let run = [facts.run.map(|run| run.frames), facts.run.map(|run| run.best)];
-        bound.extend(
-            run.into_iter()
-                .chain([Some(facts.is_spacing_estimated.into()), Some(facts.has_text_left.into())])
-                .map(|it| Value::Integer(it.map(i64::from))),
-        );
+        let flags = [facts.is_spacing_estimated, facts.has_text_left, facts.has_unusable_spacing, facts.is_upright];
+        let numbers = run.into_iter().chain(flags.map(|flag| Some(flag.into())));
+        bound.extend(numbers.map(|it| Value::Integer(it.map(i64::from))));
         bound.extend(values![&facts.visit.patient_id, &facts.visit.accession_number, &facts.visit.study_date]);
         let image = first(&transaction.run(sql, bound).await?)?.ok_or(StoreError::Missing)?;
         let is_new = image.blob == key;
@@ -209,6 +211,8 @@ pub(super) fn parse(row: &AnyRow) -> Result<Image> {
     let facts = ImageFacts {
         run: noted("frames")?.zip(noted("best_frame")?).map(|(frames, best)| Run { frames, best }),
         is_spacing_estimated: noted("spacing_estimated")? == Some(1),
+        has_unusable_spacing: noted("spacing_unusable")? == Some(1),
+        is_upright: noted("is_upright")? == Some(1),
         name: row.try_get("name")?,
         format: row.try_get("format")?,
         frame: count("frame")? as u32,

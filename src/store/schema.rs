@@ -7,12 +7,13 @@ use sqlx::{
 
 use super::error::{Result, StoreError};
 
-const MIGRATIONS: [(&str, &str); 5] = [
+const MIGRATIONS: [(&str, &str); 6] = [
     ("first", include_str!("migrations/0001_first.sql")),
     ("tracings", include_str!("migrations/0002_tracings.sql")),
     ("history", include_str!("migrations/0003_history.sql")),
     ("people", include_str!("migrations/0004_people.sql")),
     ("comparisons", include_str!("migrations/0005_comparisons.sql")),
+    ("reading", include_str!("migrations/0006_reading.sql")),
 ];
 
 pub(super) async fn migrate_sqlite(connection: &mut SqliteConnection) -> Result<()> {

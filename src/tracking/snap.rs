@@ -27,12 +27,13 @@ impl Snapper<'_> {
     pub fn anchor(&self, point: Point) -> Anchor {
         let (frame, grid) = (self.inspector.gauge.frame, self.inspector.map.lines.grid);
         let (given, radius) = (frame.to_grid(point.position()), self.radius / frame.pixel_size());
+        let theta = point.theta().map(|theta| frame.direction_on_grid(theta));
         // Farther than this is another vessel, whatever was asked for, and the search grows with the square.
-        let snapped = (radius > 0.0).then(|| snap(&self.inspector, given, point.theta(), radius.min(64.0))).flatten();
+        let snapped = (radius > 0.0).then(|| snap(&self.inspector, given, theta, radius.min(64.0))).flatten();
         let Snapped { crest, middle: at } = snapped.unwrap_or(Snapped { crest: given, middle: given });
         let (x, y) = grid.pixel(crest);
         let image = if at == given { point.position() } else { frame.to_image(at) };
-        Anchor { image, at, site: Site { x, y, k: point.theta().map(|theta| grid.direction(theta)) } }
+        Anchor { image, at, site: Site { x, y, k: theta.map(|theta| grid.direction(theta)) } }
     }
 }
 

@@ -102,3 +102,61 @@ fn each_image_gets_its_own_spacing_from_a_file() {
     };
     assert_eq!(rows(&folder).into_iter().map(size).collect::<Vec<_>>(), [Some(50.0), Some(200.0), None, Some(25.0)]);
 }
+
+#[test]
+fn a_file_has_one_row_however_its_path_is_spelled() {
+    let folder = folder();
+    copies(&folder, &["a/one.png"]);
+    let absolute = folder.path().join("a/one.png").display().to_string();
+    for spelled in ["a/one.png gone.png", "./a/one.png ./gone.png", "a/../a//one.png", &absolute, "./a/"] {
+        vesseltrack(&folder, &format!("track {spelled} --summary eyes.csv"));
+    }
+    assert!(vesseltrack(folder.path().join("a"), "track one.png --summary ../eyes.csv").status.success());
+    assert_eq!(rows(&folder).iter().map(|row| &row["image"]).collect::<Vec<_>>(), ["a/one.png", "./gone.png"]);
+}
+
+#[test]
+fn a_table_that_a_spreadsheet_saved_goes_on_in_its_form_and_keeps_what_was_added() {
+    let folder = folder();
+    copies(&folder, &["Zoé.png"]);
+    vesseltrack(&folder, "track Zoé.png --summary eyes.csv");
+    let (path, read) = (folder.path().join("eyes.csv"), || fs::read_to_string(folder.path().join("eyes.csv")).unwrap());
+    let plain = read();
+    let [header, row] = [0, 1].map(|line| plain.lines().nth(line).unwrap().replace(',', ";"));
+    let row = row.split(';').map(|it| if it.parse::<f64>().is_ok() { it.replace('.', ",") } else { it.into() });
+    let row = row.collect::<Vec<_>>().join(";");
+    let saved = format!("note;{header}\r\nseen;{}\r\n;;;\r\n", row.trim_end_matches(';'));
+    let forms = [
+        format!("\u{feff}{saved}").into_bytes(),
+        format!("\u{feff}{}", saved.replace('é', "Ã©")).into_bytes(),
+        saved.chars().map(|letter| letter as u8).collect(),
+        format!("\u{feff}{saved}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for form in forms {
+        fs::write(&path, form).unwrap();
+        assert!(vesseltrack(&folder, "track Zoé.png line.png --summary eyes.csv").status.success());
+        let wanted = format!("\u{feff}note;{header}\r\nseen;{row}\r\n;{}\r\n", row.replace("Zoé", "line"));
+        assert_eq!(read().replace("Ã©", "é"), wanted);
+    }
+    // A name in another code page would be garbled for good.
+    let foreign: Vec<u8> = saved.replace("Zoé", "\u{e7}\u{ee}\u{ff}").chars().map(|letter| letter as u8).collect();
+    fs::write(&path, &foreign).unwrap();
+    let refused = vesseltrack(&folder, "track line.png --summary eyes.csv");
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("CSV UTF-8") && fs::read(&path).unwrap() == foreign);
+}
+
+#[test]
+fn a_table_for_excel_has_a_mark_and_the_name_first_and_stays_so() {
+    let folder = folder();
+    copies(&folder, &["a/Zoé.png", "b.png"]);
+    for arguments in ["line.png", "a --excel", "b.png"] {
+        assert!(vesseltrack(&folder, &format!("track {arguments} --summary eyes.csv")).status.success());
+    }
+    let table = fs::read_to_string(folder.path().join("eyes.csv")).unwrap();
+    let starts: Vec<Vec<_>> = table.lines().map(|line| line.split(',').take(2).collect()).collect();
+    assert_eq!(starts, [["\u{feff}name", "image"], ["", "line.png"], ["Zoé.png", "a/Zoé.png"], ["", "b.png"]]);
+    assert!(
+        vesseltrack(&folder, "track b.png --format csv --excel").stdout.starts_with("\u{feff}name,tip,".as_bytes())
+    );
+    assert!(String::from_utf8_lossy(&vesseltrack(&folder, "track b.png --excel").stderr).contains("csv and summary"));
+}

@@ -14,7 +14,7 @@ pub fn folder() -> TempDir {
     folder
 }
 
-pub fn vesseltrack(folder: &TempDir, arguments: &str) -> Output {
+pub fn vesseltrack(folder: impl AsRef<std::path::Path>, arguments: &str) -> Output {
     Command::new(env!("CARGO_BIN_EXE_vesseltrack")).current_dir(folder).args(arguments.split(' ')).output().unwrap()
 }
 

@@ -12,6 +12,7 @@ mod layout;
 mod measurements;
 mod narrowings;
 mod numbers;
+mod oblong;
 mod pictures;
 mod requests;
 mod retina;

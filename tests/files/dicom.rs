@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use flate2::{Compression, write::DeflateEncoder};
-use vesseltrack::{DicomIdentity, PictureError, Spacing};
+use vesseltrack::{DecodeOptions, DicomIdentity, Picture, PictureError, Spacing};
 
 use crate::samples::{self, decode, replaced};
 
@@ -53,9 +53,35 @@ fn pixel_spacing_is_row_then_column() {
 }
 
 #[test]
+fn a_spacing_is_read_wherever_and_however_it_is_written() {
+    let read = |text: &str| spacing_of(element(0x0028_0030, text.as_bytes())).map(|it| [it.x, it.y]);
+    assert_eq!(["0,5\\0,25", "0.5,0.25"].map(read), [Some([0.25, 0.5]); 2]);
+    assert_eq!(["0.25", "0,25", "2,5e-1\\ "].map(read), [Some([0.25; 2]); 3]);
+
+    let measures = |size: &[u8]| sequence(0x0028_9110, &element(0x0028_0030, size));
+    assert_eq!(spacing_of(measures(b"2 ")).unwrap().x, 2.0);
+    let open_item = [header(0xfffe_e000, UNDEFINED), measures(b"3 "), header(0xfffe_e00d, 0)].concat();
+    let items = [open_item, element(0xfffe_e000, &[]), element(0xfffe_e000, &measures(b"4 "))].concat();
+    let groups = [sequence(0x5200_9229, &measures(b"5 ")), element(0x5200_9230, &items)].concat();
+    let run = image(2, &[0; 6], &[element(0x0028_0008, b"3 "), groups]);
+    let run = replaced(&run, &element(0x0028_0010, &[3, 0]), &element(0x0028_0010, &[1, 0]));
+    let of_frame = |frame| Picture::decode(&run, &DecodeOptions { frame, ..Default::default() }).unwrap().spacing();
+    assert_eq!([0, 1, 2].map(|frame| of_frame(frame).unwrap().x), [3.0, 5.0, 4.0]);
+}
+
+#[test]
+fn a_file_gives_the_shape_of_its_pixels_without_their_size_and_a_senseless_spacing_is_warned_of() {
+    let told = |tag, text: &[u8]| crate::metadata::told(&image(2, &[1, 2], &[element(tag, text)]));
+    assert_eq!(told(0x0028_0034, b"4\\2 "), (Some(2.0), false));
+    assert_eq!(told(0x0018_1164, b"0.1\\0.2 "), (Some(0.5), false));
+    assert_eq!([0x0028_0030, 0x0018_1164].map(|tag| told(tag, b"0\\0 ")), [(None, true); 2]);
+    assert_eq!(told(0x0028_0030, b""), (None, false));
+}
+
+#[test]
 fn spacing_at_the_detector_or_of_no_size_is_not_used() {
     assert_eq!(spacing_of(element(0x0018_1164, b"0.1\\0.1 ")), None);
-    for value in ["0\\0 ", "-1\\1", "nan\\inf ", "", "1 "] {
+    for value in ["0\\0 ", "-1\\1", "nan\\inf ", "", "1\\1\\1 ", "0.1/0.1 ", "1\\1000"] {
         assert_eq!(spacing_of(element(0x0028_0030, value.as_bytes())), None, "{value}");
     }
 }

@@ -5,6 +5,7 @@
 mod damaged;
 mod dicom;
 mod forms;
+mod metadata;
 mod samples;
 mod tiff;
 mod tracks;

@@ -177,3 +177,23 @@ fn a_graders_word_narrows_the_intervals_and_the_quality_follows_the_revision() {
     let emptied = edit(&server, &path, &[], gone).expect(200).json();
     assert_eq!([&first, &emptied].map(|it| &it["eyes"][0]["quality"]["grade"]), ["good", "poor"]);
 }
+
+#[test]
+fn every_table_can_be_had_for_excel_and_is_otherwise_as_released() {
+    let server = Server::start(&[]);
+    let id = server.post("/v1/images?name=Zo%C3%A9", picture(0)).expect(201).json()["id"].as_str().unwrap().to_owned();
+    let (tracing, tracks) = (format!("/v1/images/{id}/tracing"), format!("/v1/images/{id}/tracks?format=csv"));
+    server.post(&tracing, "").expect(201);
+    for path in ["/v1/summary?".into(), format!("{tracing}?format=summary&")] {
+        let [plain, excel] = [false, true].map(|excel| server.get(&format!("{path}excel={excel}")).expect(200).text());
+        assert!(plain.starts_with("image,eye,") && excel.starts_with("\u{feff}name,image,eye,"), "{excel}");
+        assert!(excel.contains(&format!("\r\nZoé,{id},")) && excel.len() == plain.len() + 3);
+    }
+    let job = server.submit(&tracks, CLICK);
+    server.await_status(&job, "successful");
+    for table in [server.post(&format!("{tracks}&excel=true"), CLICK), server.get(&format!("{job}/result?excel=true"))]
+    {
+        assert!(table.expect(200).text().starts_with("\u{feff}name,tip,"));
+    }
+    server.get(&format!("{tracing}?excel=true")).expect_problem(400, &["excel", "csv and summary"]);
+}

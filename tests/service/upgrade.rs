@@ -82,3 +82,18 @@ fn a_tracing_of_the_second_format_opens_with_all_its_revisions_and_can_be_edited
     let reverted = server.send("PATCH", &tracing, &[], r#"[{"op": "revert", "revision": 2}]"#).expect(200).json();
     assert_eq!(lines(&reverted).len(), 2);
 }
+
+#[test]
+fn a_tracing_that_took_oblong_pixels_for_square_says_so_takes_edits_and_is_mended_by_tracing_anew() {
+    let server = serving_a_copy_of("data-folder-2");
+    let tracing = format!("/v1/images/{}/tracing", server.get("/v1/images").ids()[0]);
+    let edit = |edits: &str| {
+        let answer = server.send("PATCH", &tracing, &[], edits).expect(200).json();
+        json!([answer["parameters"]["grid"]["pixel_aspect"], answer["warnings"].to_string().contains("pixel-shape")])
+    };
+    let add = r#"[{"op": "add", "seed": [101, 145], "tip": [200, 120]}]"#;
+    assert_eq!(edit(r#"[{"op": "set-spacing", "x": 0.027, "y": 0.0216}]"#), json!([null, true]));
+    assert_eq!(edit(add), json!([null, true]));
+    assert_eq!(edit(r#"[{"op": "retrace"}]"#), json!([0.8, false]));
+    assert_eq!(edit(add), json!([0.8, false]));
+}

@@ -73,16 +73,17 @@ export function across(line, index) {
 /**
  * A polygon for each stretch of a line whose width was measured.
  * @param {Feature} feature
+ * @param {number} aspect a pixel's height over its width
  * @returns {Point[][]}
  */
-export function outlines(feature) {
-  const line = verticesOf(feature);
+export function outlines(feature, aspect) {
+  const line = verticesOf(feature).map(([x, y]) => /** @type {Point} */ ([x, y * aspect]));
   return runs(feature.properties.width ?? []).map((run) => {
     /** @type {(side: number) => Point[]} */
     const wall = (side) =>
       run.map(({ index, value }) => {
         const [x, y] = across(line, index);
-        return [line[index][0] + (side * x * value) / 2, line[index][1] + (side * y * value) / 2];
+        return [line[index][0] + (side * x * value) / 2, (line[index][1] + (side * y * value) / 2) / aspect];
       });
     return [...wall(1), ...wall(-1).reverse()];
   });

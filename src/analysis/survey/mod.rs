@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::Error;
-use crate::geometry::{Frame, GridPoint, ImagePoint, NewPlane, Pixels, Plane, bounds, quantile};
+use crate::geometry::{Aspect, Frame, GridPoint, ImagePoint, NewPlane, Pixels, Plane, bounds, quantile};
 use crate::nets::Weights;
 use crate::options::{Channel, Options, Polarity, Subject};
 use crate::picture::{FieldOfView, Picture, lines, opacity, reduce};
@@ -29,6 +29,7 @@ pub(crate) struct Outlook {
     /// The bits of its corners, so that it can be part of a key.
     pub region: Option<Arc<[[u64; 2]]>>,
     pub subject: Option<Subject>,
+    pub aspect: Option<Aspect>,
 }
 
 impl Outlook {
@@ -37,6 +38,7 @@ impl Outlook {
         Self {
             region: options.region.as_ref().map(|corners| corners.iter().map(|it| bits(it.position())).collect()),
             subject: options.subject.filter(|&subject| subject != Subject::Auto),
+            aspect: options.aspect(),
         }
     }
 }
@@ -55,6 +57,7 @@ pub(super) enum Certainty {
 pub(super) struct Survey {
     pub subject: Subject,
     pub certainty: Certainty,
+    pub aspect: Aspect,
     pub field: FieldOfView,
     /// The middle of each field of view, in reading order.
     pub centres: Vec<ImagePoint>,
@@ -78,8 +81,10 @@ impl Survey {
     /// the look of the picture.
     pub fn of(picture: &Picture, outlook: &Outlook, tuning: &SurveyTuning) -> Result<Self, Error> {
         let region = outlook.region.as_deref();
-        let fitting = |pixels: f64| (pixels / (picture.width * picture.height) as f64).sqrt().min(1.0);
-        let frame = Frame::new(picture.width, picture.height, fitting(SURVEYED));
+        let (image, aspect) = ([picture.width, picture.height], outlook.aspect.unwrap_or(picture.aspect()));
+        let (area, finest) = ((picture.width * picture.height) as f64 * aspect.ratio(), aspect.finest());
+        let fitting = |pixels: f64| (pixels / area).sqrt().min(finest);
+        let frame = Frame::new(image, aspect, fitting(SURVEYED));
         let (mut planes, [width, height]) = (reduce(picture, frame.working), frame.working);
         let given = region.map(|corners| {
             let corner =
@@ -101,7 +106,8 @@ impl Survey {
         let positive =
             is_blue(&planes).then(positive).transpose()?.filter(|it| it.shares()[0] > 1.2 * glance.shares()[0] + 0.2);
         let is_negative = positive.map(|positive| glance = positive).is_some();
-        let (seen, certainty) = if (picture.width.min(picture.height) as f32) < tuning.shortest_side {
+        let [across, down] = Frame::new(image, aspect, finest).working;
+        let (seen, certainty) = if (across.min(down) as f32) < tuning.shortest_side {
             (Subject::Lines, Certainty::Clear)
         } else {
             subject_of(&glance, tuning)
@@ -149,7 +155,7 @@ impl Survey {
             (if is_bright != is_negative { Polarity::Bright } else { Polarity::Dark }, diameter, FIELD / diameter)
         } else {
             let base = fitting(MOST_WORKING);
-            let size = Frame::new(picture.width, picture.height, base).working;
+            let size = Frame::new(image, aspect, base).working;
             if size != frame.working {
                 planes = reduce(picture, size);
             }
@@ -162,8 +168,8 @@ impl Survey {
         }
         let certainty = if subject == seen || certainty == Certainty::Nothing { certainty } else { Certainty::Clear };
         // A retina that is small in a large picture must not make the grid larger than is any use.
-        let retina_scale = (FIELD / diameter).min(2.0).min(4.0 * fitting(MOST_WORKING));
-        Ok(Self { subject, certainty, field, centres, gain, polarity, extent, retina_scale, line_scale })
+        let retina_scale = (FIELD / diameter).min(2.0 * finest).min(4.0 * fitting(MOST_WORKING));
+        Ok(Self { subject, certainty, aspect, field, centres, gain, polarity, extent, retina_scale, line_scale })
     }
 }
 

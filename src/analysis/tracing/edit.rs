@@ -92,6 +92,8 @@ impl Tracing {
                 }
             }
         }
+        // Whatever the picture is known to be today, the tools must lie on the tracing's own grid.
+        options.grid.pixel_aspect.get_or_insert(1.0);
         Ok(Request { body: Body::Tracks { seeds, tips, via: waypoints, resume: false }, options })
     }
 
@@ -137,9 +139,9 @@ impl Tracing {
     fn renew(&mut self, tools: &dyn Tools) -> Provenance {
         for graph in self.tracks.iter_mut().map(|track| &mut track.graph).chain([&mut self.graph]) {
             let (frame, wanted) = (graph.frame, tools.frame());
-            let moved = |&Pose { at, theta }: &Pose| Pose {
-                at: if frame == wanted { at } else { wanted.to_grid(frame.to_image(at)) },
-                theta,
+            let moved = |&pose: &Pose| {
+                let theta = wanted.direction_on_grid(frame.direction_in_image(pose.theta));
+                if frame == wanted { pose } else { Pose { at: wanted.to_grid(frame.to_image(pose.at)), theta } }
             };
             graph.segments.par_iter_mut().for_each(|segment| {
                 let own = segment.bridge.map_or(0, |bridge| bridge.vertices);
@@ -270,7 +272,7 @@ impl Tracing {
         if (to.x - from.x).hypot(to.y - from.y) < 1.0 {
             return Err(Error::Invalid("from and to must be at least a pixel apart".into()));
         }
-        let height = self.spacing.map_or(1.0, |it| it.y / it.x);
+        let height = self.spacing.map_or(self.graph.frame.aspect.ratio(), |it| it.y / it.x);
         let x = millimetres / (to.x - from.x).hypot(height * (to.y - from.y));
         self.set_spacing(Spacing { x, y: height * x });
         Ok(())

@@ -33,7 +33,7 @@ pub(crate) use self::{
 use super::answer::{Area, coordinates};
 use super::features::Describer;
 use super::subjects::eyes_among;
-use super::warnings::{NO_VESSELS, of_widths};
+use super::warnings::{NO_VESSELS, PIXEL_SHAPE, of_shape, of_widths};
 use super::{Answer, Provenance, Signature};
 use crate::geometry::{Frame, GridPoint};
 use crate::options::Options;
@@ -147,6 +147,8 @@ impl Tracing {
             }),
         };
         let unknown = of_widths(self.segments().flat_map(|it| &it.0.line.widths).map(Option::is_some));
-        none.into_iter().chain(twice).chain(unknown).collect()
+        let stated = self.spacing.filter(|_| self.warnings.iter().all(|warning| warning.code != PIXEL_SHAPE));
+        let shape = stated.and_then(|it| self.segments().find_map(|(_, frame)| of_shape(frame.aspect, it.y / it.x)));
+        none.into_iter().chain(shape).chain(twice).chain(unknown).collect()
     }
 }

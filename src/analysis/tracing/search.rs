@@ -1,12 +1,12 @@
 //! The edits that run a request of their own on the picture: a track, and tracing anew.
 
 use super::{Tracing, Track};
-use crate::Error;
 use crate::analysis::Provenance;
 use crate::analysis::answer::Route;
-use crate::geometry::Frame;
-use crate::options::{EditsRequest, Request, check_inside, in_edit};
+use crate::geometry::{Aspect, Frame};
+use crate::options::{Edit, EditsRequest, Request, check_inside, in_edit};
 use crate::vessels::{Editor, Graph, Line, Numbering, Segment, Verdict};
+use crate::{Error, Spacing};
 
 /// What the request of such an edit gave.
 pub(crate) enum Found {
@@ -33,7 +33,7 @@ impl Found {
 impl Tracing {
     /// The request of each edit that has one, with the edit's index. It also checks the points of every edit.
     pub fn searches(&self, request: &EditsRequest) -> Result<Vec<(usize, Request)>, Error> {
-        let mut searches = Vec::new();
+        let (mut searches, mut aspect) = (Vec::new(), self.spacing.and_then(Spacing::aspect));
         for (index, edit) in request.edits.iter().enumerate() {
             if let Some((seed, via, tip)) = edit.stops() {
                 let named = via.iter().enumerate().map(|(index, &point)| (format!("via[{index}]"), point));
@@ -41,8 +41,17 @@ impl Tracing {
                     check_inside(point.position(), self.size(), || format!("edits[{index}]: {member}"))?;
                 }
             }
-            let search = edit.search(&self.parameters).map_err(|error| in_edit(index, error))?;
-            searches.extend(search.map(|search| (index, search)));
+            if let &Edit::SetSpacing { x, y } = edit {
+                aspect = Spacing { x, y: y.unwrap_or(x) }.aspect();
+            }
+            // What is traced from now on has the pixels that the spacing says.
+            let mut parameters = self.parameters.clone();
+            parameters.grid.pixel_aspect = aspect.map(Aspect::ratio).or(parameters.grid.pixel_aspect);
+            if let Some(mut search) = edit.search(&parameters).map_err(|error| in_edit(index, error))? {
+                let own = &mut search.options.grid.pixel_aspect;
+                *own = own.or(aspect.map(Aspect::ratio));
+                searches.push((index, search));
+            }
         }
         Ok(searches)
     }

@@ -13,7 +13,7 @@ use super::table::Table;
 use super::{Arguments, write};
 use crate::analysis::METHOD;
 use crate::cli::input::Failure;
-use crate::export::{Label, Study, summary};
+use crate::export::{Study, summary};
 use crate::{Answer, Control, Request};
 
 struct Item<'a> {
@@ -24,7 +24,7 @@ struct Item<'a> {
 
 /// What is left to write of an image: its rows, and its warnings or its error.
 struct Report {
-    rows: Vec<u8>,
+    rows: Vec<Vec<String>>,
     said: Vec<String>,
     has_failed: bool,
 }
@@ -35,13 +35,10 @@ pub(super) fn run(arguments: &Arguments, sources: &[Source], request: &Request) 
         std::fs::create_dir_all(folder).map_err(|error| format!("cannot make {}: {error}", folder.display()))?;
         results = result_paths(sources, folder, arguments.format.extension()).into_iter();
     }
-    let table = arguments.summary.as_deref().map(|path| Table::open(path, sources.iter().map(Source::name)));
+    let table = arguments.summary.as_deref().map(|path| Table::open(path, sources, arguments.excel));
     let mut table = table.transpose()?;
-    let item = |source| Item {
-        source,
-        result: results.next(),
-        needs_rows: table.as_ref().is_some_and(|it| !it.has(&source.name())),
-    };
+    let item =
+        |source| Item { source, result: results.next(), needs_rows: table.as_ref().is_some_and(|it| !it.has(source)) };
     let is_open =
         |item: &Item| table.is_none() || item.needs_rows || item.result.as_ref().is_some_and(|path| !path.exists());
     let items: Vec<Item> = sources.iter().map(item).filter(is_open).collect();
@@ -73,7 +70,7 @@ pub(super) fn run(arguments: &Arguments, sources: &[Source], request: &Request) 
         let (mut early, mut due) = (BTreeMap::new(), 0);
         for (index, report) in reports {
             bar.inc(1);
-            early.insert(index, report?);
+            early.insert(index, report);
             while let Some(Report { rows, said, has_failed }) = early.remove(&due) {
                 table.iter_mut().try_for_each(|table| table.add(&rows))?;
                 let name = items[due].source.path.display();
@@ -87,8 +84,8 @@ pub(super) fn run(arguments: &Arguments, sources: &[Source], request: &Request) 
     if failed > 0 { Err(format!("{failed} of {} images failed", sources.len()).into()) } else { Ok(()) }
 }
 
-fn report(arguments: &Arguments, item: &Item, request: &Request) -> Result<Report, Failure> {
-    let mut label = Label::of(item.source.name());
+fn report(arguments: &Arguments, item: &Item, request: &Request) -> Report {
+    let mut label = arguments.label(item.source);
     let outcome = arguments.track(&item.source.path, request, &Control::default()).and_then(|(answer, image)| {
         label.study = Study::of(image.scene.picture());
         if let Some(path) = &item.result {
@@ -103,7 +100,7 @@ fn report(arguments: &Arguments, item: &Item, request: &Request) -> Result<Repor
     let outcome = outcome.map_err(|error| error.to_string());
     let rows = item.needs_rows.then(|| {
         let digest = outcome.as_ref().map(Answer::digest).map_err(String::as_str);
-        summary::rows(&label, digest.as_ref().map_err(|error| *error))
+        summary::cells(&label, digest.as_ref().map_err(|error| *error))
     });
     let said = match &outcome {
         // The table has them.
@@ -111,5 +108,5 @@ fn report(arguments: &Arguments, item: &Item, request: &Request) -> Result<Repor
         Ok(answer) => answer.warnings.iter().map(|warning| format!("warning: {}", warning.sentence())).collect(),
         Err(error) => vec![error.clone()],
     };
-    Ok(Report { rows: rows.transpose()?.unwrap_or_default(), said, has_failed: outcome.is_err() })
+    Report { rows: rows.unwrap_or_default(), said, has_failed: outcome.is_err() }
 }

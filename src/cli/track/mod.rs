@@ -1,6 +1,7 @@
 //! `vesseltrack track`: tracking in files, with no server.
 
 mod batch;
+mod dialect;
 mod sources;
 mod spacings;
 mod table;
@@ -18,7 +19,7 @@ use serde_json::Value;
 use super::Outcome;
 use super::input::{Failure, Limits, OpenImage, read};
 use super::output::{check_printable, check_target, print, write};
-use crate::export::{Label, render, render_labelled};
+use crate::export::{Label, excel::ForExcel, render, render_labelled};
 use crate::options::{Body, read_json};
 use crate::{Answer, Control, Format, Picture, Request, Spacing, Task};
 use sources::Source;
@@ -56,6 +57,9 @@ pub(super) struct Arguments {
     /// Write one CSV with a row for each eye. If the file is there, the images that it has are skipped.
     #[arg(long, value_name = "OUT.csv")]
     summary: Option<PathBuf>,
+    /// Give tables a byte-order mark, so that Excel reads their accents, and put the name first.
+    #[arg(long)]
+    excel: bool,
     /// The frame or page of the file, from 0. By default DICOM's representative frame, or else the best filled one.
     #[arg(long)]
     frame: Option<u32>,
@@ -84,6 +88,9 @@ impl Arguments {
         }
         if self.summary.is_some() && !matches!(request.body, Body::Auto) {
             return Err("--summary has the numbers of whole eyes, so it takes no seeds or tips".into());
+        }
+        if self.excel && self.summary.is_none() {
+            ForExcel::check(self.format)?;
         }
         if let Some(file) = &self.spacing_file {
             self.spacings = spacings::read_for(file, &sources)?;
@@ -148,8 +155,16 @@ impl Arguments {
         Ok((answer, image))
     }
 
+    fn label(&self, source: &Source) -> Label {
+        let name = source.path.file_name().filter(|_| self.excel).map(|name| name.to_string_lossy().into_owned());
+        Label { name, ..Label::of(source.name()) }
+    }
+
     fn rendered(&self, answer: &Answer, picture: &Picture, source: &Source) -> Result<Vec<u8>, Failure> {
-        let mut result = render_labelled(answer, self.format, Some(picture), &Label::of(source.name()).on(picture))?;
+        let mut result = render_labelled(answer, self.format, Some(picture), &self.label(source).on(picture))?;
+        if self.excel && ForExcel::check(self.format).is_ok() {
+            result = ForExcel::default().page(&result)?;
+        }
         result.extend((self.format == Format::Geojson).then_some(b'\n'));
         Ok(result)
     }

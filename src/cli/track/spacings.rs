@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::dialect::{Saved, paths_in};
 use super::sources::Source;
 use crate::Spacing;
 use crate::cli::input::{Failure, read};
@@ -11,7 +12,7 @@ const COLUMNS: [&str; 2] = ["image", "pixel_spacing_mm"];
 
 /// The spacing of each image that a row names, by the image's path.
 pub(super) fn read_for(path: &Path, sources: &[Source]) -> Result<HashMap<PathBuf, Spacing>, Failure> {
-    let rows = rows(&crate::text::decode(&read(path)?)?).map_err(|error| format!("{}: {error}", path.display()))?;
+    let rows = rows(&read(path)?).map_err(|error| format!("{}: {error}", path.display()))?;
     let whole = |path: &Path| path.canonicalize().ok();
     let (mut by_file, mut by_ending) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
     for source in sources {
@@ -38,25 +39,23 @@ pub(super) fn read_for(path: &Path, sources: &[Source]) -> Result<HashMap<PathBu
 }
 
 /// A row with no spacing is left out.
-fn rows(text: &str) -> Result<Vec<(PathBuf, Spacing)>, Failure> {
-    let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
-    let delimiter = [b'\t', b';'].into_iter().find(|&it| first.contains(char::from(it))).unwrap_or(b',');
-    let mut table =
-        csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
-    let header = table.headers()?.clone();
-    let [Some(image), Some(size)] = COLUMNS.map(|name| header.iter().position(|it| it.eq_ignore_ascii_case(name)))
-    else {
-        return Err(format!("its first line must name the columns {}", COLUMNS.join(" and ")).into());
+fn rows(file: &[u8]) -> Result<Vec<(PathBuf, Spacing)>, Failure> {
+    let saved = Saved::read(file, COLUMNS[0])?;
+    let mut table = saved.rows();
+    let (_, header) = table.next().transpose()?.unwrap_or_default();
+    let only = |name: &str| {
+        let mut found = (0..header.len()).filter(|&index| header[index].trim().eq_ignore_ascii_case(name));
+        found.next().filter(|_| found.next().is_none())
+    };
+    let [Some(image), Some(size)] = COLUMNS.map(only) else {
+        return Err(format!("its first line must name the columns {}, each once", COLUMNS.join(" and ")).into());
     };
     let mut rows = Vec::new();
-    for row in table.records() {
-        let row = row?;
-        let (name, text, line) = (
-            row.get(image).unwrap_or_default(),
-            row.get(size).unwrap_or_default(),
-            row.position().map_or(0, |it| it.line()),
-        );
-        if row.iter().skip(header.len()).any(|cell| !cell.is_empty()) {
+    for row in table {
+        let (line, row) = row?;
+        let [name, text] = [image, size].map(|column| row.get(column).map_or("", |cell| cell.trim()));
+        let named = header.iter().rposition(|it| !it.trim().is_empty()).unwrap_or(0);
+        if row.iter().skip(named + 1).any(|cell| !cell.trim().is_empty()) {
             return Err(
                 format!("line {line} has more cells than the first; put a spacing with a comma in quotes").into()
             );
@@ -64,9 +63,7 @@ fn rows(text: &str) -> Result<Vec<(PathBuf, Spacing)>, Failure> {
         if !text.is_empty() {
             let spacing =
                 spacing(text).map_err(|allowed| format!("line {line} has the spacing {text:?}; {allowed}"))?;
-            // A summary puts an apostrophe before a name that looks like a formula.
-            let plain = name.strip_prefix('\'').filter(|plain| crate::export::columns::as_text(plain) == name);
-            rows.push((plain.unwrap_or(name).replace('\\', "/").into(), spacing));
+            rows.extend(paths_in(name).into_iter().map(|path| (path.into(), spacing)));
         }
     }
     Ok(rows)
@@ -86,12 +83,16 @@ mod tests {
     #[test]
     fn a_table_is_read_as_spreadsheets_write_it_or_refused() {
         let one = |text: &str| {
-            rows(text).map(|rows| rows.into_iter().map(|(name, it)| (name, it.x, it.y)).collect::<Vec<_>>())
+            rows(text.as_bytes()).map(|rows| {
+                rows.into_iter().last().into_iter().map(|(name, it)| (name, it.x, it.y)).collect::<Vec<_>>()
+            })
         };
         for text in [
             "image,pixel_spacing_mm\na/b.jpg,0.009\nc.jpg,\n",
             "Pixel_Spacing_mm;site;image\r\n0,009;x;a\\b.jpg\r\n;;\r\n",
             "\nimage\tpixel_spacing_mm\n a/b.jpg \t9e-3",
+            "sep=;\r\nimage;pixel_spacing_mm;a,b\r\na/b.jpg;0,009",
+            "image,pixel_spacing_mm,\"a;b\"\ra/b.jpg,0.009",
             "image,pixel_spacing_mm\na/b.jpg,\"0.009, 0.009\"",
         ] {
             assert_eq!(one(text).unwrap(), [("a/b.jpg".into(), 0.009, 0.009)], "{text}");

@@ -50,6 +50,8 @@ pub(crate) fn capture(answer: &Answer, picture: &Picture, stamp: &Stamp) -> Resu
     }
     if let Some(Spacing { x, y }) = answer.pixel_spacing_mm.or(picture.spacing) {
         image = image.with(tags::PIXEL_SPACING, VR::DS, format!("{}\\{}", decimal(y), decimal(x)));
+    } else if !answer.aspect().is_square() {
+        image = image.with(tags::PIXEL_ASPECT_RATIO, VR::IS, format!("{:.0}\\10000", 1e4 * answer.aspect().ratio()));
     }
     let pixels = overlay(answer, picture)?.to_rgb8();
     Ok(origin.file(&CAPTURE, answer, image.with(tags::PIXEL_DATA, VR::OB, pixels)))

@@ -6,6 +6,7 @@ use super::item::Item;
 use super::origin::Origin;
 use crate::Answer;
 use crate::analysis::{Feature, Properties};
+use crate::geometry::Aspect;
 use crate::quantity::{Code, Measurements, OWN, Quantity, unit};
 use crate::subject::{Figure, Note, Sheet, Side, Specialist};
 use crate::vessels::quantities::{OF_NARROWINGS, Stenosis};
@@ -14,8 +15,10 @@ use crate::vessels::{Kind, Status, quantities};
 pub(super) fn groups(answer: &Answer, origin: &Origin, size: [f64; 2]) -> Vec<Item> {
     let (sheets, specialist) = (answer.sheets(), answer.specialist());
     let is_of_first_release = !answer.provenance().is_stated();
-    let (writer, stated) =
-        (Writer { origin, specialist: &*specialist, size, is_of_first_release }, origin.source.laterality());
+    let (writer, stated) = (
+        Writer { origin, specialist: &*specialist, size, aspect: answer.aspect(), is_of_first_release },
+        origin.source.laterality(),
+    );
     let side = |part: usize| sheets.get(part).and_then(|sheet| sheet.side()).or(stated.and_then(Side::of_letter));
     let lines = answer.features.iter().enumerate();
     let lines = lines.filter_map(|(index, it)| writer.line(index, it, side(it.properties.eye.unwrap_or(0))));
@@ -33,6 +36,7 @@ struct Writer<'a> {
     specialist: &'a dyn Specialist,
     /// The picture's.
     size: [f64; 2],
+    aspect: Aspect,
     /// What release 0.1.0 stored may have been sent, and must not change under its UID.
     is_of_first_release: bool,
 }
@@ -92,14 +96,19 @@ impl Writer<'_> {
         numbers
     }
 
-    /// A circle is its centre and a point of its edge. If no such pair is in the picture, it is its outline.
+    /// A circle is its centre and a point of its edge. If no such pair is in the picture, or pixels are oblong, it is its outline.
     fn circle(&self, name: Code, [x, y]: [f64; 2], radius: f64) -> Item {
         let edge = [[x + radius, y], [x - radius, y], [x, y + radius], [x, y - radius]];
-        if let Some(edge) = edge.into_iter().find(|&it| self.within(it) == it && self.within([x, y]) == [x, y]) {
+        let fits = self.aspect.is_square() && self.within([x, y]) == [x, y];
+        if let Some(edge) = edge.into_iter().find(|&it| fits && self.within(it) == it) {
             return self.drawn(name, "CIRCLE", &[[x, y], edge]);
         }
         let turns = (0..=64).map(|step| (f64::from(step % 64) * std::f64::consts::TAU / 64.0).sin_cos());
-        self.drawn(name, "POLYLINE", &turns.map(|(sin, cos)| [x + radius * cos, y + radius * sin]).collect::<Vec<_>>())
+        self.drawn(
+            name,
+            "POLYLINE",
+            &turns.map(|(sin, cos)| [x + radius * cos, y + radius * sin / self.aspect.ratio()]).collect::<Vec<_>>(),
+        )
     }
 
     /// The nearest point that DICOM allows.

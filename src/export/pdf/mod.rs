@@ -62,8 +62,9 @@ fn page(contents: &Contents, drawn: &Picture, creator: String) -> Result<Vec<u8>
     };
     let lines = (1..=4).rev().find(|&lines| room_with(lines) >= OVERLAY[0]).unwrap_or(1);
     let height = room_with(lines).clamp(1.0, OVERLAY[1]);
-    let scale = (height / drawn.height as f32).min(WIDTH / drawn.width as f32);
-    let size = Size::from_wh(scale * drawn.width as f32, scale * drawn.height as f32).ok_or_else(unfit)?;
+    let tall = drawn.height as f32 * drawn.aspect().ratio() as f32;
+    let scale = (height / tall).min(WIDTH / drawn.width as f32);
+    let size = Size::from_wh(scale * drawn.width as f32, scale * tall).ok_or_else(unfit)?;
     let top = above(&mut writer, contents, lines);
     writer.surface.push_transform(&Transform::from_translate(MARGIN + (WIDTH - size.width()) / 2.0, top));
     writer.surface.draw_image(image, size);

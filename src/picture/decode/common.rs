@@ -7,8 +7,8 @@ use image::metadata::Orientation;
 use image::{AnimationDecoder, ImageDecoder, ImageError, ImageFormat, ImageReader, ImageResult, Limits};
 
 use super::raster::{Raster, Values};
-use super::{DecodeOptions, FileFormat, PictureError, Probe};
-use crate::picture::Picture;
+use super::{DecodeOptions, FileFormat, PictureError, Probe, notes, png_chunks};
+use crate::picture::{Calibration, Picture};
 
 /// What a decoder may take for compressed text and colour profiles, which no header announces.
 const METADATA_BYTES: u64 = 64 << 20;
@@ -35,14 +35,22 @@ pub(super) fn decode(file: &[u8], format: FileFormat, options: &DecodeOptions) -
     let allowance = probe(file, format, options)?.peak_bytes.saturating_add(METADATA_BYTES);
     let failed = |error| explain(format, error);
     let mut decoder = open(file, format, allowance).map_err(failed)?;
-    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    let own = decoder.exif_metadata().ok().flatten().and_then(|exif| Orientation::from_exif_chunk(&exif));
+    let (calibration, noted) = match format {
+        FileFormat::Png => (png_chunks::calibration(file), png_chunks::noted_orientation(file)),
+        FileFormat::Webp => {
+            let exif = decoder.exif_metadata().ok().flatten().and_then(|exif| notes::of_exif(&exif));
+            (Calibration::default(), exif.or_else(|| notes::of_xmp(&decoder.xmp_metadata().ok()??)))
+        }
+        _ => Default::default(),
+    };
     let raster = match options.frame {
         0 => still(decoder).map_err(failed)?,
         _ => later_frame(file, format, options, allowance)?,
     };
     let has_second = || matches!(animation(file, format, allowance).map(|it| it?.nth(1)), Ok(Some(Ok(_))));
     let frame = (options.frame > 0 || has_second()).then_some(options.frame);
-    Ok(Picture { frame, ..raster.into_picture()?.oriented(orientation) })
+    Ok(Picture { frame, ..raster.into_picture()?.calibrated(calibration).upright(own, || noted) })
 }
 
 /// What `look` makes of each frame of an animation, as far as they can be reached. A still picture has none.

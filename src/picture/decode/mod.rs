@@ -8,10 +8,13 @@ mod filling;
 mod format;
 pub(super) mod jpeg;
 pub(super) mod jpeg2000;
+mod notes;
+mod png_chunks;
 pub(super) mod raster;
 mod run;
 mod stretch;
 mod tiff;
+mod xml;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

@@ -55,6 +55,8 @@ async fn add(store: &Store, tenant: &str, id: &str, uids: Uids) -> (Image, bool)
         is_spacing_estimated: true,
         visit: crate::picture::Visit { study_date: Some("20240229".into()), ..Default::default() },
         has_text_left: true,
+        has_unusable_spacing: true,
+        is_upright: true,
     };
     let added = store
         .add_image(

@@ -27,8 +27,8 @@ impl Gauge<'_> {
         let sign: f32 = if self.polarity == Polarity::Bright { -self.gain } else { self.gain };
         let profile = |index: usize| {
             let centre = self.frame.to_image(curve[index].at);
-            let (centre, across) =
-                (GridPoint::new(centre.x as f32 - 0.5, centre.y as f32 - 0.5), tangent(curve, index, 4).across());
+            let centre = GridPoint::new(centre.x as f32 - 0.5, centre.y as f32 - 0.5);
+            let across = self.frame.aspect.to_pixels(tangent(curve, index, 4).across());
             let mut profile = [0.0; 2 * SIDE + 1];
             for (channel, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight > 0.0) {
                 match &picture.samples {

@@ -1,6 +1,6 @@
 //! How much longer a line is than the straight way between its ends.
 
-use super::row::{MEAN, PIXEL, Row, gap};
+use super::row::{MEAN, Row, gap};
 use crate::quantity::{Code, OWN, Quantity, unit};
 
 pub(super) const RATIO: Row = Row {
@@ -15,9 +15,9 @@ pub(super) const RATIO: Row = Row {
         headline: Some(3),
     },
     measure: |line| {
-        let chord = gap(*line.points.first()?, *line.points.last()?, PIXEL);
+        let chord = gap(*line.points.first()?, *line.points.last()?, line.pixel);
         // Ends that an answer gives as one point have no chord.
-        (chord >= 0.01).then(|| line.length(PIXEL) / chord)
+        (chord >= 0.01).then(|| line.length(line.pixel) / chord)
     },
     total: MEAN,
 };

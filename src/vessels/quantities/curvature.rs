@@ -1,6 +1,6 @@
 //! How sharply a line bends.
 
-use super::row::{self, DIRECTION_REACH, PIXEL, Row};
+use super::row::{self, DIRECTION_REACH, Row};
 use crate::geometry::polyline::Pose;
 use crate::quantity::{Code, OWN, Quantity, unit};
 
@@ -15,7 +15,7 @@ pub(super) const MEAN: Row = Row {
         code: Code("mean-curvature", OWN, "Mean absolute curvature"),
         headline: None,
     },
-    measure: |it| Some(turning_per_step(&it.line.poses) * (it.line.poses.len() - 1) as f64 / it.length(PIXEL)),
+    measure: |it| Some(turning_per_step(&it.line.poses) * (it.line.poses.len() - 1) as f64 / it.length(it.pixel)),
     total: row::MEAN,
 };
 

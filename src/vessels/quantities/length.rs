@@ -1,6 +1,6 @@
 //! The length of a line.
 
-use super::row::{PIXEL, Row, SUM, WEIGHT};
+use super::row::{Row, SUM, WEIGHT};
 use crate::quantity::{Code, OWN_DEFINITION, Quantity, unit};
 
 pub(super) const IN_PIXELS: Row = Row {
@@ -14,7 +14,7 @@ pub(super) const IN_PIXELS: Row = Row {
         code: Code("410668003", "SCT", "Length"),
         headline: Some(0),
     },
-    measure: |line| Some(line.length(PIXEL)),
+    measure: |line| Some(line.length(line.pixel)),
     total: SUM,
 };
 

@@ -1,6 +1,6 @@
 //! The width of a line at its widest place.
 
-use super::row::{GREATEST, PIXEL, Row};
+use super::row::{GREATEST, Row};
 use crate::quantity::{Code, OWN, OWN_DEFINITION, Quantity, unit};
 
 pub(super) const IN_PIXELS: Row = Row {
@@ -14,7 +14,7 @@ pub(super) const IN_PIXELS: Row = Row {
         code: Code("max-width", OWN, "Greatest width"),
         headline: None,
     },
-    measure: |line| line.widths(PIXEL).reduce(f64::max),
+    measure: |line| line.widths(line.pixel).reduce(f64::max),
     total: GREATEST,
 };
 

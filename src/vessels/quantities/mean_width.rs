@@ -1,6 +1,6 @@
 //! The mean width of a line.
 
-use super::row::{MEAN, PIXEL, Placed, Row};
+use super::row::{MEAN, Placed, Row};
 use crate::picture::Spacing;
 use crate::quantity::{Code, OWN, OWN_DEFINITION, Quantity, unit};
 
@@ -15,7 +15,7 @@ pub(super) const IN_PIXELS: Row = Row {
         code: Code("mean-width", OWN, "Mean width"),
         headline: Some(1),
     },
-    measure: |line| Some(mean(line, PIXEL)),
+    measure: |line| Some(mean(line, line.pixel)),
     total: MEAN,
 };
 

@@ -1,6 +1,6 @@
 //! The width of a line at its narrowest place.
 
-use super::row::{PIXEL, Row, Total};
+use super::row::{Row, Total};
 use crate::quantity::{Code, OWN, OWN_DEFINITION, Quantity, unit};
 
 const LEAST: Total = |values| values.iter().map(|value| value.0).fold(f64::INFINITY, f64::min);
@@ -16,7 +16,7 @@ pub(super) const IN_PIXELS: Row = Row {
         code: Code("min-width", OWN, "Least width"),
         headline: None,
     },
-    measure: |line| line.widths(PIXEL).reduce(f64::min),
+    measure: |line| line.widths(line.pixel).reduce(f64::min),
     total: LEAST,
 };
 

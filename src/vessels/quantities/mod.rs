@@ -52,7 +52,8 @@ impl Line {
         spacing: Option<Spacing>,
         narrowings: &[Narrowing],
     ) -> (Measurements, Vec<Stenosis>) {
-        let placed = Placed { line: self, points: self.points(frame), spacing, narrowings };
+        let pixel = Spacing { x: 1.0, y: frame.aspect.ratio() };
+        let placed = Placed { line: self, points: self.points(frame), pixel, spacing, narrowings };
         let numbers = Measurements::of(ROWS.iter().map(|row| (&row.quantity, (row.measure)(&placed))));
         (numbers, narrowings.iter().map(|it| Stenosis::of(&placed, it)).collect())
     }

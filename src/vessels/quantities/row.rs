@@ -9,8 +9,6 @@ use crate::vessels::narrowings::Narrowing;
 
 /// The vertices to each side over which a line's direction is taken.
 pub(super) const DIRECTION_REACH: usize = 4;
-/// The spacing that gives pixels.
-pub(super) const PIXEL: Spacing = Spacing { x: 1.0, y: 1.0 };
 /// The quantity that a mean over lines is weighted by.
 pub(super) const WEIGHT: &str = "length_px";
 
@@ -37,6 +35,8 @@ pub(in crate::vessels) fn weight(line: &Measurements) -> f64 {
 pub(super) struct Placed<'a> {
     pub line: &'a Line,
     pub points: Vec<ImagePoint>,
+    /// The spacing that gives pixels: 1 across, and the aspect of the line's grid down.
+    pub pixel: Spacing,
     pub spacing: Option<Spacing>,
     pub narrowings: &'a [Narrowing],
 }
@@ -53,8 +53,9 @@ impl Placed<'_> {
         widths.filter_map(move |(index, width)| Some(f64::from((*width)?) * self.across(index, size)))
     }
 
-    /// The size of a pixel of width at a vertex. A width is across the vessel, and unequal spacing turns what is across.
+    /// The size of a pixel of width at a vertex. A spacing of another shape than the grid's turns what is across.
     pub fn across(&self, index: usize, size: Spacing) -> f64 {
+        let size = Spacing { y: size.y / self.pixel.y, ..size };
         if size.x == size.y {
             return size.x;
         }

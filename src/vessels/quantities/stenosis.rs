@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::row::{GREATEST, PIXEL, Placed, Row, SUM};
+use super::row::{GREATEST, Placed, Row, SUM};
 use crate::picture::Spacing;
 use crate::quantity::{Code, Measurements, OWN, OWN_DEFINITION, Quantity, unit};
 use crate::vessels::narrowings::Narrowing;
@@ -19,7 +19,7 @@ pub(super) const WORST: Row = Row {
         headline: Some(0),
     },
     measure: |line| {
-        line.widths(PIXEL).next().map(|_| line.narrowings.iter().map(Narrowing::percent).fold(0.0, f64::max))
+        line.widths(line.pixel).next().map(|_| line.narrowings.iter().map(Narrowing::percent).fold(0.0, f64::max))
     },
     total: GREATEST,
 };
@@ -35,7 +35,7 @@ pub(super) const COUNT: Row = Row {
         headline: None,
         ..WORST.quantity
     },
-    measure: |line| line.widths(PIXEL).next().map(|_| line.narrowings.len() as f64),
+    measure: |line| line.widths(line.pixel).next().map(|_| line.narrowings.len() as f64),
     total: SUM,
 };
 
@@ -88,7 +88,7 @@ impl Stenosis {
             length as f64 * steps.clone().map(step).sum::<f64>() / steps.len() as f64
         };
         let across = |width: f32| move |size: Spacing| f64::from(width) * line.across(vertex, size);
-        let both = |of: &dyn Fn(Spacing) -> f64| [Some(of(PIXEL)), line.spacing.map(of)];
+        let both = |of: &dyn Fn(Spacing) -> f64| [Some(of(line.pixel)), line.spacing.map(of)];
         let lengths = [both(&along), both(&across(least)), both(&across(reference))];
         let values = [at.x, at.y, narrowing.percent()].map(Some).into_iter().chain(lengths.into_iter().flatten());
         Self(Measurements::of(OF_NARROWINGS.iter().zip(values)))

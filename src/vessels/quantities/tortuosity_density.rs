@@ -1,6 +1,6 @@
 //! How often and how much a line turns.
 
-use super::row::{MEAN, PIXEL, Row};
+use super::row::{MEAN, Row};
 use crate::quantity::{Code, OWN, Quantity, unit};
 use crate::vessels::tortuosity::{Course, GRISAN};
 
@@ -17,7 +17,7 @@ pub(super) const GRISANS: Row = Row {
     },
     measure: |it| {
         let course = Course::of(&it.line.poses);
-        Some(1000.0 * f64::from(course.density() * course.length()) / it.length(PIXEL))
+        Some(1000.0 * f64::from(course.density() * course.length()) / it.length(it.pixel))
     },
     total: MEAN,
 };

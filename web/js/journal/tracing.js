@@ -6,6 +6,24 @@ import { distance, verticesOf } from "../geometry.js";
 export const NOTHING = { features: [], parameters: {} };
 
 /**
+ * The height of a pixel over its width. Widths and radii count the latter.
+ * @param {Answer} answer
+ */
+export function aspectOf(answer) {
+  return answer.parameters.grid?.pixel_aspect ?? 1;
+}
+
+/**
+ * The radius of the ring round a centre that a point lies on.
+ * @param {Answer} answer
+ * @param {{x: number, y: number}} centre
+ * @param {Point} point
+ */
+export function radiusTo(answer, { x, y }, point) {
+  return Math.hypot(point[0] - x, (point[1] - y) * aspectOf(answer));
+}
+
+/**
  * Its lines, each after its parent. A track is one of them.
  * @param {Answer} answer
  */

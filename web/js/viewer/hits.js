@@ -1,6 +1,7 @@
 // What lies under the pointer.
 
 import { distance, nearest, verticesOf } from "../geometry.js";
+import { radiusTo } from "../journal/tracing.js";
 import { state } from "../state.js";
 
 /**
@@ -59,7 +60,7 @@ export function hitAt(point, reach) {
 export function markAt(point, reach) {
   const { tracing, layers, camera, draft } = state;
   for (const { disc, fovea } of (layers.trees && layers.zones && draft.length === 0 && tracing.eyes) || []) {
-    const beyond = disc ? (distance([disc.x, disc.y], point) - disc.radius) * camera.scale : Infinity;
+    const beyond = disc ? (radiusTo(tracing, disc, point) - disc.radius) * camera.scale : Infinity;
     if (disc && beyond <= reach) return { mark: { op: "set-disc", ...disc }, isEdge: beyond >= -reach };
     if (fovea && distance([fovea.x, fovea.y], point) * camera.scale <= 2 * reach) {
       return { mark: { op: "set-fovea", ...fovea }, isEdge: false };

@@ -2,7 +2,7 @@
 
 import { find, svg } from "../dom.js";
 import { outlines, pathData, verticesOf } from "../geometry.js";
-import { eyeNear } from "../journal/tracing.js";
+import { aspectOf, eyeNear } from "../journal/tracing.js";
 import { state, watch } from "../state.js";
 import { COLOURS, KIND_COLOURS, chosenVessel, wireColour } from "../work/vessels.js";
 
@@ -74,7 +74,7 @@ function drawTrees() {
   const trees = whole.filter((vessel) => !vessel.track);
   layer("trees").replaceChildren(...trees.flatMap(strokesOf));
   const bands = (state.layers.widths ? whole : []).map(({ features, colour }) =>
-    svg("path", { color: colour, d: pathData(features.flatMap(outlines), "Z") }),
+    svg("path", { color: colour, d: pathData(features.flatMap((it) => outlines(it, aspectOf(state.tracing))), "Z") }),
   );
   layer("widths").replaceChildren(...bands);
   layer("overlay").classList.toggle("with-widths", state.layers.widths);
@@ -84,7 +84,7 @@ function drawTrees() {
 function drawAnatomy() {
   const { eyes = [], features = [], areas = [] } = (state.layers.trees && state.layers.zones && state.tracing) || {};
   /** @type {(centre: {x: number, y: number}, r: number, look: string) => SVGElement} */
-  const ring = ({ x, y }, r, look) => svg("circle", { cx: x, cy: y, r, class: look });
+  const ring = ({ x, y }, r, look) => svg("ellipse", { cx: x, cy: y, rx: r, ry: r / aspectOf(state.tracing), class: look });
   const marks = eyes.flatMap((eye) => {
     const held = state.draggedMark && eyeNear(eyes, state.draggedMark) === eye ? state.draggedMark : null;
     const [disc, fovea] = [held?.op === "set-disc" ? held : eye.disc, held?.op === "set-fovea" ? held : eye.fovea];

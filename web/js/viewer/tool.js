@@ -1,6 +1,7 @@
 // What hovering, clicking and dragging mean. Positions come in screen pixels.
 
 import { clamp, distance } from "../geometry.js";
+import { radiusTo } from "../journal/tracing.js";
 import { state, update } from "../state.js";
 import { moveBranch, placeDisc, placeRulerEnd } from "../work/corrections.js";
 import { choose, placePoint, removeChosen } from "../work/edits.js";
@@ -129,7 +130,7 @@ function grabMark(screen, reach) {
   update({ draggedMark: mark });
   return (to) => {
     const [x, y] = pointAt(isEdge ? centre : [centre[0] + to[0] - screen[0], centre[1] + to[1] - screen[1]]);
-    const sized = isEdge && { radius: clamp(distance([mark.x, mark.y], toImage(to)), 1, most) };
+    const sized = isEdge && { radius: clamp(radiusTo(state.tracing, mark, toImage(to)), 1, most) };
     if (state.draggedMark) update({ draggedMark: { ...mark, x, y, ...sized } });
   };
 }

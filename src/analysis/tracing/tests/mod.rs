@@ -18,7 +18,7 @@ use crate::geometry::{Frame, GridPoint};
 use crate::options::{Body, EditsRequest, Point, Request, Subject};
 use crate::vessels::{Forest, Kind, Line, Segment, Status, Verdict, crossings};
 
-const FRAME: Frame = Frame { image: [200, 200], working: [200, 200] };
+const FRAME: Frame = Frame { image: [200, 200], working: [200, 200], aspect: crate::geometry::Aspect::SQUARE };
 
 fn line(corners: impl Iterator<Item = GridPoint>) -> Line {
     let poses = resample(&corners.map(|at| Pose { at, theta: 0.0 }).collect::<Vec<_>>(), 1.0);

@@ -10,7 +10,7 @@ use dicom_dictionary_std::{tags, uids};
 use flate2::bufread::DeflateDecoder;
 
 use super::NAME;
-use super::elements::{Encoding, Fault, Header, ITEM, MAX_DEPTH, Reader};
+use super::elements::{Encoding, Fault, Header, MAX_DEPTH, Reader};
 use crate::picture::PictureError;
 
 /// How much of a deflated file is inflated in search of its pixels: first what nearly always does, then the limit.
@@ -129,10 +129,15 @@ impl<'a> DataSet<'a> {
 
     /// The first item of a sequence.
     pub(super) fn item(&self, tag: Tag) -> Option<DataSet<'_>> {
-        let bytes = self.raw(tag)?;
-        let mut reader = Reader { bytes, at: 0, encoding: self.encoding };
-        let length = reader.header().ok().filter(|header| header.tag == ITEM)?.length;
-        let item = bytes.get(reader.at..length.map_or(bytes.len(), |length| reader.at + length))?;
+        self.nth_item(tag, 0)
+    }
+
+    pub(super) fn nth_item(&self, tag: Tag, index: u32) -> Option<DataSet<'_>> {
+        let mut reader = Reader { bytes: self.raw(tag)?, at: 0, encoding: self.encoding };
+        for _ in 0..index {
+            reader.item()?;
+        }
+        let item = &reader.bytes[reader.item()?];
         let before_delimiter = |next: &[u8]| !next.starts_with(b"\xfe\xff") && !next.starts_with(b"\xff\xfe");
         Some(DataSet::read(item.into(), self.encoding, before_delimiter).ok()?.0)
     }

@@ -110,6 +110,15 @@ impl Reader<'_> {
         }
     }
 
+    /// Steps over the next item of a sequence, and gives the place of its elements.
+    pub(super) fn item(&mut self) -> Option<Range<usize>> {
+        let (header, start) = (self.header().ok().filter(|header| header.tag == ITEM)?, self.at);
+        match header.length {
+            Some(length) => self.skip(length).ok(),
+            None => self.elements(0, true).ok().map(|()| start..self.at),
+        }
+    }
+
     fn items(&mut self, depth: usize, delimited: bool) -> Result<(), Fault> {
         if depth > MAX_DEPTH {
             return Err(Fault::TooDeep);

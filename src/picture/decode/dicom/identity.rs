@@ -85,13 +85,14 @@ impl DicomSource {
         let values =
             values.filter(|(tag, value)| INHERITED_GROUPS.contains(&tag.group()) && value.len() <= MAX_INHERITED_BYTES);
         let inherited = values.take(MAX_INHERITED).map(|(tag, value)| (tag, value.to_vec())).collect();
+        let sizes = spacing::Sizes { attributes: &file.attributes, frame: frame.unwrap_or(0) };
         Self {
             identity: DicomIdentity::of(file),
             frame,
-            estimated_spacing: spacing::estimated(&file.attributes),
+            estimated_spacing: sizes.estimated(),
             inherited,
             laterality: laterality(&file.attributes),
-            has_spacing_only_at_detector: spacing::is_only_at_detector(&file.attributes),
+            has_spacing_only_at_detector: sizes.is_only_at_detector(),
         }
     }
 

@@ -67,10 +67,11 @@ pub(super) fn decode(file: &[u8], options: &DecodeOptions) -> Result<Picture, Pi
     let picture = image.raster(options)?.into_picture()?;
     let picture = if image.description.photometric == Photometric::WhiteIsZero { picture.inverted() } else { picture };
     let source = DicomSource::new(&image.file, (image.description.frames > 1).then_some(options.frame));
-    let spacing = spacing::in_patient(&image.file.attributes).or(source.estimated_spacing);
+    let picture =
+        picture.calibrated(spacing::Sizes { attributes: &image.file.attributes, frame: options.frame }.calibration());
     let levels =
         if picture.channels == 1 { display::levels(&image.file.attributes, picture.levels) } else { picture.levels };
-    Ok(Picture { spacing, levels, frame: source.frame, dicom: Some(Arc::new(source)), ..picture })
+    Ok(Picture { levels, frame: source.frame, dicom: Some(Arc::new(source)), ..picture })
 }
 
 /// How many frames the file has, and its Representative Frame Number, counted from 0.

@@ -59,6 +59,9 @@ pub(crate) struct Layout<'a> {
     pub(super) has_jfif: bool,
     pub(super) adobe_transform: Option<u8>,
     pub(super) exif: Option<&'a [u8]>,
+    pub(super) xmp: Option<&'a [u8]>,
+    /// JFIF's densities, across and down; 0 without them.
+    pub(super) dots: [u16; 2],
     pub(super) scans: usize,
     pub(super) coded_bytes: usize,
     /// Where the last scan's samples end in the stream.
@@ -72,7 +75,13 @@ impl<'a> Layout<'a> {
         for Segment { marker, header, coded } in segments(stream) {
             match marker {
                 0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | JPEG_LS => layout.read_frame(marker, header)?,
-                JFIF => layout.has_jfif |= header.starts_with(b"JFIF\0"),
+                JFIF if header.starts_with(b"JFIF\0") => {
+                    let word = |at: usize| header.get(at..).and_then(<[u8]>::first_chunk).copied();
+                    (layout.has_jfif, layout.dots) = (true, [8, 10].map(|at| word(at).map_or(0, u16::from_be_bytes)));
+                }
+                EXIF if header.starts_with(b"http://ns.adobe.com/xap/1.0/\0") => {
+                    layout.xmp = layout.xmp.or(Some(header))
+                }
                 EXIF => layout.exif = layout.exif.or(header.strip_prefix(b"Exif\0\0")),
                 ADOBE if header.starts_with(b"Adobe") => layout.adobe_transform = header.get(11).copied(),
                 START_OF_SCAN => {

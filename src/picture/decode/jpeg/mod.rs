@@ -17,8 +17,8 @@ use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options:
 
 use super::colour::YcbcrRange;
 use super::raster::{Raster, Values};
-use super::{DecodeOptions, FileFormat, PictureError, Probe};
-use crate::picture::Picture;
+use super::{DecodeOptions, FileFormat, PictureError, Probe, notes};
+use crate::picture::{Calibration, Picture};
 
 pub(super) fn probe(file: &[u8], options: &DecodeOptions) -> Result<Probe, PictureError> {
     options.check_frame(1)?;
@@ -28,8 +28,10 @@ pub(super) fn probe(file: &[u8], options: &DecodeOptions) -> Result<Probe, Pictu
 
 pub(super) fn decode(file: &[u8]) -> Result<Picture, PictureError> {
     let layout = Layout::read(file)?;
-    let orientation = layout.exif.and_then(Orientation::from_exif_chunk).unwrap_or(Orientation::NoTransforms);
-    Ok(layout.decode(file, !layout.is_predictive())?.into_picture()?.oriented(orientation))
+    let picture = layout.decode(file, !layout.is_predictive())?.into_picture()?;
+    let [across, down] = layout.dots.map(f64::from);
+    let own = layout.exif.and_then(Orientation::from_exif_chunk);
+    Ok(picture.calibrated(Calibration::of_dots(across, down)).upright(own, || notes::of_xmp(layout.xmp?)))
 }
 
 impl Layout<'_> {

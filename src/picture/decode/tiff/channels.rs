@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use super::directory::Directory;
 use crate::picture::decode::raster::Values;
+use crate::picture::decode::xml::{self, attribute};
 
-const DESCRIPTION: u16 = 270;
 const IMAGEJ_LENGTHS: u16 = 50838;
 const IMAGEJ_METADATA: u16 = 50839;
 
@@ -26,9 +26,8 @@ pub(super) struct Channels {
 
 impl Channels {
     pub(super) fn described_in(first: Directory) -> Option<Self> {
-        let text = String::from_utf8_lossy(first.bytes(DESCRIPTION));
-        let text = text.trim_end_matches('\0');
-        let is_ome = text.contains("<OME") || text.contains(":OME");
+        let text = &*first.description();
+        let is_ome = is_ome(text);
         let (count, stride, named) = match text {
             _ if text.starts_with("ImageJ=") => {
                 let count = text.lines().find_map(|line| line.strip_prefix("channels=")?.trim().parse().ok())?;
@@ -65,20 +64,18 @@ fn imagej_colours(first: Directory) -> Option<Vec<Colour>> {
     None
 }
 
+pub(super) fn is_ome(description: &str) -> bool {
+    description.contains("<OME") || description.contains(":OME")
+}
+
 /// The count, stride and colours of the first image's channels.
-fn ome(xml: &str) -> Option<(usize, usize, Vec<Colour>)> {
-    fn name(tag: &str) -> Option<&str> {
-        tag.split([' ', '\t', '\r', '\n', '>']).next()?.rsplit(':').next()
-    }
-    fn attribute<'a>(tag: &'a str, wanted: &str) -> Option<&'a str> {
-        tag.split_whitespace().find_map(|pair| pair.strip_prefix(wanted)?.strip_prefix('=')?.split(['"', '\'']).nth(1))
-    }
-    let mut tags = xml.split('<').skip_while(|tag| name(tag) != Some("Pixels"));
+fn ome(text: &str) -> Option<(usize, usize, Vec<Colour>)> {
+    let mut tags = xml::tags(text).skip_while(|tag| !xml::starts(tag, "Pixels"));
     let pixels = tags.next()?;
     let size = |axis: char| attribute(pixels, &format!("Size{axis}"))?.parse::<usize>().ok();
     let faster = attribute(pixels, "DimensionOrder")?.strip_prefix("XY")?.split('C').next()?;
     let stride = faster.chars().try_fold(1_usize, |stride, axis| stride.checked_mul(size(axis)?))?;
-    let channels = tags.take_while(|tag| name(tag) != Some("Pixels")).filter(|tag| name(tag) == Some("Channel"));
+    let channels = tags.take_while(|tag| !xml::starts(tag, "Pixels")).filter(|tag| xml::starts(tag, "Channel"));
     let colour = |tag| (attribute(tag, "Color")?.parse::<i64>().ok()? as u32).to_be_bytes().first_chunk().copied();
     Some((size('C')?, stride, channels.filter_map(colour).collect()))
 }

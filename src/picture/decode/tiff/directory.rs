@@ -4,6 +4,8 @@
 
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
+const DESCRIPTION: u16 = 270;
+
 /// A place in a TIFF file at which a list of tags starts.
 #[derive(Clone, Copy)]
 pub(super) struct Directory<'a> {
@@ -56,7 +58,7 @@ impl<'a> Directory<'a> {
             1 | 2 | 7 => 1,
             3 => 2,
             4 | 13 => 4,
-            16 | 18 => 8,
+            5 | 16 | 18 => 8,
             _ => return None,
         };
         let (count, field) = entry[4..].split_at(word);
@@ -77,6 +79,18 @@ impl<'a> Directory<'a> {
 
     pub(super) fn number(self, tag: u16) -> Option<u64> {
         self.numbers(tag).next()
+    }
+
+    pub(super) fn fraction(self, tag: u16) -> Option<f64> {
+        let (numerator, denominator) = self.value(tag).filter(|it| it.1 == 8)?.0.get(..8)?.split_at(4);
+        Some(self.unsigned(numerator) as f64 / self.unsigned(denominator) as f64)
+    }
+
+    /// The text in which ImageJ and OME-TIFF describe a file. It is UTF-8, or else Latin-1.
+    pub(super) fn description(self) -> String {
+        let bytes = self.bytes(DESCRIPTION);
+        let text = str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), String::from);
+        text.trim_end_matches('\0').into()
     }
 }
 

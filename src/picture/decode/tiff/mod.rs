@@ -1,5 +1,6 @@
 //! TIFF and BigTIFF.
 
+mod calibration;
 mod channels;
 mod directory;
 mod grey;
@@ -7,6 +8,7 @@ mod page;
 mod selection;
 
 use channels::{Colour, Mixture};
+use directory::Directory;
 use grey::read_as_grey;
 use image::metadata::Orientation;
 use page::{NAME, Page};
@@ -17,7 +19,7 @@ use tiff::tags::Tag;
 
 use super::colour::YcbcrRange;
 use super::raster::{Raster, Values};
-use super::{DecodeOptions, FileFormat, PictureError, Probe};
+use super::{DecodeOptions, FileFormat, PictureError, Probe, notes};
 use crate::picture::Picture;
 
 const WHITE_IS_ZERO: u32 = 0;
@@ -27,6 +29,7 @@ const PALETTE: u32 = 3;
 const CMYK: u32 = 5;
 const YCBCR: u32 = 6;
 const REFERENCE_BLACK_WHITE: u16 = 532;
+const XMP: u16 = 700;
 /// The sums of a composite's three colours, and their values as whole numbers.
 const MIXING_BYTES_PER_PIXEL: u64 = 3 * (4 + 2);
 
@@ -55,7 +58,10 @@ pub(super) fn decode(file: &[u8], options: &DecodeOptions) -> Result<Picture, Pi
     let code = Page::open(file, directory)?.number(Tag::Orientation);
     let orientation = code.and_then(|code| Orientation::from_exif(code.try_into().ok()?));
     let frame = (frames(file).0 > 1).then_some(options.frame);
-    Ok(Picture { frame, ..picture.oriented(orientation.unwrap_or(Orientation::NoTransforms)) })
+    let first = Directory::first(file).ok_or_else(|| PictureError::cut_short(NAME))?;
+    let (page, size) = (first.at(directory), [picture.width, picture.height]);
+    let noted = || [page, first].into_iter().find_map(|it| notes::of_xmp(it.bytes(XMP)));
+    Ok(Picture { frame, ..picture.calibrated(calibration::of(first, page, size)).upright(orientation, noted) })
 }
 
 /// Pages of grey, all of one size, as one picture in colour.
