@@ -3,8 +3,12 @@ ARG RUNTIME_IMAGE=docker.io/library/debian:bookworm-slim
 
 FROM ${BUILD_IMAGE} AS build
 WORKDIR /src
+# The dependencies get a layer of their own, which a change of source leaves as it is.
+COPY Cargo.toml Cargo.lock ./
+RUN mkdir src benches && touch src/lib.rs benches/engine.rs && cargo build --release --locked --lib && rm -r src benches
 COPY . .
-RUN cargo build --release --locked --bin vesseltrack
+# Cargo goes by times, and the copied files are older than that build.
+RUN touch src/lib.rs && cargo build --release --locked --bin vesseltrack
 
 FROM ${RUNTIME_IMAGE}
 # For S3, PostgreSQL and a PACS over TLS.

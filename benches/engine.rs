@@ -1,6 +1,6 @@
 //! The engine's stages on the sample retina, whose working grid is the size of a DRIVE image.
 //!
-//! Run with `cargo bench --no-default-features`. docs/performance.md says which pairs to divide.
+//! Run with `cargo bench --no-default-features`. Lifting is timed beside the bare Fourier transforms that it needs.
 #![expect(clippy::unwrap_used, reason = "a benchmark stops at its first fault")]
 
 // Lifting is private to the library, so its source is compiled in here too.

@@ -46,7 +46,7 @@ fn read_and_edit(document: &[u8], pool: Pool) -> Result<(), Error> {
         }
     }
     let edits =
-        br#"[{"op": "set-spacing", "x": 0.01}, {"op": "set-parent", "segment": 1}, {"op": "remove", "segment": 2}]"#;
+        br#"[{"op": "set-spacing", "x": 0.01}, {"op": "set-parent", "segment": 1, "parent": null}, {"op": "remove", "segment": 2}]"#;
     let supplies = Supplies { tools: None, earlier: &|_| Ok(None), found: &[] };
     Tracing::load(document, &pool)?.freeze(1, pool.clone(), None)?;
     let (edited, remark) = Tracing::load(document, &pool)?.edited(&EditsRequest::parse(edits)?, &supplies)?;

@@ -11,7 +11,7 @@ from .export import export
 from .fit import Run
 from .work import folder_of_run
 
-NETWORKS = ("retina", "landmarks", "lines", "survey")
+NETWORKS = ("retina", "landmarks", "lines", "survey", "span")
 """Each is a package whose module `course` has `STEPS` and `train`."""
 
 

@@ -23,7 +23,7 @@ OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class Case:
-    """A labelled image, as docs/accuracy.md describes it."""
+    """A labelled image, as `vesseltrack evaluate --help` describes it."""
 
     def __init__(self, path: Path) -> None:
         labels = json.loads(path.read_text())

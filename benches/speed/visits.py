@@ -1,4 +1,4 @@
-"""Times a comparison beside `auto`, and beside the registration of retinalysis-registration, which is AGPL and only run."""
+"""Times a comparison beside `auto`, and beside retinalysis-registration, which is AGPL and only run."""
 
 import argparse
 import importlib

@@ -35,7 +35,8 @@ impl Scene {
     pub fn new(picture: Picture) -> Self {
         let tuning = Tuning::default();
         Self {
-            survey: Survey::of(&picture, &Outlook::default(), &tuning.survey).map(Arc::new),
+            survey: Survey::of(&picture, &Outlook::default(), super::subjects::unit_by_disc, &tuning.survey)
+                .map(Arc::new),
             surveys: Shelf::default(),
             picture,
             tuning,
@@ -49,7 +50,8 @@ impl Scene {
     pub(crate) fn retune(&mut self, tuning: Tuning) -> bool {
         let before = std::mem::replace(&mut self.tuning, tuning);
         if before.survey != tuning.survey {
-            self.survey = Survey::of(&self.picture, &Outlook::default(), &tuning.survey).map(Arc::new);
+            self.survey = Survey::of(&self.picture, &Outlook::default(), super::subjects::unit_by_disc, &tuning.survey)
+                .map(Arc::new);
         }
         (before.survey, before.cost) != (tuning.survey, tuning.cost)
     }
@@ -128,7 +130,9 @@ impl Scene {
             return self.survey.clone();
         }
         let outlook = &Outlook { aspect: outlook.aspect.or(Some(self.picture.aspect())), ..outlook.clone() };
-        let survey = self.surveys.get_or_make(outlook, || Survey::of(&self.picture, outlook, &self.tuning.survey))?;
+        let survey = self.surveys.get_or_make(outlook, || {
+            Survey::of(&self.picture, outlook, super::subjects::unit_by_disc, &self.tuning.survey)
+        })?;
         // Recipes ask for it by the subject that it found.
         self.surveys.put(&Outlook { subject: Some(survey.subject), ..outlook.clone() }, &survey);
         Ok(survey)

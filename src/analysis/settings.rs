@@ -190,7 +190,9 @@ impl Settings {
     /// The networks behind the survey and the cost map.
     pub fn networks(&self) -> impl Iterator<Item = Weights> {
         let learned = if let Source::Learned(weights) = self.source { Some(weights) } else { None };
-        [Some(Weights::Survey), learned, self.kinds].into_iter().flatten()
+        [Some(Weights::Survey), self.survey.has_span.then_some(Weights::Span), learned, self.kinds]
+            .into_iter()
+            .flatten()
     }
 
     /// The same with the thin-vessel cost, for step 1 of `two-step`.

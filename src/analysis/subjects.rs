@@ -9,8 +9,8 @@ use crate::nets::Weights;
 use crate::octa::Octa;
 use crate::options::{Channel, CostKind, Polarity, Subject};
 use crate::quantity::Quantity;
-pub(super) use crate::retina::Eye;
 use crate::retina::Retina;
+pub(super) use crate::retina::{Eye, unit_by_disc};
 use crate::subject::{Plain, Sheet, Specialist};
 use crate::tracking::Lumen;
 #[cfg(any(test, feature = "server"))]

@@ -30,6 +30,7 @@ enum Command {
     /// Say what changed between two images of one eye.
     Compare(compare::Arguments),
     /// Measure accuracy on labelled images.
+    #[command(after_long_help = include_str!("evaluate/figures.txt"))]
     Evaluate(evaluate::Arguments),
     #[cfg(feature = "server")]
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! A comparison as it is given out, in the second image's pixels. docs/comparing.md describes each member.
+//! A comparison as it is given out, in the second image's pixels.
 
 use serde::{Deserialize, Serialize};
 

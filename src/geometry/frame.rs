@@ -28,6 +28,18 @@ impl Frame {
         Self { image, working: sides.map(|side| ((side * scale).round() as usize).max(1)), aspect }
     }
 
+    /// Whether one that was stored is one that could have been made.
+    pub fn is_sound(&self) -> bool {
+        let is_size = |[width, height]: [usize; 2], most| (1..=most).contains(&width.saturating_mul(height));
+        is_size(self.image, 1 << 40) && is_size(self.working, 1 << 29) && Aspect::RANGE.contains(&self.aspect.ratio())
+    }
+
+    /// Whether a point is on the grid or beside it.
+    pub fn is_near(&self, point: GridPoint) -> bool {
+        let is_near = |value: f32, side: usize| (-64.0..side as f32 + 64.0).contains(&value);
+        is_near(point.x, self.working[0]) && is_near(point.y, self.working[1])
+    }
+
     /// Columns, or rows, per working pixel. Even on square pixels the two differ a little, as the grid's sides are rounded.
     fn stride(&self, axis: usize) -> f64 {
         self.image[axis] as f64 / self.working[axis] as f64

@@ -37,6 +37,22 @@ pub(super) async fn rewrite(request: Request, next: Next) -> Response {
     }
     let ((mut head, body), mut table) = (response.into_parts(), ForExcel::default());
     head.headers.remove(header::CONTENT_LENGTH);
-    let pages = body.into_data_stream().map(move |page| table.page(&page?).map(Bytes::from).map_err(axum::Error::new));
+    let pages = body.into_data_stream().map(move |page| {
+        let page = page?;
+        let rewritten = table.page(&page).map_err(axum::Error::new)?;
+        Ok::<_, axum::Error>(Bytes::from_owner(Rewritten { rewritten, _counted: page }))
+    });
     Response::from_parts(head, Body::from_stream(pages))
+}
+
+/// It keeps its original, by which its memory is counted.
+struct Rewritten {
+    rewritten: Vec<u8>,
+    _counted: Bytes,
+}
+
+impl AsRef<[u8]> for Rewritten {
+    fn as_ref(&self) -> &[u8] {
+        &self.rewritten
+    }
 }

@@ -28,7 +28,7 @@ use super::{
 };
 use crate::{
     Format,
-    service::{Caller, Service, ServiceError, Trace, Wanted},
+    service::{Caller, Payload, Service, ServiceError, Trace, Wanted},
     store::{self, Delivery, JobStatus, JobTask},
 };
 
@@ -96,7 +96,7 @@ pub(super) async fn job_or_result(
         if job.status.is_final() {
             let (result, media_type) = app.service.result(caller, &job.id, Some(format), trace).await?;
             let place = [(header::CONTENT_LOCATION, location + "/result")];
-            return Ok(([(header::CONTENT_TYPE, media_type)], place, result).into_response());
+            return Ok(([(header::CONTENT_TYPE, media_type)], place, Sent(result)).into_response());
         }
     }
     let mut response = (StatusCode::ACCEPTED, [(header::LOCATION, location)], Json(Job::from(job))).into_response();
@@ -104,6 +104,19 @@ pub(super) async fn job_or_result(
         response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
     }
     Ok(response)
+}
+
+struct Sent(Payload);
+
+impl IntoResponse for Sent {
+    fn into_response(self) -> Response {
+        match self.0 {
+            Payload::Whole(bytes) => bytes.into_response(),
+            Payload::Streamed { length, chunks } => {
+                ([(header::CONTENT_LENGTH, length)], Body::from_stream(chunks)).into_response()
+            }
+        }
+    }
 }
 
 /// A page of jobs, newest first.
@@ -217,7 +230,7 @@ pub(super) async fn get_result(
 ) -> Result<Response> {
     let format = format.map(|format| super::excel::checked(format, excel)).transpose()?;
     let (result, media_type) = app.service.result(&caller, &id, format, &trace).await?;
-    Ok(([(header::CONTENT_TYPE, media_type)], result).into_response())
+    Ok(([(header::CONTENT_TYPE, media_type)], Sent(result)).into_response())
 }
 
 /// Follow a job

@@ -9,10 +9,12 @@ mod excel;
 mod images;
 mod jobs;
 mod keys;
+mod meanings;
 mod observe;
 mod oidc;
 mod openapi;
 mod origin;
+mod outflow;
 mod page;
 mod params;
 mod people;
@@ -130,6 +132,7 @@ fn probe_routes() -> OpenApiRouter<App> {
 /// Everything, under the base path. A request meets the layers from the last to the first.
 fn router(app: App) -> Router {
     let mut routes = Router::from(tenant_routes())
+        .route_layer(from_fn_with_state(app.clone(), outflow::count))
         .route_layer(from_fn(excel::rewrite))
         .route_layer(from_fn(encoding::inflate))
         .route_layer(from_fn_with_state(app.clone(), access::authenticate))

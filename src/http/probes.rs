@@ -25,6 +25,7 @@ static METRICS: LazyLock<Option<PrometheusHandle>> =
 /// Starts recording metrics. Their samples are folded into buckets now and then, or they would pile up unscraped.
 pub(crate) fn record_metrics() {
     let Some(metrics) = &*METRICS else { return };
+    super::meanings::describe();
     tokio::spawn(async {
         loop {
             tokio::time::sleep(Duration::from_secs(5)).await;

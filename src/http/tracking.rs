@@ -91,10 +91,20 @@ pub(super) async fn post_auto(
         let answer = app.service.answer_unkept(&caller, upload, request, format, &trace).await?;
         return Ok((wanted, [(header::CONTENT_TYPE, format.media_type())], answer).into_response());
     }
-    let id = app.service.add_image(&caller, upload, &trace).await?.0.id;
+    let (service, idempotency_key) = (&app.service, preferences.idempotency_key.clone());
+    let id = service.admit_image(&caller, upload, idempotency_key.as_deref(), &trace).await?.id;
     let location = HeaderValue::try_from(format!("{}/v1/images/{id}", app.config.base_path));
-    let answer = track(Call { app, caller, trace, id, preferences }, Task::Trees, query, options).await;
-    // The image stays even if its tracking is refused. A job's address takes the place of the image's.
+    let answer = async {
+        if preferences.need_a_job() {
+            let submission = Submission { task: Task::Trees, body: options, format, idempotency_key };
+            let job = service.insisting(|| service.submit(&caller, &id, submission.clone(), &trace)).await?;
+            return job_or_result(&app, &caller, job, (&preferences, format), &trace).await;
+        }
+        let answer = service.insisting(|| service.answer(&caller, &id, &request, format, &trace)).await?;
+        Ok(([(header::CONTENT_TYPE, format.media_type())], answer).into_response())
+    };
+    let answer = answer.await;
+    // The image stays even if its options do not fit it. A job's address takes the place of the image's.
     let mut response = (wanted, answer).into_response();
     if let Ok(location) = location {
         response.headers_mut().entry(header::LOCATION).or_insert(location);

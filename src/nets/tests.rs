@@ -3,11 +3,12 @@ use crate::geometry::{NewPlane, Pixels, Plane};
 use crate::{Control, Error};
 
 /// Each network with its number of inputs, and PyTorch's logits at every 37th pixel of `waves`, 64 by 32.
-const SHIPPED: [(Weights, usize, &[u8]); 4] = [
+const SHIPPED: [(Weights, usize, &[u8]); 5] = [
     (Weights::Retina, 4, include_bytes!("../../weights/retina.check")),
     (Weights::Landmarks, 4, include_bytes!("../../weights/landmarks.check")),
     (Weights::Lines, 4, include_bytes!("../../weights/lines.check")),
     (Weights::Survey, 4, include_bytes!("../../weights/survey.check")),
+    (Weights::Span, 4, include_bytes!("../../weights/span.check")),
 ];
 
 fn waves(width: usize, height: usize, channels: usize) -> Vec<Plane> {

@@ -14,6 +14,7 @@ pub(crate) enum Weights {
     Landmarks,
     Lines,
     Survey,
+    Span,
 }
 
 impl Weights {
@@ -27,7 +28,7 @@ impl Weights {
 
     /// The first 12 hexadecimal digits of its file's SHA-256.
     pub fn hash(self) -> &'static str {
-        static HASHES: [OnceLock<String>; 4] = [const { OnceLock::new() }; 4];
+        static HASHES: [OnceLock<String>; 5] = [const { OnceLock::new() }; 5];
         let hash = || Sha256::digest(self.file().1)[..6].iter().map(|byte| format!("{byte:02x}")).collect();
         HASHES[self as usize].get_or_init(hash)
     }
@@ -40,6 +41,7 @@ impl Weights {
             Self::Landmarks => ("landmarks", include_bytes!("../../weights/landmarks.net")),
             Self::Lines => ("lines", include_bytes!("../../weights/lines.net")),
             Self::Survey => ("survey", include_bytes!("../../weights/survey.net")),
+            Self::Span => ("span", include_bytes!("../../weights/span.net")),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! An eye as an answer gives it, in the image's pixels. docs/measurements.md has each formula.
+//! An eye as an answer gives it, in the image's pixels.
 
 use std::collections::BTreeMap;
 

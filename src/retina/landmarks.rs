@@ -54,6 +54,14 @@ pub(super) fn find(
     Ok(first.into_iter().zip(second).map(better).collect())
 }
 
+/// The working pixels in a unit that would give the disc its usual size, if a disc shows at about so many.
+pub(crate) fn unit_by_disc(working: &Working, centres: &[GridPoint], unit: f32) -> Result<Option<f32>, Error> {
+    let (network, tuning) = (Weights::Landmarks.load()?, RetinaTuning::default());
+    let eyes = look(&network, working, centres, SCALE / unit, &tuning, &Control::default())?;
+    let usual = USUAL_RADII.start.midpoint(USUAL_RADII.end) / SCALE;
+    Ok(eyes.iter().filter_map(|eye| eye.disc).map(|disc| disc.radius / usual).reduce(f32::max))
+}
+
 /// `scale` is the network's pixels in a working pixel.
 fn look(
     network: &Network,

@@ -25,6 +25,7 @@ mod winding;
 
 pub(crate) use equivalents::equivalent;
 pub(crate) use eye::Eye;
+pub(crate) use landmarks::unit_by_disc;
 pub(crate) use tuning::RetinaTuning;
 
 use crate::Error;

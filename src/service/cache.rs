@@ -176,7 +176,13 @@ impl Cache {
 
     /// Evicts until the budget holds again, as far as that is possible.
     pub(super) fn trim(&self) {
-        while self.memory.used() > self.memory.budget && self.evict_unused() {}
+        self.fits(self.memory.budget);
+    }
+
+    /// Evicts until the total is within `ceiling`, and says whether it is.
+    pub(super) fn fits(&self, ceiling: usize) -> bool {
+        while self.memory.used() > ceiling && self.evict_unused() {}
+        self.memory.used() <= ceiling
     }
 
     fn evict_unused(&self) -> bool {

@@ -63,7 +63,7 @@ impl Service {
             task: JobTask::Comparison,
             request: body,
             format: format.to_string(),
-            idempotency_key: key.as_ref().map(|key| format!("client:{key}")),
+            idempotency_key: key.as_deref().map(super::jobs::stored_key),
             deliver: false,
         };
         self.queue(&job, &self.gates.long, key).await

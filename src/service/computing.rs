@@ -2,7 +2,7 @@
 
 use super::{
     Service,
-    cores::Priority,
+    cores::{Pace, Priority},
     error::Result,
     memory::{Held, Reservation},
     trace::Trace,
@@ -24,24 +24,24 @@ impl Service {
 
     /// Whoever holds the result must wait for no gate and no more memory, since others may be waiting for it.
     pub(super) async fn reserve(&self, priority: Priority, bytes: usize) -> Reservation {
-        // Jobs leave a part of the budget free, so that a click does not wait for one to end.
-        let budget = self.config.memory;
-        self.cache.make_room(bytes, if priority == Priority::Job { budget - budget / 8 } else { budget }).await
+        let kept_free = if priority == Priority::Job { self.memory_for_clicks() } else { 0 };
+        self.cache.make_room(bytes, self.config.memory - kept_free).await
+    }
+
+    /// Jobs leave this much of the budget free, so that a click does not wait for one to end.
+    pub(super) fn memory_for_clicks(&self) -> usize {
+        self.config.memory / 8
     }
 
     pub(super) async fn compute_in<T: Send + Sync + 'static>(
         &self,
         room: Reservation,
-        priority: Priority,
+        pace: impl Into<Pace>,
         follower: Option<&Trace>,
         work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
         weight: fn(&T) -> usize,
     ) -> Result<Held<T>> {
-        let control = self.cores.control(priority);
-        if let Some(trace) = follower {
-            trace.follow(&control);
-        }
         let held = move |control: &Control| work(control).map(|value| room.hold(weight(&value), value));
-        self.cores.run(priority, control, held).await
+        self.cores.run(pace, follower, held).await
     }
 }

@@ -14,6 +14,7 @@ use std::{
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{
+    Trace,
     error::{Result, ServiceError},
     locked,
 };
@@ -31,7 +32,7 @@ thread_local! {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Priority {
     Click,
-    /// Decoding and cost maps that somebody is waiting for.
+    /// Decoding, cost maps and slow clicks, which somebody is waiting for.
     Preparation,
     Job,
 }
@@ -41,6 +42,22 @@ impl Priority {
     fn pause(self, worked: Duration) -> Duration {
         let (times, most_ms) = [(0, 0), (3, 50), (100, 1000)][self as usize];
         (worked * times).min(Duration::from_millis(most_ms))
+    }
+}
+
+/// Asked at each checkpoint how urgent work is, now that it has run for so long. `None` cancels it.
+pub(super) type Review = Box<dyn Fn(Duration) -> Option<Priority> + Send + Sync>;
+
+/// How work is to be run.
+pub(super) struct Pace {
+    pub(super) priority: Priority,
+    /// It is dropped when the work has ended.
+    pub(super) review: Option<Review>,
+}
+
+impl From<Priority> for Pace {
+    fn from(priority: Priority) -> Self {
+        Self { priority, review: None }
     }
 }
 
@@ -60,33 +77,43 @@ struct Load {
     started: u64,
 }
 
+impl Load {
+    fn add(&mut self, threads: usize) {
+        self.started += 1;
+        self.tasks += 1;
+        self.threads += threads;
+    }
+
+    fn remove(&mut self, threads: usize) {
+        self.tasks -= 1;
+        self.threads -= threads;
+    }
+}
+
 impl Cores {
     pub(super) fn new(count: usize) -> Arc<Self> {
         Arc::new(Self { count, load: Mutex::default(), idle_pools: Mutex::default() })
     }
 
-    /// A control under which work gives way to more urgent work.
-    pub(super) fn control(self: &Arc<Self>, priority: Priority) -> Control {
-        let cores = self.clone();
-        match priority {
-            Priority::Click => Control::default(),
-            _ => Control::with_checkpoint(move |control| {
-                cores.give_way(priority, RESUMED.get().elapsed(), control);
-                RESUMED.set(Instant::now());
-            }),
-        }
-    }
-
-    /// Runs `work`. Dropping the future cancels `control`, and a panic becomes an error.
+    /// Runs `work`, whose progress a `follower` gets. Dropping the future cancels it, and a panic becomes an error.
     pub(super) async fn run<T: Send + 'static>(
         self: &Arc<Self>,
-        priority: Priority,
-        control: Control,
+        pace: impl Into<Pace>,
+        follower: Option<&Trace>,
         work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let (sender, receiver) = tokio::sync::oneshot::channel();
+        let task = Arc::new(Task::start(self, pace.into())?);
+        let running = Arc::downgrade(&task);
+        let control = Control::with_checkpoint(move |control| {
+            if let Some(task) = running.upgrade() {
+                task.check(control);
+            }
+        });
+        if let Some(trace) = follower {
+            trace.follow(&control);
+        }
         let _cancel = CancelOnDrop(control.clone());
-        let task = Task::start(self, priority)?;
         task.pool.clone().spawn(move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&control)));
             drop(task);
@@ -136,14 +163,16 @@ impl Cores {
 /// Work that counts towards the load, and the pool that it has borrowed.
 struct Task {
     cores: Arc<Cores>,
-    priority: Priority,
+    priority: Mutex<Priority>,
+    review: Option<Review>,
+    started: Instant,
     threads: usize,
     pool: Arc<ThreadPool>,
 }
 
 impl Task {
     /// Work on its own gets every core. In company it gets a share, so that threads do not outnumber cores for long.
-    fn start(cores: &Arc<Cores>, priority: Priority) -> Result<Self> {
+    fn start(cores: &Arc<Cores>, Pace { priority, review }: Pace) -> Result<Self> {
         let mut load = locked(&cores.load);
         let load = &mut load[priority as usize];
         // Powers of two keep the number of different pools small.
@@ -151,10 +180,25 @@ impl Task {
         let pool = cores.pool(width)?;
         // A click is one front, which one thread advances.
         let threads = if priority == Priority::Click { 1 } else { width };
-        load.started += 1;
-        load.tasks += 1;
-        load.threads += threads;
-        Ok(Self { cores: cores.clone(), priority, threads, pool })
+        load.add(threads);
+        Ok(Self { cores: cores.clone(), priority: priority.into(), review, started: Instant::now(), threads, pool })
+    }
+
+    fn check(&self, control: &Control) {
+        let mut counted_as = locked(&self.priority);
+        let reviewed = self.review.as_ref().map_or(Some(*counted_as), |review| review(self.started.elapsed()));
+        let Some(priority) = reviewed else { return control.cancel() };
+        if priority != *counted_as {
+            let mut load = locked(&self.cores.load);
+            load[*counted_as as usize].remove(self.threads);
+            load[priority as usize].add(self.threads);
+            *counted_as = priority;
+        }
+        drop(counted_as);
+        if priority != Priority::Click {
+            self.cores.give_way(priority, RESUMED.get().elapsed(), control);
+        }
+        RESUMED.set(Instant::now());
     }
 }
 
@@ -168,9 +212,8 @@ impl Drop for Task {
                 idle.remove(0);
             }
         }
-        let load = &mut locked(&cores.load)[self.priority as usize];
-        load.tasks -= 1;
-        load.threads -= self.threads;
+        let priority = *locked(&self.priority);
+        locked(&cores.load)[priority as usize].remove(self.threads);
     }
 }
 
@@ -191,21 +234,18 @@ mod tests {
     #[tokio::test]
     async fn a_panic_fails_its_own_work_alone() {
         let cores = Cores::new(2);
-        let broken =
-            cores.run(Priority::Job, Control::default(), |_| Ok(rayon::join(|| 1, || -> u8 { panic!("bug") })));
-        let sound = cores.run(Priority::Job, Control::default(), |_| Ok(7));
+        let broken = cores.run(Priority::Job, None, |_| Ok(rayon::join(|| 1, || -> u8 { panic!("bug") })));
+        let sound = cores.run(Priority::Job, None, |_| Ok(7));
         assert!(matches!(tokio::join!(broken, sound), (Err(ServiceError::Fault), Ok(7))));
         assert_eq!(locked(&cores.load)[Priority::Job as usize].threads, 0);
-        assert_eq!(
-            cores.run(Priority::Job, Control::default(), |_| Ok(rayon::current_num_threads())).await.unwrap(),
-            2
-        );
+        assert_eq!(cores.run(Priority::Job, None, |_| Ok(rayon::current_num_threads())).await.unwrap(), 2);
     }
 
     #[test]
     fn a_job_is_counted_as_paused_while_it_gives_way_to_a_click() {
         let cores = Cores::new(1);
-        let [_job, click] = [Priority::Job, Priority::Click].map(|priority| Task::start(&cores, priority).unwrap());
+        let [_job, click] =
+            [Priority::Job, Priority::Click].map(|priority| Task::start(&cores, priority.into()).unwrap());
         let paused = || locked(&cores.load)[Priority::Job as usize].paused;
         std::thread::scope(|scope| {
             let job = scope.spawn(|| cores.give_way(Priority::Job, Duration::from_secs(1), &Control::default()));
@@ -219,12 +259,24 @@ mod tests {
     }
 
     #[tokio::test]
+    async fn work_is_counted_as_its_review_says_and_ends_when_that_does() {
+        let (cores, verdicts) = (Cores::new(1), Mutex::new(vec![None, Some(Priority::Job), Some(Priority::Click)]));
+        let review: Review = Box::new(move |_| locked(&verdicts).pop().unwrap());
+        let tasks = |cores: &Cores| locked(&cores.load).map(|load| load.tasks);
+        let inside = cores.clone();
+        let work = move |control: &Control| Ok([(); 3].map(|()| (control.check().is_ok(), tasks(&inside))));
+        let seen = cores.run(Pace { priority: Priority::Click, review: Some(review) }, None, work).await.unwrap();
+        assert_eq!(seen, [(true, [1, 0, 0]), (true, [0, 0, 1]), (false, [0, 0, 1])]);
+        assert_eq!(tasks(&cores), [0, 0, 0]);
+    }
+
+    #[tokio::test]
     async fn a_click_runs_while_jobs_hold_every_core() {
         let cores = Cores::new(1);
         let (release, released) = std::sync::mpsc::channel::<()>();
-        let mut job = Box::pin(cores.run(Priority::Job, Control::default(), move |_| Ok(released.recv().is_ok())));
+        let mut job = Box::pin(cores.run(Priority::Job, None, move |_| Ok(released.recv().is_ok())));
         assert!((&mut job).now_or_never().is_none());
-        cores.run(Priority::Click, Control::default(), move |_| Ok(release.send(()))).await.unwrap().unwrap();
+        cores.run(Priority::Click, None, move |_| Ok(release.send(()))).await.unwrap().unwrap();
         assert!(job.await.unwrap());
     }
 }

@@ -109,7 +109,7 @@ impl Service {
         let (turn, _slot) = self.take_turn(&order, trace).await?;
         let edit = move |plan: &Plan, scene: &_, maps: &[_], control: &_| {
             // The whole of it, so that its memory counts until the work ends.
-            let asked = asked;
+            let asked = &asked;
             let draft = |tools: &dyn Tools| asked.value.1.draft(Some(tools), &finds);
             timer.timed("track", || plan.with_tools(scene, maps, control, draft))?
         };

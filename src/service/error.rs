@@ -25,6 +25,8 @@ pub(crate) enum ServiceError {
     Invalid(String),
     #[error("{lane} is full, with room for {bound}; try again after the time in Retry-After")]
     Busy { lane: &'static str, bound: usize },
+    #[error("too many large answers are waiting to be read; try again after the time in Retry-After")]
+    Unread,
     /// The PACS did not give what it was asked for.
     #[error("{0}")]
     Pacs(String),
@@ -51,7 +53,7 @@ impl ServiceError {
             Self::TooLarge(_) => 413,
             Self::NotAnImage(_) => 415,
             Self::Invalid(_) => 422,
-            Self::Busy { .. } => 429,
+            Self::Busy { .. } | Self::Unread => 429,
             Self::JobFailed(failure) => failure.status,
             Self::Fault | Self::Store(StoreError::Missing | StoreError::Unusable(_)) => 500,
             Self::Pacs(_) => 502,

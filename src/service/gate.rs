@@ -64,12 +64,17 @@ impl Gate {
     }
 
     async fn line_up(&self, tenant: &str, elsewhere: Waiting, bound: usize) -> Result<Slot> {
-        if let Ok(slot) = self.free.clone().try_acquire_owned() {
+        if let Some(slot) = self.try_enter() {
             return Ok(slot);
         }
         let (front, _place) = self.take_place(tenant, elsewhere, bound)?;
         let _front = front.lock().await;
         self.enter_admitted().await
+    }
+
+    /// A slot, if one is free and nobody waits.
+    pub(super) fn try_enter(&self) -> Option<Slot> {
+        self.free.clone().try_acquire_owned().ok()
     }
 
     /// Waits for a slot for work that was admitted earlier, and so cannot be refused.
@@ -79,7 +84,12 @@ impl Gate {
 
     /// Refuses now what `enter` would refuse, or else keeps a place in the line until that is dropped.
     pub(super) fn keep_place<'a>(&'a self, tenant: &'a str) -> Result<Place<'a>> {
-        Ok(self.take_place(tenant, Waiting::default(), self.bound + self.free.available_permits())?.1)
+        self.keep_place_beside(tenant, Waiting::default())
+    }
+
+    /// The same for `enter_beside`.
+    pub(super) fn keep_place_beside<'a>(&'a self, tenant: &'a str, elsewhere: Waiting) -> Result<Place<'a>> {
+        Ok(self.take_place(tenant, elsewhere, self.bound + self.free.available_permits())?.1)
     }
 
     fn take_place<'a>(&'a self, tenant: &'a str, elsewhere: Waiting, bound: usize) -> Result<(LineFront, Place<'a>)> {

@@ -282,7 +282,7 @@ impl Service {
         let max_bytes = self.config.memory.saturating_sub(file.len()) as u64;
         let (options, header) = (DecodeOptions { frame, max_pixels: self.config.max_pixels, max_bytes }, file.clone());
         let probe = move |_: &_| Ok(Picture::probe(&header, &options)?);
-        Ok((options, self.cores.run(Priority::Preparation, crate::Control::default(), probe).await?))
+        Ok((options, self.cores.run(Priority::Preparation, None, probe).await?))
     }
 
     pub(super) async fn decode(&self, file: Bytes, reading: Reading) -> Result<Held<Scene>> {

@@ -1,4 +1,4 @@
-//! Jobs as clients meet them: submitting, watching, cancelling and fetching the result.
+//! Jobs as clients meet them: submitting, watching and cancelling.
 
 use std::{sync::Arc, time::Duration};
 
@@ -6,27 +6,29 @@ use bytes::Bytes;
 
 use super::{
     Caller, Role, Service, Trace,
-    cores::Priority,
     error::{Result, ServiceError},
     gate::Gate,
-    memory::Held,
-    rendering::{check_format, drawing_bytes, label, stamp_of_job},
-    trail::getting,
 };
 use crate::{
-    Answer, Format, Request, Scene, Task, export,
-    store::{self, Action, Image, Job, JobStatus, JobTask, Lane, NewJob, Notice, Page, Paging, StoreError, Submitted},
+    Format, Request, Task,
+    store::{self, Action, Job, JobTask, Lane, NewJob, Notice, Page, Paging, Submitted},
 };
 
 /// How often a watcher reads a job's progress.
 const WATCH_INTERVAL: Duration = Duration::from_millis(250);
 
 /// A request to be answered by a job.
+#[derive(Clone)]
 pub(crate) struct Submission {
     pub(crate) task: Task,
     pub(crate) body: Bytes,
     pub(crate) format: Format,
     pub(crate) idempotency_key: Option<String>,
+}
+
+/// The prefix keeps clients' keys apart from those of the backlog.
+pub(super) fn stored_key(key: &str) -> String {
+    format!("client:{key}")
 }
 
 impl Service {
@@ -52,8 +54,7 @@ impl Service {
             task: if matches!(task, Task::Tracks) { JobTask::Tracks } else { JobTask::Trees },
             request: body,
             format: format.to_string(),
-            // The prefix keeps clients' keys apart from those of the backlog.
-            idempotency_key: idempotency_key.as_ref().map(|key| format!("client:{key}")),
+            idempotency_key: idempotency_key.as_deref().map(stored_key),
             deliver: false,
         };
         self.queue(&job, gate, idempotency_key).await
@@ -121,75 +122,5 @@ impl Service {
             None => watch.await?,
         }
         Ok(job)
-    }
-
-    /// A job's result in `format`, or else in the one that it was submitted with, and its media type.
-    pub(crate) async fn result(
-        self: &Arc<Self>,
-        caller: &Caller,
-        id: &str,
-        format: Option<Format>,
-        trace: &Trace,
-    ) -> Result<(Bytes, &'static str)> {
-        let job = self.job(caller, id).await?;
-        if job.task == JobTask::Import {
-            return Ok((self.rendered(&job, Some(Format::Geojson), trace).await?.0, "application/json"));
-        }
-        if job.task == JobTask::Comparison {
-            let format = format.or_else(|| job.format.parse().ok()).unwrap_or(Format::Geojson);
-            let geojson = self.rendered(&job, Some(Format::Geojson), trace).await?.0;
-            return Ok((Box::pin(self.compared(caller, geojson, format, trace)).await?, format.media_type()));
-        }
-        let (result, format) = self.rendered(&job, format, trace).await?;
-        let image = self.image(&job.tenant, &job.image_id).await?;
-        self.note(caller, getting(format, Action::View), Some(&image)).await?;
-        Ok((result, format.media_type()))
-    }
-
-    pub(super) async fn rendered(
-        self: &Arc<Self>,
-        job: &Job,
-        format: Option<Format>,
-        trace: &Trace,
-    ) -> Result<(Bytes, Format)> {
-        let conflict = |state: &str| Err(ServiceError::Conflict(format!("job {} {state}", job.id)));
-        match (job.status, &job.failure) {
-            (JobStatus::Successful, _) => {}
-            (_, Some(failure)) => return Err(ServiceError::JobFailed(failure.clone())),
-            (JobStatus::Dismissed, _) => return conflict("was dismissed, and has no result"),
-            _ => return conflict("has not ended; its result is there once its status is successful"),
-        }
-        let format = format.or_else(|| job.format.parse().ok()).unwrap_or(Format::Geojson);
-        let geojson = match self.store.job_result(job).await {
-            Err(StoreError::Missing) if self.store.job(&job.tenant, &job.id).await?.is_none() => {
-                return Err(ServiceError::no_job(&job.id));
-            }
-            outcome => outcome?,
-        };
-        if format == Format::Geojson {
-            return Ok((geojson, format));
-        }
-        let image = self.image(&job.tenant, &job.image_id).await?;
-        let scene = self.scene_for(&image, format, trace).await?;
-        let _slot = self.gates.decoding.enter(&job.tenant).await?;
-        let bytes = 4 * geojson.len() + drawing_bytes(&image.facts, format);
-        let label = label(&image.id, &image.facts, Some(stamp_of_job(job)));
-        let render = move |_: &_| {
-            let answer: Answer = serde_json::from_slice(&geojson)
-                .map_err(|error| StoreError::Unusable(format!("the stored result is damaged: {error}")))?;
-            Ok(export::render_labelled(&answer, format, scene.as_ref().map(|it| it.value.picture()), &label)?)
-        };
-        Ok((Bytes::from_owner(self.compute(Priority::Preparation, bytes, None, render, Vec::len).await?), format))
-    }
-
-    /// The decoded image, if writing an answer in this format needs it.
-    pub(super) async fn scene_for(
-        self: &Arc<Self>,
-        image: &Image,
-        format: Format,
-        trace: &Trace,
-    ) -> Result<Option<Held<Scene>>> {
-        check_format(&image.facts, format)?;
-        Ok(if format.needs_picture() { Some(self.scene(image, trace).await?) } else { None })
     }
 }

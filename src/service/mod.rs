@@ -3,8 +3,10 @@
 //! Work passes three controls. A [`gate`] bounds how much of a kind runs and waits, and lets tenants take turns.
 //! The [`memory`] ledger holds it until its bytes are free. [`cores`] runs it, and lets clicks go first.
 
+mod admission;
 mod cache;
 mod caller;
+mod clicks;
 mod comparing;
 mod computing;
 mod cores;
@@ -18,9 +20,11 @@ mod images;
 mod intake;
 mod jobs;
 mod memory;
+mod outflow;
 mod pacs;
 mod patients;
 mod rendering;
+mod results;
 mod runner;
 mod summary;
 #[cfg(test)]
@@ -42,7 +46,10 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 #[cfg(test)]
 pub(crate) use self::pacs::{FETCHED_CLASSES, SENT_CLASSES, SENT_SYNTAXES};
-use self::{cache::Cache, cores::Cores, gate::Gate, intake::Intake, memory::Memory, tracking::Turn, trail::Sittings};
+use self::{
+    cache::Cache, cores::Cores, gate::Gate, intake::Intake, memory::Memory, outflow::Outflow, tracking::Turn,
+    trail::Sittings,
+};
 pub(crate) use self::{
     caller::{Caller, Role},
     error::ServiceError,
@@ -51,6 +58,7 @@ pub(crate) use self::{
     jobs::Submission,
     pacs::{Credentials, DicomWeb, Pacs, Routing, SendsPdf, StorageProvider, Wanted},
     patients::Search,
+    results::Payload,
     summary::Selection,
     trace::{Stage, Trace},
     tracings::{Edition, Precondition},
@@ -76,6 +84,8 @@ pub(crate) struct Config {
 
 struct Gates {
     clicks: Gate,
+    /// Clicks that have turned out to take long.
+    slow_clicks: Gate,
     long: Gate,
     /// Decoding and drawing, which take a moment and should not wait for cost maps.
     decoding: Gate,
@@ -93,6 +103,7 @@ pub(crate) struct Service {
     memory: Arc<Memory>,
     cache: Arc<Cache>,
     intake: Intake,
+    outflow: Arc<Outflow>,
     sittings: Sittings,
     pseudonym_secret: OnceCell<String>,
     warming: Arc<Semaphore>,
@@ -115,6 +126,7 @@ impl Service {
         let gates = Gates {
             // The extra clicks fill the time between one's end and the next one's start.
             clicks: Gate::new("the lane for clicks", threads + threads / 2, click_queue),
+            slow_clicks: Gate::new("the lane for slow clicks", 2 * threads, click_queue),
             long: Gate::new("the queue of long jobs", threads, queue),
             decoding: Gate::new("the lane for decoding", threads, 4 * click_queue),
             preparation: Gate::new("the lane for cost maps", threads, click_queue),
@@ -127,6 +139,7 @@ impl Service {
             cache: Cache::new(config.cache, memory.clone()),
             memory,
             intake: Intake::new(config.memory / 8),
+            outflow: Outflow::new(config.memory / 4),
             sittings: Sittings::default(),
             pseudonym_secret: OnceCell::new(),
             warming: Arc::new(Semaphore::new(threads)),

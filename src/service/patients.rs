@@ -79,7 +79,7 @@ impl Service {
         let Some(pseudonyms) = self.pseudonyms(tenant).await?.filter(|_| is_dicom) else { return Ok(None) };
         let (own, limit) = (file.clone(), self.config.max_body);
         let work = move |_: &_| Ok(pseudonyms.deidentified(&own, limit)?);
-        let clean = self.cores.run(Priority::Preparation, crate::Control::default(), work).await?;
+        let clean = self.cores.run(Priority::Preparation, None, work).await?;
         // Like the body that it replaces, it counts at once: waiting for room while holding that could go on for ever.
         let bytes = clean.len();
         Ok(Some(Bytes::from_owner(self.memory.charge(bytes).hold(bytes, clean))))

@@ -184,41 +184,35 @@ impl Service {
         self.with_maps(order, turn, bytes, trace, work, Vec::len).await.map(Bytes::from_owner)
     }
 
-    /// Runs `work` on what an order needs prepared. It may take `bytes` beside the memory of the plan's run.
+    /// Runs `work` on what an order needs prepared. It may take `bytes` beside the memory of the plan's run, and be
+    /// run again if it was stopped.
     pub(super) async fn with_maps<T: Send + Sync + 'static>(
         self: &Arc<Self>,
         order: Order,
         turn: Turn,
         bytes: usize,
         trace: &Trace,
-        work: impl FnOnce(&Plan, &Scene, &[Arc<Prepared>], &Control) -> Result<T> + Send + 'static,
+        work: impl Fn(&Plan, &Scene, &[Arc<Prepared>], &Control) -> Result<T> + Send + Sync + 'static,
         weight: fn(&T) -> usize,
     ) -> Result<Held<T>> {
         let score = self.lift(&order, order.plan.lifted_view(), turn, trace).await?;
         let prepared = self.prepare_all(&order, turn, trace).await?;
         let Order { source, scene, plan } = order;
 
-        // A click takes its slot only now, so that one on a cold image holds up none on a warm one.
-        let started = Instant::now();
-        let (priority, slot) = match turn {
-            Turn::Click => (Priority::Click, Some(self.gates.clicks.enter(&source.tenant).await?)),
-            Turn::AcceptedClick => (Priority::Click, Some(self.gates.clicks.enter_admitted().await?)),
-            Turn::Job => (Priority::Job, None),
-        };
-        if slot.is_some() {
-            trace.record("queue", started.elapsed(), None);
-        }
-
         let (bytes, cache) = (plan.run_bytes() + bytes, self.cache.clone());
         let work = move |control: &Control| {
-            let (_slot, _score) = (slot, score);
+            let _score = &score;
             let maps: Vec<_> = prepared.iter().map(|held| held.value.clone()).collect();
             let outcome = work(&plan, &scene.value, &maps, control);
             // A run may leave its front in what was prepared.
             prepared.iter().for_each(|held| cache.reweigh(&held.memory, held.value.bytes()));
             outcome
         };
-        self.compute(priority, bytes, Some(trace), work, weight).await
+        if turn == Turn::Job {
+            return self.compute(Priority::Job, bytes, Some(trace), work, weight).await;
+        }
+        // A click takes its slot only now, so that one on a cold image holds up none on a warm one.
+        self.compute_click((turn == Turn::Click).then_some(&source.tenant), bytes, trace, work, weight).await
     }
 
     async fn prepare_all(self: &Arc<Self>, order: &Order, turn: Turn, trace: &Trace) -> Result<Vec<Held<Prepared>>> {

@@ -31,6 +31,9 @@ impl Service {
     }
 
     async fn recover(&self) -> Result<(), StoreError> {
+        if let Some(room) = self.store.tend_disk() {
+            gauge!("vesseltrack_disk_room_bytes").set(room as f64);
+        }
         self.store.recover_jobs().await?;
         for lane in [Lane::Short, Lane::Long, Lane::Backlog, Lane::Import] {
             gauge!("vesseltrack_jobs_queued", "lane" => lane.name())
@@ -55,6 +58,7 @@ impl Service {
         let gates = &self.gates;
         for (lane, gate) in [
             ("short", &gates.clicks),
+            ("slow", &gates.slow_clicks),
             ("long", &gates.long),
             ("decoding", &gates.decoding),
             ("preparation", &gates.preparation),

@@ -22,7 +22,7 @@ impl Actor {
     }
 }
 
-/// docs/people.md says what each stands for.
+/// The OpenAPI document says what each stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Action {
     List,

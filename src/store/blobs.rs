@@ -6,14 +6,17 @@ use std::{
 };
 
 use bytes::Bytes;
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use object_store::{
-    ObjectStore, ObjectStoreExt, RetryConfig,
+    GetResult, GetResultPayload, ObjectStore, ObjectStoreExt, RetryConfig,
     aws::{AmazonS3Builder, AmazonS3ConfigKey},
     local::LocalFileSystem,
     prefix::PrefixStore,
 };
+use tokio_util::io::ReaderStream;
 
 use super::{
+    disk,
     error::{Result, StoreError},
     folder,
 };
@@ -59,7 +62,7 @@ impl Blobs {
     /// Writes a whole blob or none, and returns once it is on the disk.
     pub(super) async fn put(&self, key: &str, bytes: Bytes) -> Result<()> {
         let size = bytes.len() as u64;
-        if self.folder.as_deref().is_some_and(|folder| !has_room(folder, size)) {
+        if self.folder.as_deref().and_then(disk::space).is_some_and(|space| space.room() < size as i64) {
             return Err(StoreError::Full);
         }
         self.within(size, self.store.put(&key.into(), bytes.into())).await??;
@@ -67,10 +70,13 @@ impl Blobs {
     }
 
     pub(super) async fn get(&self, key: &str) -> Result<Bytes> {
+        self.open(key).await?.bytes().await
+    }
+
+    pub(super) async fn open(&self, key: &str) -> Result<OpenBlob> {
         match self.within(0, self.store.get(&key.into())).await? {
             Err(object_store::Error::NotFound { .. }) => Err(StoreError::Missing),
-            Err(error) => Err(error.into()),
-            Ok(found) => Ok(self.within(found.meta.size, found.bytes()).await??),
+            found => Ok(OpenBlob { found: found?, seconds: self.seconds() }),
         }
     }
 
@@ -92,22 +98,49 @@ impl Blobs {
         Ok(())
     }
 
-    /// Allows some seconds, and one more for each megabyte.
     async fn within<T>(&self, bytes: u64, work: impl Future<Output = T>) -> Result<T> {
-        let seconds = if self.folder.is_some() { 120 } else { 8 } + (bytes >> 20);
-        tokio::time::timeout(Duration::from_secs(seconds), work).await.map_err(StoreError::blobs_away)
+        within(self.seconds(), bytes, work).await
+    }
+
+    fn seconds(&self) -> u64 {
+        if self.folder.is_some() { 120 } else { 8 }
     }
 }
 
-/// Keeps the last of the disk for the database, which has to write in order to delete.
-#[cfg(unix)]
-fn has_room(folder: &Path, bytes: u64) -> bool {
-    let Ok(disk) = rustix::fs::statvfs(folder) else { return true };
-    let reserve = (disk.f_blocks.saturating_mul(disk.f_frsize) / 8).min(32 << 20);
-    disk.f_blocks == 0 || disk.f_bavail.saturating_mul(disk.f_frsize) >= bytes + reserve
+/// Allows some `seconds`, and one more for each megabyte.
+async fn within<T>(seconds: u64, bytes: u64, work: impl Future<Output = T>) -> Result<T> {
+    tokio::time::timeout(Duration::from_secs(seconds + (bytes >> 20)), work).await.map_err(StoreError::blobs_away)
 }
 
-#[cfg(not(unix))]
-fn has_room(_: &Path, _: u64) -> bool {
-    true
+/// A blob that has been found and not yet read.
+pub(crate) struct OpenBlob {
+    found: GetResult,
+    seconds: u64,
+}
+
+impl OpenBlob {
+    pub(crate) fn length(&self) -> usize {
+        self.found.meta.size as usize
+    }
+
+    pub(crate) async fn bytes(self) -> Result<Bytes> {
+        Ok(within(self.seconds, self.found.meta.size, self.found.bytes()).await??)
+    }
+
+    pub(crate) fn chunks(self) -> impl Stream<Item = Result<Bytes>> + Send {
+        let (seconds, chunks) = (
+            self.seconds,
+            match self.found.payload {
+                // The store's own pieces are small, and each costs a change of thread.
+                GetResultPayload::File(file, _) => {
+                    let pieces = ReaderStream::with_capacity(tokio::fs::File::from_std(file), 128 << 10);
+                    pieces.map_err(StoreError::blobs_away).boxed()
+                }
+                GetResultPayload::Stream(pieces) => pieces.err_into().boxed(),
+            },
+        );
+        stream::try_unfold(chunks, move |mut chunks| async move {
+            Ok(within(seconds, 0, chunks.try_next()).await??.map(|chunk| (chunk, chunks)))
+        })
+    }
 }

@@ -4,7 +4,10 @@
 //! on the clocks of replicas; `{for_update}` and `{skip_locked}` stand for row locks, which SQLite's single writer does
 //! not need.
 
-use std::{path::Path, time::Duration};
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use sqlx::{
     AssertSqlSafe, Connection as _, PgConnection, PgPool, Postgres, Sqlite, SqlitePool,
@@ -16,6 +19,7 @@ use sqlx::{
 use tokio::time::timeout;
 
 use super::{
+    disk,
     error::{Result, StoreError},
     postgres, schema,
 };
@@ -64,6 +68,7 @@ pub(super) enum Database {
         readers: SqlitePool,
         /// A single connection, so that writers queue here and never meet a busy file.
         writer: SqlitePool,
+        file: PathBuf,
     },
     Postgres {
         pool: PgPool,
@@ -90,7 +95,7 @@ impl Database {
         };
         let (readers, writer) = (pool(4), pool(1));
         schema::migrate_sqlite(&mut *writer.acquire().await?).await?;
-        Ok(Self::Sqlite { readers, writer })
+        Ok(Self::Sqlite { readers, writer, file: file.into() })
     }
 
     /// Connects and brings the tables up to date.
@@ -157,7 +162,7 @@ impl Database {
 
     pub(super) async fn close(&self) {
         match self {
-            Self::Sqlite { readers, writer } => {
+            Self::Sqlite { readers, writer, .. } => {
                 readers.close().await;
                 writer.close().await;
             }
@@ -166,10 +171,13 @@ impl Database {
     }
 
     async fn session(&self) -> Result<Session> {
-        Ok(Session::new(match self {
-            Self::Sqlite { writer, .. } => Connection::Sqlite(writer.acquire().await?),
-            Self::Postgres { pool, .. } => Connection::Postgres(pool.acquire().await?),
-        }))
+        match self {
+            Self::Sqlite { writer, file, .. } => {
+                let mut session = Session::new(Connection::Sqlite(writer.acquire().await?));
+                session.limit_pages(disk::most_pages(file)).await.map(|()| session)
+            }
+            Self::Postgres { pool, .. } => Ok(Session::new(Connection::Postgres(pool.acquire().await?))),
+        }
     }
 }
 
@@ -228,6 +236,18 @@ impl Session {
         });
         self.in_statement = rows.is_err();
         Ok(rows??)
+    }
+
+    /// Lets what it writes use the last of the disk.
+    pub(super) async fn draw_on_reserve(&mut self) -> Result<()> {
+        self.limit_pages(disk::MOST_PAGES).await
+    }
+
+    async fn limit_pages(&mut self, pages: i64) -> Result<()> {
+        if let Connection::Sqlite(connection) = &mut self.connection {
+            sqlx::raw_sql(AssertSqlSafe(format!("PRAGMA max_page_count = {pages}"))).execute(&mut **connection).await?;
+        }
+        Ok(())
     }
 
     pub(super) async fn commit(self) -> Result<()> {

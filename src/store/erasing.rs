@@ -7,10 +7,11 @@ use sqlx::Row;
 use super::{
     Action, Actor, Notice, Store, audit,
     database::{Value, values},
-    error::Result,
+    error::{Result, StoreError},
     files,
     images::{first, parse},
     loose,
+    squeezing::Bulk,
 };
 
 /// When images are erased by themselves.
@@ -68,8 +69,20 @@ impl Store {
     }
 
     async fn delete_image_if(&self, actor: &Actor, id: &str, due: Option<Due>) -> Result<bool> {
+        match self.erasing(|| self.delete_at_once(actor, id, due.clone())).await {
+            Err(StoreError::Full) => {
+                self.erase_in_pieces(actor, id, Bulk::Revisions).await?;
+                self.erase_in_pieces(actor, id, Bulk::Jobs).await?;
+                self.delete_at_once(actor, id, None).await
+            }
+            outcome => outcome,
+        }
+    }
+
+    async fn delete_at_once(&self, actor: &Actor, id: &str, due: Option<Due>) -> Result<bool> {
         let tenant = &*actor.tenant;
         let mut transaction = self.begin_on_files(tenant).await?;
+        transaction.draw_on_reserve().await?;
         // The lock keeps new jobs and revisions out until the image is gone.
         let lock = "SELECT * FROM images WHERE tenant = $1 AND id = $2 {for_update}";
         let mut found = first(&transaction.run(lock, values![tenant, id]).await?)?;

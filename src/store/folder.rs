@@ -7,7 +7,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::error::{Result, StoreError};
+use super::{
+    disk::Ballast,
+    error::{Result, StoreError},
+};
 
 /// Raise this when an older version would misread the folder.
 const FORMAT_VERSION: u32 = 1;
@@ -37,6 +40,10 @@ impl Folder {
 
     pub(super) fn database(&self) -> PathBuf {
         self.root.join("records.sqlite")
+    }
+
+    pub(super) fn ballast(&self) -> Ballast {
+        Ballast(self.root.join("ballast"))
     }
 
     pub(super) fn blobs(&self) -> PathBuf {

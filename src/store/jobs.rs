@@ -8,7 +8,7 @@ use sqlx::{Row, any::AnyRow};
 use utoipa::ToSchema;
 
 use super::{
-    Action, Actor, Delivery, Filter, Notice, Page, Paging, Store, audit,
+    Action, Actor, Delivery, Filter, Notice, OpenBlob, Page, Paging, Store, audit,
     database::{Session, values},
     delivery_state,
     error::{Result, StoreError},
@@ -121,12 +121,26 @@ impl Store {
 
     /// The GeoJSON of a successful job.
     pub(crate) async fn job_result(&self, job: &Job) -> Result<Bytes> {
-        self.blobs.get(job.result.as_deref().ok_or(StoreError::Missing)?).await
+        self.open_result(job).await?.bytes().await
+    }
+
+    pub(crate) async fn open_result(&self, job: &Job) -> Result<OpenBlob> {
+        self.blobs.open(job.result.as_deref().ok_or(StoreError::Missing)?).await
+    }
+
+    pub(crate) async fn has_job_with_key(&self, tenant: &str, key: &str) -> Result<bool> {
+        let sql = "SELECT id FROM jobs WHERE tenant = $1 AND idempotency_key = $2";
+        Ok(!self.database.read(sql, values![tenant, key]).await?.is_empty())
     }
 
     /// Dismisses a job unless it has ended, and returns it as it then stands.
     pub(crate) async fn dismiss_job(&self, actor: &Actor, id: &str) -> Result<Option<Job>> {
+        self.erasing(|| self.try_dismissing(actor, id)).await
+    }
+
+    async fn try_dismissing(&self, actor: &Actor, id: &str) -> Result<Option<Job>> {
         let (mut transaction, tenant) = (self.database.begin().await?, &actor.tenant);
+        transaction.draw_on_reserve().await?;
         let sql = "UPDATE jobs SET status = 'dismissed', lease = NULL, finished_at = {now} \
                    WHERE tenant = $1 AND id = $2 AND finished_at IS NULL RETURNING id";
         if transaction.run(sql, values![tenant, id]).await?.is_empty() {

@@ -10,6 +10,7 @@ mod database;
 mod deliveries;
 mod delivery_state;
 mod digests;
+mod disk;
 mod erasing;
 mod error;
 mod files;
@@ -26,6 +27,7 @@ mod recent;
 mod revisions;
 mod schema;
 mod secrets;
+mod squeezing;
 #[cfg(test)]
 mod tests;
 mod tunnel;
@@ -42,6 +44,7 @@ use tokio_util::task::AbortOnDropHandle;
 
 pub(crate) use self::{
     audit::{Action, Actor, Entry},
+    blobs::OpenBlob,
     deliveries::{DeliveryClaim, DeliveryOutcome},
     delivery_state::Delivery,
     digests::{Batch, Listed},
@@ -58,6 +61,7 @@ pub(crate) use self::{
 use self::{
     blobs::Blobs,
     database::{Database, values},
+    disk::Ballast,
     error::Result,
     folder::Folder,
     recent::Recent,
@@ -82,6 +86,8 @@ pub(crate) struct Store {
     blobs: Blobs,
     /// Only if no other process uses the database.
     recent: Option<Recent>,
+    /// Only if the database is in the data folder.
+    ballast: Option<Ballast>,
     notices: broadcast::Sender<Notice>,
     /// For PostgreSQL: what hears its notices, and the tunnel to it.
     _helpers: Vec<AbortOnDropHandle<()>>,
@@ -93,17 +99,20 @@ impl Store {
     pub(crate) async fn open(location: &Location) -> Result<Self> {
         let notices = broadcast::channel(1024).0;
         let folder = || Folder::open(&location.data_dir);
-        let (database, lock, helpers) = match &location.database_url {
+        let (database, lock, ballast, helpers) = match &location.database_url {
             Some(url) => {
                 let (options, tunnel) = tunnel::reach(postgres::options(url)?, postgres::root_of(url)?).await?;
                 let database = Database::postgres(options.clone()).await?;
                 let relay = (!database.is_pooled()).then(|| tokio::spawn(notices::relay(options, notices.clone())));
-                (database, None, relay.map(AbortOnDropHandle::new).into_iter().chain(tunnel).collect())
+                (database, None, None, relay.map(AbortOnDropHandle::new).into_iter().chain(tunnel).collect())
             }
             None => {
                 let folder = folder()?;
                 let lock = folder.lock().await?;
-                (Database::sqlite(&folder.database()).await?, Some(lock), Vec::new())
+                folder.ballast().make_way_for_a_start();
+                let database = Database::sqlite(&folder.database()).await?;
+                folder.ballast().tend();
+                (database, Some(lock), Some(folder.ballast()), Vec::new())
             }
         };
         let blobs = match &location.blob_url {
@@ -117,7 +126,7 @@ impl Store {
             database.write("UPDATE loose_blobs SET due_at = 0", values![]).await?;
         }
         let recent = lock.is_some().then(Recent::new);
-        Ok(Self { database, blobs, recent, notices, _helpers: helpers, _folder_lock: lock })
+        Ok(Self { database, blobs, recent, ballast, notices, _helpers: helpers, _folder_lock: lock })
     }
 
     /// Whether the database and the blobs answer promptly, in that order.

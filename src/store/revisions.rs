@@ -5,7 +5,8 @@ use sqlx::{Row, any::AnyRow};
 use super::{
     Action, Actor, Image, Store, audit,
     database::{Session, Value, values},
-    error::Result,
+    error::{Result, StoreError},
+    squeezing::Bulk,
 };
 
 /// A stored state of an image's tracing.
@@ -164,7 +165,15 @@ impl Store {
 
     /// Erases a tracing, if `latest` is still its latest revision.
     pub(crate) async fn delete_tracing(&self, actor: &Actor, image: &Image, latest: &Revision) -> Result<bool> {
+        match self.erasing(|| self.delete_tracing_at_once(actor, image, latest)).await {
+            Err(StoreError::Full) => self.erase_in_pieces(actor, &image.id, Bulk::Revisions).await.map(|()| true),
+            outcome => outcome,
+        }
+    }
+
+    async fn delete_tracing_at_once(&self, actor: &Actor, image: &Image, latest: &Revision) -> Result<bool> {
         let mut transaction = self.database.begin().await?;
+        transaction.draw_on_reserve().await?;
         if lock(&mut transaction, image).await? != Some(Some(latest.tag())) {
             return transaction.rollback().await.map(|()| false);
         }

@@ -151,7 +151,8 @@ fn only_the_list_of_subjects_and_the_evaluation_know_of_the_retina() {
 }
 
 /// The files that may have fractions as constants, and why those are not for tuning.
-const FIXED: [(&str, &str); 15] = [
+const FIXED: [(&str, &str); 16] = [
+    ("analysis/survey/span", "as the network was trained"),
     ("analysis/survey/glance", "as the network was trained"),
     ("analysis/survey", "the size of a unit, and bounds on work"),
     ("cost/kinds", "a stored scale"),

@@ -145,3 +145,27 @@ fn a_region_is_the_field_and_its_edge_is_not_traced() {
     assert!(refusal(json!([[0, 0], [9, 9]])).contains("2 points"));
     assert!(refusal(json!([[900, 0], [990, 0], [990, 90]])).contains("no pixel"));
 }
+
+#[test]
+fn a_narrow_field_or_a_green_one_is_a_retina_at_about_its_own_scale() {
+    let green = |x: u32, y: u32| SMALL[(x, y)][1];
+    // A third of the field across, round the disc, at three times the pixels.
+    let (left, top) = (DISC[0] as u32 - 60, DISC[1] as u32 - 90);
+    let narrow = imageops::crop_imm(&*SMALL, left, top, 180, 180).to_image();
+    let narrow = imageops::resize(&narrow, 540, 540, imageops::CatmullRom);
+    let round =
+        |x, y| if gap([f64::from(x), f64::from(y)], [270.0; 2]) < 266.0 { narrow[(x, y)] } else { [0; 3].into() };
+    let inner =
+        |colour: &dyn Fn(u32, u32) -> [u8; 3]| RgbImage::from_fn(400, 400, |x, y| colour(x + 80, y + 80).into());
+    let pictures: [(&str, image::DynamicImage, f64); 4] = [
+        ("grey", GrayImage::from_fn(540, 540, |x, y| Luma([narrow[(x, y)][1]])).into(), 3.0),
+        ("round", RgbImage::from_fn(540, 540, round).into(), 3.0),
+        ("red-free", inner(&|x, y| [0, green(x, y), 0]).into(), 1.0),
+        ("two lasers", inner(&|x, y| [SMALL[(x, y)][0] / 4, green(x, y), 0]).into(), 1.0),
+    ];
+    for (name, picture, zoom) in pictures {
+        let parameters = &auto(picture)["parameters"];
+        let share = number(&parameters["grid"]["scale"]) * zoom / number(&PLAIN["parameters"]["grid"]["scale"]);
+        assert!(parameters["subject"] == "retina" && (0.67..1.5).contains(&share), "{name}: {share}, {parameters}");
+    }
+}

@@ -131,7 +131,11 @@ fn a_true_widening_is_read_at_its_size_and_a_blur_is_not() {
         assert_eq!(called(&found).len(), wanted.iter().filter(|&&it| it != 0.0).count());
     }
     let found = compare(&before, &drawn(by_kind(1.0, 1.0), 2.6), &[]);
-    assert!(codes(&found).contains(&"focus-differs") && found["changes"].get("vein_width").is_none());
+    assert!(
+        codes(&found).contains(&"focus-differs") && found["changes"].get("vein_width").is_none(),
+        "{:?}",
+        found["registration"]
+    );
 }
 
 #[test]

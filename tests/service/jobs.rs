@@ -105,15 +105,20 @@ fn a_click_that_finds_its_lane_full_is_refused_before_its_body_has_come() {
     let options = r#""exact": true, "cost": {"kind": "uniform"}, "grid": {"scale": 3}"#;
     let via = ["[63, 47], [1, 1]"; 5].join(",");
     let slow = format!(r#"{{"seeds": [[1, 1]], "via": [{via}], "tips": [[63, 47]], {options}}}"#);
-    let _clients = ["running", "waiting"].map(|state| {
-        let client = server.begin("POST", &tracks, &[], &slow);
-        eventually(state, || server.metric(&format!(r#"vesseltrack_lane_{state}{{lane="short"}}"#)) == 1.0);
-        client
+    // A slow click leaves the lane after a moment, so it is full only now and then.
+    let mut refused = None;
+    eventually("one is refused", || {
+        let _clients = [(); 2].map(|()| server.begin("POST", &tracks, &[], &slow));
+        std::thread::sleep(std::time::Duration::from_millis(15));
+        let unread = server.begin("POST", &tracks, &["Content-Length: 50", "X-Request-Id: unread"], "");
+        unread.set_read_timeout(Some(std::time::Duration::from_secs(1))).unwrap();
+        refused = unread.peek(&mut [0]).is_ok().then_some(unread);
+        refused.is_some()
     });
-    let reply = server.send("POST", &tracks, &["Content-Length: 50", "X-Request-Id: unread"], "");
+    let reply = crate::reply::Reply::read(refused.unwrap());
     assert_eq!(reply.expect_problem(429, &["clicks"]).header("x-request-id"), "unread");
     let counted = r#"vesseltrack_http_requests_total{method="POST",route="/v1/images/{id}/tracks",status="429"}"#;
-    assert_eq!(server.metric(counted), 1.0);
+    assert!(server.metric(counted) >= 1.0);
 }
 
 #[test]

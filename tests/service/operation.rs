@@ -14,17 +14,24 @@ fn the_committed_openapi_document_is_the_served_one() {
 }
 
 #[test]
-fn every_setting_is_a_variable_and_is_documented() {
+fn every_setting_is_a_variable() {
     let help = String::from_utf8(program().args(["serve", "--help"]).output().unwrap().stdout).unwrap();
-    let docs = concat!(env!("CARGO_MANIFEST_DIR"), "/docs");
-    let docs: String =
-        files_under(docs.as_ref()).iter().filter_map(|file| std::fs::read_to_string(file).ok()).collect();
     let flags: Vec<&str> = help.lines().filter_map(|line| line.strip_prefix("      --")?.split(' ').next()).collect();
     assert!(flags.contains(&"data-dir"));
     for flag in flags {
         assert!(help.contains(&format!("env: VESSELTRACK_{}", flag.to_uppercase().replace('-', "_"))), "{flag}");
-        assert!(docs.contains(&format!("`--{flag}")), "{flag}");
     }
+}
+
+#[test]
+fn every_metric_says_what_it_means() {
+    let server = Server::start(&[]);
+    let job = server.submit(&(server.upload(picture(0)) + "/tracks"), CLICK);
+    server.await_status(&job, "successful");
+    let text = server.get("/metrics").text();
+    let named = |word| text.lines().filter_map(|line| line.strip_prefix(word)?.split(' ').next()).collect::<Vec<_>>();
+    assert!(named("# TYPE ").len() > 10);
+    assert_eq!(named("# HELP "), named("# TYPE "));
 }
 
 #[test]

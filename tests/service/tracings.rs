@@ -195,5 +195,5 @@ fn every_table_can_be_had_for_excel_and_is_otherwise_as_released() {
     {
         assert!(table.expect(200).text().starts_with("\u{feff}name,tip,"));
     }
-    server.get(&format!("{tracing}?excel=true")).expect_problem(400, &["excel", "csv and summary"]);
+    server.get(&format!("{tracing}?excel=true")).expect_problem(422, &["excel", "csv and summary"]);
 }

@@ -7,6 +7,7 @@ import subprocess
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from subprocess import PIPE
 
 import pytest
 from harness.client import eventually
@@ -70,6 +71,44 @@ def test_a_full_disk_gives_507_and_deleting_makes_room(serve, small_disk):
     for image in stored:
         service.send("DELETE", image).expect(204)
     service.upload(picture(8) + bytes(1 << 20))
+
+
+@pytest.mark.parametrize("erased", ["", "/tracing"])
+def test_erasing_works_when_edits_and_then_another_program_have_filled_the_disk(serve, small_disk, erased):
+    service = serve(wrapper=small_disk)
+    image, other = service.upload(picture()), service.upload(picture(1))
+    for each in (image, other):
+        service.send("POST", f"{each}/tracing").expect(201)
+    edits = [{"op": "set-name", "tree": 0, "name": "secret " * 25}] * 200
+    statuses = [service.send("PATCH", f"{image}/tracing", edits).status for _ in range(250)]
+    assert (statuses[0], statuses[-1], set(statuses)) == (200, 507, {200, 507})
+    eventually("it says that there is no room", lambda: service.metrics()["vesseltrack_disk_room_bytes"] < 100_000)
+
+    data = Path(f"/proc/{service.process.pid}/root{service.data}")
+    with pytest.raises(OSError, match="No space"):
+        (data / "foreign").write_bytes(bytes(8 << 20))
+    service.send("DELETE", image + erased).expect(204)
+    service.get(f"{image}/tracing").expect(404)
+    assert not any(b"secret" in file.read_bytes() for file in data.glob("records.*"))
+    service.send("PATCH", f"{other}/tracing", edits).expect(200)
+
+
+def test_erasing_works_after_a_start_on_a_full_disk(serve, small_disk, tmp_path):
+    # The mount lasts as long as this process, whose namespace the service joins.
+    data = tmp_path / "service-0/data"
+    holder = subprocess.Popen([*small_disk, "sh", "-c", "echo; exec cat", data], stdin=PIPE, stdout=PIPE)
+    with holder:
+        holder.stdout.readline()
+        as_user = [] if os.geteuid() == 0 else ["--user", "--preserve-credentials"]
+        service = serve(wrapper=["nsenter", f"--target={holder.pid}", "--mount", *as_user])
+        images = [service.upload(picture(variant)) for variant in range(3)]
+        service.process.terminate()
+        service.process.wait()
+        with pytest.raises(OSError, match="No space"):
+            Path(f"/proc/{holder.pid}/root{data}/foreign").write_bytes(bytes(8 << 20))
+        service.start()
+        for image in images:
+            service.send("DELETE", image).expect(204)
 
 
 def test_a_write_that_fails_half_way_leaves_nothing(serve):

@@ -2,6 +2,7 @@
 
 mod fields;
 mod glance;
+mod span;
 mod tuning;
 mod widening;
 
@@ -12,8 +13,9 @@ use crate::Error;
 use crate::geometry::{Aspect, Frame, GridPoint, ImagePoint, NewPlane, Pixels, Plane, bounds, quantile};
 use crate::nets::Weights;
 use crate::options::{Channel, Options, Polarity, Subject};
-use crate::picture::{FieldOfView, Picture, lines, opacity, reduce};
+use crate::picture::{FieldOfView, Picture, Working, lines, opacity, reduce};
 use glance::{Glance, SUBJECTS};
+use span::{First, Span};
 pub(crate) use tuning::SurveyTuning;
 
 /// The working pixels across a fundus camera's field. Vessels are then 1 to 10 pixels wide.
@@ -22,6 +24,9 @@ const FIELD: f64 = 540.0;
 const SURVEYED: f64 = 450_000.0;
 /// The working pixels that a default scale gives where no subject says better, at most.
 const MOST_WORKING: f64 = 1_000_000.0;
+
+/// From the middles of the fields and a guess at the pixels in a unit, those at which a disc would have its usual size.
+type ByDisc = fn(&Working, &[GridPoint], f32) -> Result<Option<f32>, Error>;
 
 /// What a request tells the survey.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -58,6 +63,8 @@ pub(super) struct Survey {
     pub subject: Subject,
     pub certainty: Certainty,
     pub aspect: Aspect,
+    /// Whether the network for a retina's span was asked.
+    pub has_span: bool,
     pub field: FieldOfView,
     /// The middle of each field of view, in reading order.
     pub centres: Vec<ImagePoint>,
@@ -79,7 +86,12 @@ impl Survey {
 
     /// With a region, all is told from what lies in it. A subject that is given, or else DICOM's modality, outweighs
     /// the look of the picture.
-    pub fn of(picture: &Picture, outlook: &Outlook, tuning: &SurveyTuning) -> Result<Self, Error> {
+    pub fn of(
+        picture: &Picture,
+        outlook: &Outlook,
+        unit_by_disc: ByDisc,
+        tuning: &SurveyTuning,
+    ) -> Result<Self, Error> {
         let region = outlook.region.as_deref();
         let (image, aspect) = ([picture.width, picture.height], outlook.aspect.unwrap_or(picture.aspect()));
         let (area, finest) = ((picture.width * picture.height) as f64 * aspect.ratio(), aspect.finest());
@@ -100,6 +112,13 @@ impl Survey {
             || look(&planes, window.clone(), given.is_none(), tuning),
         );
         let mut glance = glance?;
+        // It also knows grey better than the green of a red-free picture or of two lasers.
+        if is_green(&planes) {
+            let grey = look(&planes[1..2], window.clone(), given.is_none(), tuning)?;
+            if subject_of(&grey, tuning).0 == Subject::Retina {
+                glance = grey;
+            }
+        }
         // The network knows a colour negative less well than what it is the negative of.
         let positive =
             || look(&planes.iter().map(|plane| 1.0 - plane).collect::<Vec<_>>(), window, given.is_none(), tuning);
@@ -139,8 +158,19 @@ impl Survey {
         let pixel = f64::from(frame.pixel_size());
         let largest = parts.iter().max_by(|a, b| a.extent.total_cmp(&b.extent));
         let extent = pixel * f64::from(largest.map_or(width.max(height) as f32, |part| part.extent));
-        let (polarity, diameter, line_scale) = if subject == Subject::Retina && is_seen {
-            let (seems_bright, guess) = glance.retina();
+        let is_open = outlook.subject.is_none() && by_modality(picture, Subject::Lines) == Subject::Lines;
+        let may_be_retina = (subject == Subject::Retina && is_seen)
+            || (seen == Subject::XRay && (is_open || subject == Subject::Retina));
+        let span = |part: &fields::Part| Span::of(&Channel::Green.mix(&planes), &field.inside, part.centre);
+        let span = largest.filter(|_| may_be_retina).map(span).transpose()?.flatten();
+        let (subject, certainty) = match span.filter(|_| subject == Subject::XRay) {
+            Some(span) if span.is_retina > tuning.surely_retina => (Subject::Retina, Certainty::Clear),
+            Some(span) if span.is_retina > tuning.maybe_retina => (subject, Certainty::Or(Subject::Retina)),
+            _ => (subject, certainty),
+        };
+        let is_narrow = subject == Subject::Retina && seen == Subject::XRay && span.is_some();
+        let (polarity, diameter, line_scale) = if subject == Subject::Retina && (is_seen || is_narrow) {
+            let (seems_bright, guess) = span.filter(|_| is_narrow).map_or(glance.retina(), |it| (false, it.diameter));
             // Bright vessels are rare and a wrong polarity loses every one, so the finest lines must agree.
             let lines_agree =
                 || by_lines(&(gain * Channel::Green.mix(&planes)), &field.inside, 1, tuning).0 == Polarity::Bright;
@@ -151,8 +181,20 @@ impl Survey {
                 let agreeing = if part.is_circle { 0.6..1.7 } else { 0.8..1.25 };
                 region.is_none() && part.is_round && agreeing.contains(&(part.extent / guess))
             };
-            let diameter = if largest.filter(is_measured).is_some() { extent } else { pixel * f64::from(guess) };
-            (if is_bright != is_negative { Polarity::Bright } else { Polarity::Dark }, diameter, FIELD / diameter)
+            let polarity = if is_bright != is_negative { Polarity::Bright } else { Polarity::Dark };
+            let aperture = largest.filter(is_measured).filter(|_| !is_narrow).map(|part| part.extent);
+            let by_disc = |diameter: f32| {
+                let small = Frame::new(image, aspect, (FIELD / 2.0 / (pixel * f64::from(diameter))).min(finest));
+                let working = Working::new(picture, &field, gain, small, Channel::Green, polarity);
+                let centres: Vec<_> = parts.iter().map(|part| small.to_grid(frame.to_image(part.centre))).collect();
+                let unit = diameter / FIELD as f32 * frame.pixel_size() / small.pixel_size();
+                Ok(unit_by_disc(&working, &centres, unit)?.map(|found| found / unit))
+            };
+            let first = if is_narrow { First::None } else { aperture.map_or(First::Glance(guess), First::Aperture) };
+            let own = span.map(|span| span.overruling(first, by_disc, tuning)).transpose()?.flatten();
+            let diameter = own.or(aperture).unwrap_or(guess);
+            let diameter = pixel * f64::from(diameter);
+            (polarity, diameter, FIELD / diameter)
         } else {
             let base = fitting(MOST_WORKING);
             let size = Frame::new(image, aspect, base).working;
@@ -169,7 +211,19 @@ impl Survey {
         let certainty = if subject == seen || certainty == Certainty::Nothing { certainty } else { Certainty::Clear };
         // A retina that is small in a large picture must not make the grid larger than is any use.
         let retina_scale = (FIELD / diameter).min(2.0 * finest).min(4.0 * fitting(MOST_WORKING));
-        Ok(Self { subject, certainty, aspect, field, centres, gain, polarity, extent, retina_scale, line_scale })
+        Ok(Self {
+            subject,
+            certainty,
+            aspect,
+            has_span: span.is_some(),
+            field,
+            centres,
+            gain,
+            polarity,
+            extent,
+            retina_scale,
+            line_scale,
+        })
     }
 }
 
@@ -203,6 +257,12 @@ fn is_blue(planes: &[Plane]) -> bool {
     let darkness =
         |plane: &Plane| plane.around(middle, 0.4 * middle.x.min(middle.y)).map(|(x, y)| 1.0 - plane.at(x, y)).sum();
     matches!(planes.iter().map(darkness).collect::<Vec<f32>>()[..], [red, green, blue] if red > 1.3 * green && green > 1.15 * blue)
+}
+
+/// Whether a picture has more green than red, and next to no blue.
+fn is_green(planes: &[Plane]) -> bool {
+    let sum = |plane: &Plane| plane.slice(ndarray::s![..;8, ..;8]).sum();
+    matches!(planes.iter().map(sum).collect::<Vec<f32>>()[..], [red, green, blue] if green > red && green > 10.0 * blue)
 }
 
 fn subject_of(glance: &Glance, tuning: &SurveyTuning) -> (Subject, Certainty) {

@@ -11,6 +11,18 @@ crate::tuning::tuning! {
         small_subject = 0.5,
         /// A picture with a side shorter than this shows too little to tell its subject by.
         shortest_side = 100.0,
+        /// What the glance takes for an X-ray is a retina, or may be one, if the span's network is so sure.
+        surely_retina = 0.96,
+        maybe_retina = 0.9,
+        /// A round field is taken for 45° unless its vessels are so many times too large, and its disc agrees.
+        narrow_aperture = 1.85,
+        /// In another field the glance's size stands unless they are so many times too large for that.
+        rough_glance = 1.3,
+        /// A disc within this factor of the usual size speaks for the glance's size, and within this for the vessels'.
+        usual_disc = 1.2,
+        agreeing_disc = 1.5,
+        /// Its say in the size, against that of the vessels.
+        disc_weight = 0.67,
         /// A pixel with less than this probability of the subject is outside the field.
         least_chance = 0.04,
         /// A part with less than this share of the largest one's area is no field of its own.

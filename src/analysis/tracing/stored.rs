@@ -199,17 +199,18 @@ impl<A: DeserializeOwned> Document<A> {
 
     /// `None` if it breaks a rule of the graph.
     fn tracing(self, pool: &Pool) -> Option<Tracing> {
-        let segments = self.segments.par_iter().enumerate().map(|(index, entry)| entry.segment(index, pool));
+        let segments =
+            self.segments.par_iter().enumerate().map(|(index, entry)| entry.segment(index, self.frame, pool));
         let track = |(route, frame, entry): (Route, Frame, Entry)| {
             Some(Track {
                 route,
-                graph: Graph { frame, segments: vec![entry.segment(0, pool)?], crossings: Vec::new() },
+                graph: Graph { frame, segments: vec![entry.segment(0, frame, pool)?], crossings: Vec::new() },
             })
         };
         Some(Tracing {
             tracks: self.tracks.into_iter().map(track).collect::<Option<_>>()?,
             graph: Graph {
-                frame: self.frame,
+                frame: Some(self.frame).filter(Frame::is_sound)?,
                 segments: segments.collect::<Option<_>>()?,
                 crossings: self.crossings.iter().map(|&[x, y]| GridPoint::new(x, y)).collect(),
             },
@@ -239,7 +240,7 @@ fn to_second_version(members: &mut Map<String, Value>) {
 }
 
 impl Entry {
-    fn segment(&self, index: usize, pool: &Pool) -> Option<Segment> {
+    fn segment(&self, index: usize, frame: Frame, pool: &Pool) -> Option<Segment> {
         let (poses, widths) = pool.read(self.vertices)?;
         let kind = self.kind.map(|(kind, confidence)| Verdict { kind, confidence });
         let row =
@@ -249,7 +250,9 @@ impl Entry {
             Line { poses, widths, calibres, clarities, ends: None, support: self.support, status: self.status, kind };
         let bridge = self.bridge.map(|(vertices, support, status)| Bridge { vertices, support, status });
         let is_sound = line.poses.len().saturating_sub(bridge.map_or(0, |it| it.vertices)) >= 2
-            && self.parent.is_none_or(|parent| parent < index);
+            && self.parent.is_none_or(|parent| parent < index)
+            && frame.is_sound()
+            && line.poses.iter().all(|pose| frame.is_near(pose.at) && pose.theta.is_finite());
         let Self { number, tree, parent, double, .. } = *self;
         is_sound.then_some(Segment { line, number, tree, parent, bridge, is_double: double })
     }

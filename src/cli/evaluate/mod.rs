@@ -1,4 +1,4 @@
-//! `vesseltrack evaluate`: accuracy on labelled images. docs/accuracy.md defines the cases and the figures.
+//! `vesseltrack evaluate`: accuracy on labelled images. `figures.txt` defines the cases and the figures.
 
 mod case;
 mod changes;

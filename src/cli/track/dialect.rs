@@ -1,6 +1,7 @@
 //! CSV as spreadsheets save it.
 
 use encoding_rs::WINDOWS_1252;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::cli::input::Failure;
 use crate::export::excel::BYTE_ORDER_MARK;
@@ -100,8 +101,23 @@ pub(super) fn paths_in(cell: &str) -> Vec<String> {
     let plain = cell.strip_prefix('\'').filter(|plain| crate::export::columns::as_text(plain) == cell).unwrap_or(cell);
     let (bytes, _, is_beyond) = WINDOWS_1252.encode(plain);
     let mended = str::from_utf8(&bytes).ok().filter(|_| !is_beyond);
-    let mut paths: Vec<String> =
-        [plain].into_iter().chain(mended).flat_map(|it| [it.into(), it.replace('\\', "/")]).collect();
+    let paths = [plain].into_iter().chain(mended).flat_map(|it| [it.into(), it.replace('\\', "/")]);
+    // macOS parts an accent from its letter, and pasted text may have spaces that do not break.
+    let spellings = |it: String| [it.clone(), it.nfc().collect(), it.nfd().collect(), it.replace('\u{a0}', " ")];
+    let mut paths: Vec<String> = paths.flat_map(spellings).collect();
     paths.dedup();
     paths
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_is_found_as_another_system_spells_it() {
+        for cell in ["a b/Zoe\u{308}", "a\u{a0}b/Zoë", "a b\\ZoÃ«"] {
+            assert!(paths_in(cell).contains(&"a b/Zoë".into()), "{cell}");
+        }
+        assert!(paths_in("Zoë").contains(&"Zoe\u{308}".into()));
+    }
 }

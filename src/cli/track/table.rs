@@ -93,6 +93,14 @@ impl Layout {
     fn of(saved: &Saved) -> Result<(Self, Vec<Vec<String>>), Failure> {
         let mut rows = saved.rows().map(|row| row.map(|row| row.1)).collect::<Result<Vec<_>, _>>()?;
         let mut columns = if rows.is_empty() { COLUMNS.clone() } else { rows.remove(0) };
+        if columns.iter().any(|column| column.starts_with(' ')) {
+            rows.iter_mut().flatten().for_each(|cell| *cell = cell.trim().into());
+        }
+        for column in &mut columns {
+            if let Some(own) = COLUMNS.iter().find(|own| own.eq_ignore_ascii_case(column.trim())) {
+                column.clone_from(own);
+            }
+        }
         // Every release has kept the columns of the one before, and the first had them up to `error`.
         if !COLUMNS.iter().take_while(|it| *it != "version").all(|it| columns.contains(it)) {
             return Err(
@@ -154,4 +162,17 @@ fn file_of(cell: &str, table: &Path) -> PathBuf {
     let (paths, folders) = (paths_in(cell), [Path::new("")].into_iter().chain(table.ancestors().skip(1)));
     let mut places = folders.flat_map(|folder| paths.iter().map(move |path| folder.join(path)));
     whole(&places.find(|place| place.is_file()).unwrap_or_else(|| paths[0].clone().into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_header_is_known_in_capitals_and_with_spaces() {
+        let text = format!("{}, Site\na.jpg, 0\n", COLUMNS.join(", ").to_uppercase());
+        let (layout, rows) = Layout::of(&Saved::read(text.as_bytes(), "image").unwrap()).unwrap();
+        assert_eq!((&layout.columns[..COLUMNS.len()], layout.columns.len()), (&COLUMNS[..], COLUMNS.len() + 1));
+        assert_eq!(rows[0][..2], ["a.jpg", "0"]);
+    }
 }

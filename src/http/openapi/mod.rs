@@ -26,13 +26,7 @@ use crate::{Answer, Format};
 
 #[derive(OpenApi)]
 #[openapi(
-    info(
-        title = "vesseltrack",
-        description = "Vessel centrelines as GeoJSON. Post an image to `/v1/auto`, or upload it and then post seeds and \
-            tips to it. The examples work once the project's `assets/retina.jpg` is uploaded. Points are \
-            `[x, y]` in pixels of the image as displayed, y down, with the first pixel's centre at `[0.5, 0.5]`. \
-            Research software, not a medical device."
-    ),
+    info(title = "vesseltrack", description = include_str!("overview.md")),
     components(schemas(Problem, Answer, Binary, Format, StoreReceipt))
 )]
 struct Root;
@@ -87,7 +81,7 @@ const REFUSALS: [(&str, Routes, &str); 9] = [
     ("413", Routes::WithFile, "The body or the picture is over a limit"),
     ("415", Routes::WithFile, "The body is not an image, or not of a type that the route takes"),
     ("422", Routes::All, "The request is wrong, or the image is damaged"),
-    ("429", Routes::All, "A lane is full; `Retry-After` says when to come back"),
+    ("429", Routes::All, "A lane is full, or too many large answers are unread; `Retry-After` says when to come back"),
     (
         "503",
         Routes::All,

@@ -69,7 +69,7 @@ impl Service {
             task: JobTask::Import,
             request: serde_json::to_vec(&errand).map_err(Error::internal)?.into(),
             format: "json".into(),
-            idempotency_key: key.as_ref().map(|key| format!("client:{key}")),
+            idempotency_key: key.as_deref().map(crate::service::jobs::stored_key),
             deliver: false,
         };
         self.queue(&job, &self.gates.imports, key).await

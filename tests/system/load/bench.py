@@ -41,11 +41,13 @@ def percentile(values: Sequence[float], share: float) -> float:
 
 
 class Bench:
-    def __init__(self, build: Path, folder: Path) -> None:
+    def __init__(self, build: Path, folder: Path, program: Path | None = None, baseline: Path | None = None) -> None:
+        """`program` is tried in place of the one in `build`, and `baseline` is an earlier release's."""
         self.build, self.folder, self.numbers = build, folder, itertools.count()
+        self.program, self.baseline = program or build / "vesseltrack", baseline
 
     def serve(self, *flags: str, **options: Any) -> Service:
-        return Service(self.build / "vesseltrack", self.folder / str(next(self.numbers)), *flags, **options)
+        return Service(self.program, self.folder / str(next(self.numbers)), *flags, **options)
 
     @cached_property
     def clicks(self) -> list[bytes]:

@@ -235,7 +235,8 @@ fn the_disc_and_the_spacing_change_the_numbers_and_their_warnings() {
     );
     assert!(answer["warnings"].to_string().contains("given in micrometres"));
     let answer = json!(history.edit(json!([{"op": "set-spacing", "x": 0.05, "y": 0.1}])).unwrap().answer());
-    assert!(!answer["warnings"].to_string().contains("spacing"));
+    let warnings = answer["warnings"].to_string();
+    assert!(warnings.contains("pixel-shape") && !warnings.contains("implausible-spacing"), "{warnings}");
     assert_eq!(answer["trees"][1]["measurements"]["length_mm"], 16.0);
 }
 

@@ -1,0 +1,1 @@
+"""The network that says how much of a retina a square shows."""
