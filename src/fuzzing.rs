@@ -58,7 +58,7 @@ pub fn tracing_seeds() -> Result<Vec<Vec<u8>>, Error> {
     let picture = Picture::decode(include_bytes!("../assets/retina.jpg"), &DecodeOptions::default());
     let (scene, control) = (Scene::new(picture.map_err(Error::internal)?), Control::default());
     let seed = |subject: &str| {
-        let body = format!(r#"{{"subject": "{subject}", "grid": {{"scale": 0.15}}}}"#);
+        let body = format!(r#"{{"subject": "{subject}", "grid": {{"scale": 0.15}}, "cost": {{"polarity": "dark"}}}}"#);
         let plan = scene.plan(&Request::parse(Task::Trees, body.as_bytes())?)?;
         let mut tracing = plan.tracing(&scene, &[scene.prepare(&plan.recipes()[0], &control)?.into()], &control)?;
         tracing.graph.segments.truncate(5);

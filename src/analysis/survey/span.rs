@@ -19,6 +19,8 @@ const SPANS: [f32; 2] = [70.0, 600.0];
 pub(super) struct Span {
     /// The pixels of the plane that a 45° field would be across.
     pub diameter: f32,
+    /// That of the square.
+    side: f32,
     /// The probability that it is a retina and no X-ray.
     pub is_retina: f32,
 }
@@ -32,7 +34,7 @@ pub(super) enum First {
 }
 
 impl Span {
-    /// The diameter, if the vessels show a field that is clearly narrower than it was `first` taken for. They can be
+    /// The diameter, if the vessels show a field of clearly another size than it was `first` taken for. They can be
     /// far out, so the disc has a say: `disc` looks for one at a diameter, and gives its size there over the usual one.
     pub fn overruling(
         self,
@@ -40,12 +42,13 @@ impl Span {
         disc: impl Fn(f32) -> Result<Option<f32>, Error>,
         tuning: &SurveyTuning,
     ) -> Result<Option<f32>, Error> {
-        let least = match first {
-            First::Aperture(first) => tuning.narrow_aperture * first,
-            First::Glance(first) => tuning.rough_glance * first,
-            First::None => 0.0,
+        let is_sure = self.is_retina > tuning.surely_retina;
+        let differs = match first {
+            First::Aperture(first) => is_sure && self.diameter > tuning.narrow_aperture * first,
+            First::Glance(first) => is_sure && (self.diameter / first).max(first / self.diameter) > tuning.rough_glance,
+            First::None => true,
         };
-        if self.diameter < least || (least > 0.0 && self.is_retina < tuning.surely_retina) {
+        if !differs {
             return Ok(None);
         }
         let usual_disc =
@@ -53,6 +56,7 @@ impl Span {
         Ok(match (usual_disc(self.diameter, tuning.agreeing_disc)?, first) {
             (Some(size), _) => Some(self.diameter * size.powf(tuning.disc_weight)),
             (None, First::Aperture(_)) => None,
+            (None, First::Glance(first)) if self.diameter < first || self.side > tuning.widest_alone * first => None,
             (None, First::Glance(first)) if usual_disc(first, tuning.usual_disc)?.is_some() => None,
             (None, _) => Some(self.diameter),
         })
@@ -80,7 +84,7 @@ impl Span {
         let [span, is_retina] = [0, 1].map(|output| mean(readings.iter().map(|it| it[output])));
         let [least, most] = SPANS;
         let span = least * (most / least).powf(span);
-        Ok(Some(Self { diameter: side as f32 * 540.0 / span, is_retina }))
+        Ok(Some(Self { diameter: side as f32 * 540.0 / span, side: side as f32, is_retina }))
     }
 }
 

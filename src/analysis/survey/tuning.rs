@@ -16,8 +16,10 @@ crate::tuning::tuning! {
         maybe_retina = 0.9,
         /// A round field is taken for 45° unless its vessels are so many times too large, and its disc agrees.
         narrow_aperture = 1.85,
-        /// In another field the glance's size stands unless they are so many times too large for that.
+        /// In another field the glance's size stands unless theirs differs by this factor.
         rough_glance = 1.3,
+        /// With no disc they do not overrule it in a square wider than this share of 45°, since they know none such.
+        widest_alone = 0.85,
         /// A disc within this factor of the usual size speaks for the glance's size, and within this for the vessels'.
         usual_disc = 1.2,
         agreeing_disc = 1.5,
