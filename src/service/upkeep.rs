@@ -31,7 +31,7 @@ impl Service {
     }
 
     async fn recover(&self) -> Result<(), StoreError> {
-        if let Some(room) = self.store.tend_disk() {
+        if let Some(room) = self.store.tend_disk().await {
             gauge!("vesseltrack_disk_room_bytes").set(room as f64);
         }
         self.store.recover_jobs().await?;

@@ -9,6 +9,9 @@ use super::{
     loose,
 };
 
+/// More than the log holds between two checkpoints.
+const LOG_BYTES: i64 = 4 << 20;
+
 /// What an image may have much of.
 #[derive(Clone, Copy)]
 pub(super) enum Bulk {
@@ -18,8 +21,12 @@ pub(super) enum Bulk {
 
 impl Store {
     /// The bytes that the data folder can still take, if the records are in one.
-    pub(crate) fn tend_disk(&self) -> Option<i64> {
+    pub(crate) async fn tend_disk(&self) -> Option<i64> {
         let ballast = self.ballast.as_ref()?;
+        if ballast.space()?.room() < LOG_BYTES {
+            // What is only in the log has yet to take its space in the database.
+            let _ = self.database.scrub().await;
+        }
         ballast.tend();
         Some(ballast.space()?.room().max(0))
     }

@@ -119,7 +119,9 @@ def test_kills_at_every_step_lose_and_double_nothing(serve, tmp_path, url):
         eventually("it arrives", lambda: service.get(sending).json()["delivery"]["status"] == "delivered")
         assert set(results(first, tmp_path)) == {"SR", "OT", "DOC"}
     changes = [action for _, action in trail(service, image) if action not in ("view", "export")]
-    assert changes == ["import", "trace", "edit", "verify", "send", "deliver"]
+    # An import that was killed fetches again, and the trail says so.
+    assert changes[0] == "import" and changes.count("import") <= 3
+    assert [it for it in changes if it != "import"] == ["trace", "edit", "verify", "send", "deliver"]
 
 
 @pytest.mark.parametrize("recipe", RECIPES)

@@ -44,7 +44,7 @@ def assert_results_are_in_the_study(service: Service, source: Dataset, scratch: 
 def test_orthanc_and_the_service_exchange_a_study_by_c_store(binary, serve, tmp_path):
     pacs_url = "dicom://ORTHANC@127.0.0.1:4242"
     service = serve("--dicom-listen", "127.0.0.1:11113", "--dicom-callers", "ORTHANC", "--pacs-url", pacs_url)
-    source, modalities = fundus(96), {"vesseltrack": ["VESSELTRACK", "127.0.0.1", 11113]}
+    source, modalities = fundus(480), {"vesseltrack": ["VESSELTRACK", "127.0.0.1", 11113]}
     with orthanc(tmp_path, service, DicomModalities=modalities, LuaScripts=[]):
         for url, is_ready in [
             (pacs_url, True),
@@ -65,7 +65,7 @@ def test_orthanc_and_the_service_exchange_a_study_by_c_store(binary, serve, tmp_
 
 
 def test_orthanc_as_a_gateway_between_c_store_and_dicomweb(serve, tmp_path):
-    service, source = serve("--pacs-url", PACS_URL), fundus(96)
+    service, source = serve("--pacs-url", PACS_URL), fundus(480)
     (tmp_path / "fundus.dcm").write_bytes(encode(source))
     (archive := tmp_path / "archive").mkdir()
     with (
@@ -83,7 +83,7 @@ def test_orthanc_as_a_gateway_between_c_store_and_dicomweb(serve, tmp_path):
 
 
 def test_the_pacs_is_stopped_in_between(serve, tmp_path):
-    service, source = serve("--pacs-url", PACS_URL), fundus(96)
+    service, source = serve("--pacs-url", PACS_URL), fundus(480)
     # With another password at first, so that the results cannot get in before Orthanc is stopped.
     with orthanc(tmp_path, service, RegisteredUsers={"orthanc": "not yet"}):
         (tmp_path / "fundus.dcm").write_bytes(encode(source))

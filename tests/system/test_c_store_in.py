@@ -128,8 +128,13 @@ def test_callers_are_mapped_to_tenants_and_others_are_rejected(serve):
         images = service.send("GET", "/v1/images", headers={"Authorization": f"Bearer {key}"}).json()["items"]
         assert [image["instance_uid"] for image in images] == [data.SOPInstanceUID]
     for calling, called, reason in [("STRANGER", "EYES", 3), ("REMOTE", "EYES", 3), ("CAMERA", TITLE, 7)]:
-        with association(port, calling=calling, called=called) as peer:
-            assert (peer.is_rejected, peer.acceptor.primitive.diagnostic) == (True, reason)
+
+        def rejection(calling=calling, called=called):
+            # pynetdicom misses an answer that comes, with the end of its connection, before it has looked.
+            with association(port, calling=calling, called=called) as peer:
+                return peer.acceptor.primitive and (peer.is_rejected, peer.acceptor.primitive.diagnostic)
+
+        assert eventually("the answer is seen", rejection, 20) == (True, reason)
 
 
 def test_tls_admits_only_callers_with_a_trusted_certificate(serve, tmp_path):

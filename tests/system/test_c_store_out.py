@@ -18,7 +18,7 @@ def test_results_are_valid_in_the_syntax_and_pdu_size_that_the_pacs_takes(serve,
     with Archive(syntaxes=[syntax]) as archive:
         archive.entity.maximum_pdu_size = 1024
         archive.status = lambda _: 0xB000
-        service, source = serve("--pacs-url", archive.url), fundus()
+        service, source = serve("--pacs-url", archive.url), fundus(480)
         stow(service, source).expect(200)
         await_deliveries(service, "delivered")
     report, overlay = (checked(file, source, tmp_path) for file in archive.files)

@@ -79,17 +79,17 @@ def test_erasing_works_when_edits_and_then_another_program_have_filled_the_disk(
     image, other = service.upload(picture()), service.upload(picture(1))
     for each in (image, other):
         service.send("POST", f"{each}/tracing").expect(201)
-    edits = [{"op": "set-name", "tree": 0, "name": "secret " * 25}] * 200
+    edits = [{"op": "set-name", "tree": 0, "name": "Mustermann" * 17}] * 200
     statuses = [service.send("PATCH", f"{image}/tracing", edits).status for _ in range(250)]
     assert (statuses[0], statuses[-1], set(statuses)) == (200, 507, {200, 507})
-    eventually("it says that there is no room", lambda: service.metrics()["vesseltrack_disk_room_bytes"] < 100_000)
+    eventually("there is little room", lambda: service.metrics()["vesseltrack_disk_room_bytes"] < 1 << 20, 10)
 
     data = Path(f"/proc/{service.process.pid}/root{service.data}")
     with pytest.raises(OSError, match="No space"):
         (data / "foreign").write_bytes(bytes(8 << 20))
     service.send("DELETE", image + erased).expect(204)
     service.get(f"{image}/tracing").expect(404)
-    assert not any(b"secret" in file.read_bytes() for file in data.glob("records.*"))
+    assert not any(b"Mustermann" in file.read_bytes() for file in data.glob("records.*"))
     service.send("PATCH", f"{other}/tracing", edits).expect(200)
 
 

@@ -26,7 +26,7 @@ def load_photograph(path: Path) -> NDArray[np.uint8]:
 
 
 def of_retina(random: Generator, photograph: NDArray[np.uint8], disc: Array) -> tuple[Array, float]:
-    """A square round the disc or anywhere, as a colour, red-free, infrared or fluorescein camera gives it; and its side."""
+    """A square round the disc or anywhere, as one of four sorts of camera gives it; and its side."""
     size = np.array(photograph.shape[1::-1])
     span = float(np.exp(random.uniform(*np.log(SPANS))))
     side = span * STORED_FIELD / 540
@@ -62,7 +62,7 @@ def of_angiogram(random: Generator, scene: Scene) -> Array:
 def _cut(random: Generator, picture: Array | NDArray[np.uint8], middle: Array, side: float, tilt: float) -> Array:
     fine = SIDE * max(1, round(side / SIDE))
     view = cv2.getRotationMatrix2D(middle.tolist(), random.normal(0, tilt) + 90 * random.integers(4), fine / side)
-    view[:, 2] += fine / 2 - middle
+    view[:, 2] = view[:, 2] + fine / 2 - middle
     return np.asarray(
         cv2.resize(cv2.warpAffine(picture, view, (fine, fine)), (SIDE, SIDE), interpolation=cv2.INTER_AREA)
     )

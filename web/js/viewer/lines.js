@@ -74,7 +74,13 @@ function drawTrees() {
   const trees = whole.filter((vessel) => !vessel.track);
   layer("trees").replaceChildren(...trees.flatMap(strokesOf));
   const bands = (state.layers.widths ? whole : []).map(({ features, colour }) =>
-    svg("path", { color: colour, d: pathData(features.flatMap((it) => outlines(it, aspectOf(state.tracing))), "Z") }),
+    svg("path", {
+      color: colour,
+      d: pathData(
+        features.flatMap((it) => outlines(it, aspectOf(state.tracing))),
+        "Z",
+      ),
+    }),
   );
   layer("widths").replaceChildren(...bands);
   layer("overlay").classList.toggle("with-widths", state.layers.widths);
@@ -84,7 +90,8 @@ function drawTrees() {
 function drawAnatomy() {
   const { eyes = [], features = [], areas = [] } = (state.layers.trees && state.layers.zones && state.tracing) || {};
   /** @type {(centre: {x: number, y: number}, r: number, look: string) => SVGElement} */
-  const ring = ({ x, y }, r, look) => svg("ellipse", { cx: x, cy: y, rx: r, ry: r / aspectOf(state.tracing), class: look });
+  const ring = ({ x, y }, r, look) =>
+    svg("ellipse", { cx: x, cy: y, rx: r, ry: r / aspectOf(state.tracing), class: look });
   const marks = eyes.flatMap((eye) => {
     const held = state.draggedMark && eyeNear(eyes, state.draggedMark) === eye ? state.draggedMark : null;
     const [disc, fovea] = [held?.op === "set-disc" ? held : eye.disc, held?.op === "set-fovea" ? held : eye.fovea];
