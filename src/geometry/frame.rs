@@ -29,12 +29,14 @@ impl Frame {
     }
 
     /// Whether one that was stored is one that could have been made.
+    #[cfg(feature = "server")]
     pub fn is_sound(&self) -> bool {
         let is_size = |[width, height]: [usize; 2], most| (1..=most).contains(&width.saturating_mul(height));
         is_size(self.image, 1 << 40) && is_size(self.working, 1 << 29) && Aspect::RANGE.contains(&self.aspect.ratio())
     }
 
     /// Whether a point is on the grid or beside it.
+    #[cfg(feature = "server")]
     pub fn is_near(&self, point: GridPoint) -> bool {
         let is_near = |value: f32, side: usize| (-64.0..side as f32 + 64.0).contains(&value);
         is_near(point.x, self.working[0]) && is_near(point.y, self.working[1])

@@ -11,7 +11,6 @@ const BAND_ROWS: usize = 32;
 
 /// An orientation that a file keeps in XMP or a text chunk, where release 0.1.0 did not look.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only stored images are left unturned"))]
 pub(crate) enum NotedTurn {
     None,
     Made(Orientation),
