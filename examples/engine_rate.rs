@@ -5,8 +5,8 @@
 
 // The service's allocator, so that the two are compared alike.
 #[cfg(target_os = "linux")]
-#[path = "../src/huge_pages.rs"]
-mod huge_pages;
+#[path = "../src/allocator/mod.rs"]
+mod allocator;
 
 use std::{
     error::Error,

@@ -1,7 +1,7 @@
 //! The `vesseltrack` program.
 
 #[cfg(target_os = "linux")]
-mod huge_pages;
+mod allocator;
 
 fn main() -> std::process::ExitCode {
     vesseltrack::run_command_line()

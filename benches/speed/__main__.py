@@ -16,18 +16,29 @@ from .service import Case, Json, Row, Service, serving
 GRID: Json = {"grid": {"scale": 1, "orientations": 32}, "cost": {"kind": "ridge"}}
 
 
-def against_peer(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:
-    """Ours is timed before the peer and after it, so that a slow spell of the machine is likely to fall on both."""
+def against_peer(binary: Path, first: Case, cases: list[Path]) -> Iterator[Row]:
+    """Two clicks on the first image, and forests on the first five of its size."""
+    alike = [case for case in map(Case, dict.fromkeys(cases)) if case.size == first.size][:5]
     for model in ("left-invariant", "data-driven"):
-        options = GRID | {"model": {"kind": model}}
+        options, ratios = GRID | {"model": {"kind": model}}, []
         with serving(binary) as service:
-            service.time_from_upload(case, "tracks", case.pairs[0] | options)
-            clicks = sorted(case.pairs, key=lambda pair: service.time("tracks", pair | options))
-            for task, points in (("two clicks", clicks[len(clicks) // 2]), ("forest", case.forest)):
-                times = [service.time("tracks", points | options) for _ in range(5)]
-                its = peer.seconds(service, points, options)
-                ours = statistics.median(times + [service.time("tracks", points | options) for _ in range(5)])
-                yield f"{model}, {task}", f"{its / ours:.0f} times as fast ({ours:.3f} s, {its:.1f} s)"
+            service.time_from_upload(first, "tracks", first.pairs[0] | options)
+            clicks = sorted(first.pairs, key=lambda pair: service.time("tracks", pair | options))
+            yield f"{model}, two clicks", beside_peer(service, clicks[len(clicks) // 2], options)[1]
+            for case in alike:
+                service.time_from_upload(case, "tracks", case.no_way | options)
+                ratio, said = beside_peer(service, case.forest, options)
+                ratios.append(ratio)
+                yield f"{model}, forest on {case.file.stem}", said
+        yield f"{model}, forest: median; worst", f"{statistics.median(ratios):.0f}; {min(ratios):.0f}"
+
+
+def beside_peer(service: Service, points: Json, options: Json) -> tuple[float, str]:
+    """Ours is timed before the peer and after it, so that a slow spell of the machine is likely to fall on both."""
+    times = [service.time("tracks", points | options) for _ in range(5)]
+    its = peer.seconds(service, points, options)
+    ours = statistics.median(times + [service.time("tracks", points | options) for _ in range(5)])
+    return its / ours, f"{its / ours:.0f} times as fast ({ours:.3f} s, {its:.1f} s)"
 
 
 def memory(binary: Path, case: Case, _: list[Path]) -> Iterator[Row]:

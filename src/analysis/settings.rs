@@ -190,9 +190,7 @@ impl Settings {
     /// The networks behind the survey and the cost map.
     pub fn networks(&self) -> impl Iterator<Item = Weights> {
         let learned = if let Source::Learned(weights) = self.source { Some(weights) } else { None };
-        [Some(Weights::Survey), self.survey.has_span.then_some(Weights::Span), learned, self.kinds]
-            .into_iter()
-            .flatten()
+        self.survey.networks.iter().copied().chain(learned).chain(self.kinds)
     }
 
     /// The same with the thin-vessel cost, for step 1 of `two-step`.

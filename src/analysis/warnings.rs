@@ -26,6 +26,10 @@ pub(super) fn of(
         let detail = format!("The picture is taken as {taken}, but may be {other}; the option subject settles it");
         warnings.push(Warning::new("uncertain-subject", detail));
     }
+    if settings.survey.is_scale_doubtful {
+        let detail = "The field does not seem to be of 45°, and no disc confirms its size, so the working scale and the numbers that depend on it may be a third out";
+        warnings.push(Warning::new("uncertain-scale", detail));
+    }
     let of_groups = if let Body::PerSeed(groups) = &request.body {
         groups.iter().map(|group| group.kind).collect()
     } else {

@@ -38,10 +38,10 @@ impl Meeting {
     ) -> Result<Vec<Self>, Error> {
         let star = Star::new(lines);
         let row = |y| {
-            let looked_at =
-                (0..lines.grid.width).filter(|&x| lines.peak.at(x, y) > tuning.arms_on_line && wanted(x, y));
-            let meetings = looked_at
-                .map(|x| Self::new(x, y, star.arms(x, y, tuning.faintest_arm), tuning))
+            let peaks = lines.peak.row_values(y).iter().enumerate();
+            let meetings = peaks
+                .filter(|&(x, &peak)| peak > tuning.arms_on_line && wanted(x, y))
+                .map(|(x, _)| Self::new(x, y, star.arms(x, y, tuning.faintest_arm), tuning))
                 .filter(|it| it.arms.len() >= 3);
             control.check().map(|()| meetings.collect())
         };
@@ -104,24 +104,23 @@ impl<'a> Star<'a> {
         let grid = self.lines.grid;
         let (values, own) = (self.lines.stored(), (y * grid.width + x) * grid.layers());
         let is_clear = x.min(y) >= FARTHEST && x + FARTHEST < grid.width && y + FARTHEST < grid.height;
-        let strengths: [f32; RAYS] = std::array::from_fn(|ray| {
-            let value = |&step: &isize| u32::from(values[own.wrapping_add_signed(step)]);
-            let sum: u32 = if is_clear {
-                self.steps[ray].iter().map(value).sum()
-            } else {
-                let is_within = |[dx, dy]: [isize; 2]| {
-                    x.wrapping_add_signed(dx) < grid.width && y.wrapping_add_signed(dy) < grid.height
-                };
-                self.steps[ray].iter().zip(self.rays[ray]).filter(|it| is_within(it.1)).map(|it| value(it.0)).sum()
-            };
-            sum as f32 / (FULL * LENGTH as f32)
-        });
+        let mut strengths = [0.0; RAYS];
+        for (ray, strength) in strengths.iter_mut().enumerate() {
+            let mut sum = 0;
+            for (&step, &[dx, dy]) in self.steps[ray].iter().zip(&self.rays[ray]) {
+                if is_clear || x.wrapping_add_signed(dx) < grid.width && y.wrapping_add_signed(dy) < grid.height {
+                    sum += u32::from(values[own.wrapping_add_signed(step)]);
+                }
+            }
+            *strength = sum as f32 / (FULL * LENGTH as f32);
+        }
         let arm = |ray: usize| {
-            let [far_left, left, here, right, far_right] =
-                [RAYS - 2, RAYS - 1, 0, 1, 2].map(|turn| strengths[(ray + turn) % RAYS]);
-            let angle = (ray as f32 + 0.5 * (right - left) / (2.0 * here - left - right)) * TAU / RAYS as f32;
-            (here >= faintest && here > left.max(far_left) && here >= right.max(far_right))
-                .then_some(Arm { angle, strength: here })
+            let beside = |turn: usize| strengths[(ray + turn) % RAYS];
+            let (left, here, right) = (beside(RAYS - 1), beside(0), beside(1));
+            let is_arm =
+                (here >= faintest) & (here > left) & (here > beside(RAYS - 2)) & (here >= right) & (here >= beside(2));
+            let angle = || (ray as f32 + 0.5 * (right - left) / (2.0 * here - left - right)) * TAU / RAYS as f32;
+            is_arm.then(|| Arm { angle: angle(), strength: here })
         };
         let mut arms: Vec<Arm> = (0..RAYS).filter_map(arm).collect();
         arms.sort_by(|a, b| b.strength.total_cmp(&a.strength));

@@ -16,16 +16,13 @@ impl Faint {
         let both_ways =
             |k: usize| Sectors::of(k, grid.orientations) | Sectors::of(k + grid.layers(), grid.orientations);
         let (bits, mut sectors): (Vec<u32>, _) = ((0..grid.layers()).map(both_ways).collect(), Sectors::none(grid));
-        for y in 0..grid.height {
+        sectors.fill(grid.height, |y, cells| {
             for (x, _) in lines.peak.row_values(y).iter().enumerate().filter(|(_, peak)| **peak >= least) {
                 let directions = lines.column(x, y).iter().zip(&bits);
-                sectors.add(
-                    x,
-                    y,
-                    directions.fold(0, |all, (&value, &bits)| all | if value >= stored { bits } else { 0 }),
-                );
+                cells[x / Sectors::CELL] |=
+                    directions.fold(0, |all, (&value, &bits)| all | (bits * u32::from(value >= stored)));
             }
-        }
+        });
         Self { least, sectors }
     }
 }

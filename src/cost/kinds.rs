@@ -6,7 +6,7 @@ use std::f32::consts::PI;
 
 use super::{CostTuning, LineMap};
 use crate::geometry::polyline::{Pose, tangent};
-use crate::geometry::{GridPoint, Pixels, Plane};
+use crate::geometry::{GridPoint, Pixels, Plane, prefetch};
 
 /// The orientations in half a turn that a leaning is stored for.
 pub(super) const KIND_ORIENTATIONS: usize = 8;
@@ -19,8 +19,7 @@ impl KindMap {
     ///
     /// An eye has about as much artery as vein, so a mean far from 0 comes from the camera, not from the eye.
     pub(super) fn balance(&mut self, lines: &LineMap, tuning: &CostTuning) {
-        let rows = (0..lines.grid.height).step_by(2);
-        let crests = rows.flat_map(|y| (0..lines.grid.width).flat_map(move |x| lines.crests(x, y, 0.5)));
+        let crests = lines.crests_among(0.5, |_, y| y % 2 == 0).into_iter();
         let leanings = crests.map(|crest| self.at(crest.at, lines.grid.theta(crest.node.k)).clamp(-3.0, 3.0));
         let (sum, count) =
             leanings.fold((0.0, tuning.kind_prior), |(sum, count), leaning| (sum + leaning, count + 1.0));
@@ -73,6 +72,11 @@ impl<'a> Preference<'a> {
         let place = |k: usize| 16 * 2 * KIND_ORIENTATIONS * k / orientations;
         let places = (0..orientations).map(place).map(|at| (at / 16 % KIND_ORIENTATIONS, (at % 16) as i32)).collect();
         Self { map, places, shares: std::array::from_fn(|step| share((step as f32 - 128.0) / STEPS_PER_LOGIT)) }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, pixel: usize) {
+        prefetch(self.map.0.values(), pixel + 1);
     }
 
     /// The shares for some directions at a pixel.

@@ -5,10 +5,12 @@
 
 use super::line_map::FULL;
 use super::{CostTuning, LineMap};
-use crate::geometry::{Plane, ROUNDER, vectorised};
+use crate::geometry::{Pixels, Plane, ROUNDER, vectorised};
 
 /// How far a crest overshadows its flanks, in working pixels.
 const REACH: usize = 3;
+/// No grid has more.
+const MOST_LAYERS: usize = 64;
 
 /// V'² = (V² / (m² + knee²))² + (rest · V)², where m is the most of V nearby in position and direction.
 pub(super) fn levelled(lines: &LineMap, inside: &Plane<bool>, [knee, rest]: [f32; 2], tuning: &CostTuning) -> LineMap {
@@ -32,31 +34,33 @@ fn level_row(lines: &LineMap, y: usize, [layers, turn]: [usize; 2], [knee, rest]
     for y in y.saturating_sub(REACH)..grid.height.min(y + REACH + 1) {
         raise(&mut tall, lines.row(y));
     }
-    let mut wide = tall.clone();
-    for shift in (1..=REACH.min(grid.width - 1)).map(|pixels| pixels * layers) {
-        raise(&mut wide[shift..], &tall);
-        raise(&mut wide, &tall[shift..]);
-    }
-    // Each pixel's directions, with those beyond each end of the half turn.
+    // Most pixels have no line, and stay 0.
+    let lit: Vec<usize> = (0..).zip(lines.peak.row_values(y)).filter(|(_, peak)| **peak > 0.0).map(|it| it.0).collect();
+    // Each one's directions, with those beyond each end of the half turn.
     let span = layers + 2 * turn;
-    let mut round = vec![0; grid.width * span];
-    for (round, column) in round.chunks_exact_mut(span).zip(wide.chunks_exact(layers)) {
-        round[..turn].copy_from_slice(&column[layers - turn..]);
-        round[turn..turn + layers].copy_from_slice(column);
-        round[turn + layers..].copy_from_slice(&column[..turn]);
+    let mut round = vec![0; lit.len() * span];
+    for (round, &x) in round.chunks_exact_mut(span).zip(&lit) {
+        let wide = &mut [0; MOST_LAYERS][..layers];
+        for near in 0..=2 * REACH {
+            raise(wide, &tall[(x + near).saturating_sub(REACH).min(grid.width - 1) * layers..][..layers]);
+        }
+        round[..turn].copy_from_slice(&wide[layers - turn..]);
+        round[turn..turn + layers].copy_from_slice(wide);
+        round[turn + layers..].copy_from_slice(&wide[..turn]);
     }
     let mut most = round.clone();
     for shift in 1..=2 * turn {
-        raise(&mut most, &round[shift..]);
+        raise(&mut most, round.get(shift..).unwrap_or_default());
     }
-    for (out, most) in row.chunks_exact_mut(layers).zip(most.chunks_exact(span)) {
-        out.copy_from_slice(&most[..layers]);
-    }
-    for (out, &value) in row.iter_mut().zip(lines.row(y)) {
-        let (value, most) = (f32::from(value) * FULL.recip(), f32::from(*out) * FULL.recip());
-        let level = value / (most * most + knee * knee);
-        let levelled = FULL * value * (level * level + rest * rest).sqrt();
-        *out = ((if levelled < FULL { levelled } else { FULL }) + ROUNDER).to_bits() as u16;
+    let own = lines.row(y);
+    for (most, &x) in most.chunks_exact(span).zip(&lit) {
+        let given = own[x * layers..][..layers].iter().zip(&most[..layers]);
+        for (out, (&value, &most)) in row[x * layers..][..layers].iter_mut().zip(given) {
+            let (value, most) = (f32::from(value) * FULL.recip(), f32::from(most) * FULL.recip());
+            let level = value / (most * most + knee * knee);
+            let levelled = FULL * value * (level * level + rest * rest).sqrt();
+            *out = ((if levelled < FULL { levelled } else { FULL }) + ROUNDER).to_bits() as u16;
+        }
     }
 }
 

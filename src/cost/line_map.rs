@@ -1,11 +1,10 @@
 //! V on the whole grid.
 
-use ndarray::{Array3, Axis};
 use rayon::prelude::*;
 
 use crate::geometry::polyline::{Pose, tangent};
 use crate::geometry::{Grid, GridPoint, Node, Plane};
-use crate::geometry::{NewPlane, Pixels, vectorised};
+use crate::geometry::{NewPlane, Pixels, repeated, vectorised};
 
 /// The stored value of V = 1.
 pub(super) const FULL: f32 = u16::MAX as f32;
@@ -13,22 +12,22 @@ pub(super) const FULL: f32 = u16::MAX as f32;
 /// How like a line each node is, from 0 to 1, over half a turn. A pixel's directions lie together, as a front wants them.
 pub(crate) struct LineMap {
     pub grid: Grid,
-    /// As `[y, x, layer]`.
-    values: Array3<u16>,
+    /// As `[y][x][layer]`.
+    values: Vec<u16>,
     /// The most over the directions.
     pub peak: Plane,
+    /// For each layer, the unit vector across its lines.
+    across: Vec<GridPoint>,
 }
 
 impl LineMap {
     /// `fill(y, row)` writes a row as `[x][layer]`, over zeros. V is 0 outside the field of view.
     pub fn from_rows(grid: Grid, inside: &Plane<bool>, fill: impl Fn(usize, &mut [u16]) + Sync) -> Self {
-        let mut values = Array3::zeros((grid.height, grid.width, grid.layers()));
+        let mut values = repeated(0, grid.pixels() * grid.layers());
         let mut peak = Plane::filled(grid.width, grid.height, 0.0);
-        let rows = values.as_slice_mut().unwrap_or_default().par_chunks_mut(grid.width * grid.layers());
+        let rows = values.par_chunks_mut(grid.width * grid.layers());
         let rows = rows.zip(peak.values_mut().par_chunks_mut(grid.width));
         rows.enumerate().for_each(|(y, (row, peaks))| {
-            // A fresh page that is read before it is written costs two faults, and the second stops every thread.
-            row.fill(0);
             fill(y, row);
             vectorised(
                 #[inline(always)]
@@ -39,7 +38,8 @@ impl LineMap {
                 },
             );
         });
-        Self { grid, values, peak }
+        let across = (0..grid.layers()).map(|k| GridPoint::heading(grid.theta(k)).across()).collect();
+        Self { grid, values, peak, across }
     }
 
     /// `shape(layer, y, row)` turns a row of a layer into V.
@@ -70,23 +70,28 @@ impl LineMap {
 
     /// Lets `change` rewrite the layers of each pixel whose value in `by` is above `least`.
     pub(super) fn change(&mut self, by: &Plane, least: f32, change: impl Fn(&mut [u16], f32) + Sync) {
-        let columns = self.values.as_slice_mut().unwrap_or_default().par_chunks_mut(self.grid.layers());
-        let pixels = (columns, self.peak.values_mut(), by.values()).into_par_iter();
-        pixels.filter(|pixel| *pixel.2 > least).for_each(|(column, peak, &value)| {
-            change(column, value);
-            *peak = peak_of(column);
+        let (width, layers) = (self.grid.width, self.grid.layers());
+        let rows = self.values.par_chunks_mut(width * layers);
+        let rows = (rows, self.peak.values_mut().par_chunks_mut(width), by.values().par_chunks(width));
+        rows.into_par_iter().for_each(|(row, peaks, by)| {
+            for (x, &value) in by.iter().enumerate().filter(|(_, value)| **value > least) {
+                let column = &mut row[x * layers..][..layers];
+                change(column, value);
+                peaks[x] = peak_of(column);
+            }
         });
     }
 
     /// As `[y][x][layer]`.
     #[inline(always)]
     pub(super) fn stored(&self) -> &[u16] {
-        self.values.as_slice().unwrap_or_default()
+        &self.values
     }
 
     #[inline(always)]
     pub(super) fn row(&self, y: usize) -> &[u16] {
-        self.values.index_axis(Axis(0), y).to_slice().unwrap_or_default()
+        let length = self.grid.width * self.grid.layers();
+        &self.values[y * length..][..length]
     }
 
     #[inline(always)]
@@ -96,7 +101,7 @@ impl LineMap {
 
     #[inline(always)]
     pub fn at(&self, x: usize, y: usize, layer: usize) -> f32 {
-        f32::from(self.values[[y, x, layer]]) / FULL
+        f32::from(self.column(x, y)[layer]) / FULL
     }
 
     /// V between pixels, by bilinear interpolation.
@@ -125,16 +130,21 @@ impl LineMap {
     /// The middles of the lines through a pixel: where V is at least `least`, and greatest over direction and across it.
     pub fn crests(&self, x: usize, y: usize, least: f32) -> impl Iterator<Item = Crest> {
         let (column, layers) = (self.column(x, y), self.grid.layers());
-        let candidates = if self.peak.at(x, y) >= least { 0..layers } else { 0..0 };
-        candidates.filter_map(move |k| {
-            let strength = f32::from(column[k]) / FULL;
-            if strength < least
-                || column[k] < column[(k + 1) % layers]
-                || column[k] <= column[(k + layers - 1) % layers]
-            {
-                return None;
+        // A bit for each layer that is greatest over direction.
+        let mut tops = 0u64;
+        if self.peak.at(x, y) >= least {
+            let (mut before, floor) = (column[layers - 1], (least * FULL - 1.0) as u16);
+            for (k, &value) in column.iter().enumerate() {
+                let after = column[if k + 1 == layers { 0 } else { k + 1 }];
+                tops |= u64::from((value >= floor) & (value >= after) & (value > before)) << k;
+                before = value;
             }
-            let (centre, across) = (GridPoint::of_pixel(x, y), GridPoint::heading(self.grid.theta(k)).across());
+        }
+        let candidates = std::iter::successors(Some(tops), |tops| Some(tops & tops.wrapping_sub(1)));
+        candidates.take_while(|&tops| tops != 0).filter_map(move |tops| {
+            let k = tops.trailing_zeros() as usize;
+            let strength = Some(f32::from(column[k]) / FULL).filter(|&strength| strength >= least)?;
+            let (centre, across) = (GridPoint::of_pixel(x, y), self.across[k]);
             let (left, right) = (self.sample(centre - across, k), self.sample(centre + across, k));
             let offset = 0.5 * (right - left) / (2.0 * strength - left - right);
             (strength > left && strength >= right).then(|| Crest {
@@ -147,8 +157,18 @@ impl LineMap {
 
     /// The crests of the whole grid, in row order.
     pub fn all_crests(&self, least: f32) -> Vec<Crest> {
-        let row = |y| (0..self.grid.width).flat_map(move |x| self.crests(x, y, least));
-        (0..self.grid.height).into_par_iter().flat_map_iter(row).collect()
+        self.crests_among(least, |_, _| true)
+    }
+
+    /// The same of the pixels that are `wanted`.
+    pub fn crests_among(&self, least: f32, wanted: impl Fn(usize, usize) -> bool + Sync) -> Vec<Crest> {
+        let row = |y| {
+            let peaks = self.peak.row_values(y).iter().enumerate().filter(|&(x, &peak)| (peak >= least) & wanted(x, y));
+            let mut crests = Vec::new();
+            peaks.for_each(|(x, _)| crests.extend(self.crests(x, y, least)));
+            crests
+        };
+        (0..self.grid.height).into_par_iter().map(row).collect::<Vec<_>>().concat()
     }
 
     pub fn bytes(&self) -> usize {

@@ -7,7 +7,7 @@ pub(super) fn parted(mut lines: LineMap, crossing: &Plane, tuning: &CostTuning) 
     let layers = lines.grid.layers();
     lines.change(crossing, tuning.crossing_unlikely, |column, chance| {
         let before = column.to_vec();
-        for (k, value) in column.iter_mut().enumerate() {
+        for (k, value) in column.iter_mut().enumerate().filter(|(_, value)| **value > 0) {
             let most = before[k].max(before[(k + 1) % layers]).max(before[(k + layers - 1) % layers]).max(1);
             let ratio = f32::from(*value) / f32::from(most);
             *value = (f32::from(*value)

@@ -2,8 +2,7 @@
 
 use super::line_map::FULL;
 use super::{Faint, LineMap, Preference, Turning};
-use crate::geometry::Node;
-use crate::geometry::Pixels;
+use crate::geometry::{Node, Pixels, prefetch};
 
 /// C = 1 / (1 + contrast · V^power), worked out for a pixel when a front first touches it.
 #[derive(Clone, Copy)]
@@ -22,6 +21,7 @@ impl Pricing<'_> {
     pub fn cost(&self, vesselness: f32) -> f32 {
         let powered = match self.power {
             1.0 => vesselness,
+            1.5 => vesselness * vesselness.sqrt(),
             2.0 => vesselness * vesselness,
             power => vesselness.powf(power),
         };
@@ -35,19 +35,44 @@ impl Pricing<'_> {
         let grid = self.lines.grid;
         let directions: [usize; 4] = std::array::from_fn(|k| (corner.k + k).min(grid.orientations - 1));
         let [a, b, c, d] = directions.map(|k| k.min(k.wrapping_sub(grid.layers())));
-        let mut out = [[[0.0; 4]; 4]; 4];
+        let (layers, mut out, mut is_bare) = (grid.layers(), [[[0.0; 4]; 4]; 4], true);
+        let (values, turning) = (self.lines.stored(), self.turning.0.values());
+        // The branch on each pixel would otherwise wait for one row after another.
+        for first in (corner.y..corner.y + 4).map(|y| y * grid.width + corner.x) {
+            [0, 2, 3].into_iter().for_each(|x| prefetch(values, (first + x) * layers + a));
+            prefetch(turning, first);
+            self.preference.iter().for_each(|it| it.prefetch(first));
+        }
         for (y, row) in (corner.y..grid.height).zip(&mut out) {
             for (x, column) in (corner.x..grid.width).zip(row) {
-                let (values, least) = (self.lines.column(x, y), self.turning.0.at(x, y));
+                let pixel = y * grid.width + x;
+                let (values, least) = (&values[pixel * layers..][..layers], turning[pixel]);
                 let stored = [values[a].max(least), values[b].max(least), values[c].max(least), values[d].max(least)];
                 if stored != [0; 4] {
                     let shares = self.preference.map_or([1.0; 4], |it| it.shares_in(x, y, directions));
                     *column = std::array::from_fn(|k| f32::from(stored[k]) * FULL.recip() * shares[k]);
+                    is_bare = false;
                 }
             }
         }
-        out.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|value| *value = self.cost(*value));
+        if is_bare {
+            return [[[self.cost(0.0); 4]; 4]; 4];
+        }
+        let all = out.as_flattened_mut().as_flattened_mut();
+        // As a constant, a usual power leaves a loop with no branch.
+        match self.power {
+            1.5 => Self { power: 1.5, ..*self }.price(all),
+            2.0 => Self { power: 2.0, ..*self }.price(all),
+            _ => self.price(all),
+        }
         out
+    }
+
+    #[inline(always)]
+    fn price(self, values: &mut [f32]) {
+        for value in values {
+            *value = self.cost(*value);
+        }
     }
 
     /// Writes `shape` of V, junctions included, for consecutive directions from a node's on.

@@ -2,19 +2,22 @@
 //!
 //! A camera leaves a ring of glare or shade there, and a line along it would join every vessel that reaches it.
 
+use std::f32::consts::PI;
+
 use super::CostTuning;
 use crate::geometry::Pixels;
-use crate::geometry::{GridPoint, Plane, distance_to, line_angle_between};
+use crate::geometry::{GridPoint, Plane, distance_to};
 
-/// The pixels near the edge of the field of view, each with the direction of that edge.
+/// The pixels near the edge of the field of view, each with the direction of that edge, within half a turn.
 pub(super) struct Rim(Vec<(usize, f32)>);
 
 impl Rim {
     pub fn new(inside: &Plane<bool>, deepest: f32, tuning: &CostTuning) -> Self {
         let (mut depth, (height, width)) = (distance_to(inside, false), inside.dim());
         for (y, row) in depth.values_mut().chunks_mut(width).enumerate() {
-            for (x, depth) in row.iter_mut().enumerate() {
-                let from_border = x.min(y).min(width - 1 - x).min(height - 1 - y);
+            let (last, down) = (width as i32 - 1, y.min(height - 1 - y) as i32);
+            for (x, depth) in (0..).zip(row) {
+                let from_border = down.min(x).min(last - x);
                 *depth = depth.min(deepest + from_border as f32 + 1.0 - tuning.rim_border);
             }
         }
@@ -22,17 +25,19 @@ impl Rim {
             let centre = GridPoint::of_pixel(pixel % depth.width(), pixel / depth.width());
             let uphill =
                 |sum, (x, y)| sum + (GridPoint::of_pixel(x, y) - centre) * (depth.at(x, y) - depth.values()[pixel]);
-            (pixel, depth.around(centre, 3.0).fold(GridPoint::default(), uphill).across().angle())
+            (pixel, depth.around(centre, 3.0).fold(GridPoint::default(), uphill).across().angle().rem_euclid(PI))
         };
-        let pixels =
-            (0..depth.values().len()).filter(|&pixel| inside.values()[pixel] && depth.values()[pixel] <= deepest);
-        Self(pixels.map(tangent).collect())
+        let pixels = inside.values().iter().zip(depth.values()).enumerate();
+        Self(pixels.filter(|&(_, (&inside, &depth))| inside & (depth <= deepest)).map(|it| tangent(it.0)).collect())
     }
 
     /// Each of its pixels, and the share that a line in direction `theta` keeps there.
     pub fn shares(&self, theta: f32, tuning: &CostTuning) -> impl Iterator<Item = (usize, f32)> {
-        let (along, least) = (tuning.rim_angle, tuning.rim_share);
-        let share = move |tangent| (line_angle_between(tangent, theta) / along).powi(4).clamp(least, 1.0);
+        let (along, least, theta) = (tuning.rim_angle, tuning.rim_share, theta.rem_euclid(PI));
+        let share = move |tangent: f32| {
+            let turn = (tangent - theta).abs();
+            (turn.min(PI - turn) / along).powi(4).clamp(least, 1.0)
+        };
         self.0.iter().map(move |&(pixel, tangent)| (pixel, share(tangent)))
     }
 }

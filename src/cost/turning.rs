@@ -20,11 +20,13 @@ impl Turning {
 
     /// With the network's opinion.
     pub(super) fn aided(lines: &LineMap, meetings: &[Meeting], opinion: &Opinion, tuning: &CostTuning) -> Self {
-        let sure = lines.peak.zip(&opinion.bifurcation, |peak, divides| FULL * peak * divides);
-        let mut least = sure.mapv(|sure| (sure * tuning.turning_by_opinion) as u16);
+        let by_opinion = |peak: f32, divides: f32| {
+            if divides > 0.0 { (FULL * peak * divides * tuning.turning_by_opinion) as u16 } else { 0 }
+        };
+        let mut least = lines.peak.zip(&opinion.bifurcation, by_opinion);
         for meeting @ &Meeting { x, y, .. } in meetings {
-            least[[y, x]] =
-                (sure.at(x, y) * (tuning.turning_by_opinion + tuning.turning_by_both * branch(meeting))) as u16;
+            let sure = FULL * lines.peak.at(x, y) * opinion.bifurcation.at(x, y);
+            least[[y, x]] = (sure * (tuning.turning_by_opinion + tuning.turning_by_both * branch(meeting))) as u16;
         }
         Self(least)
     }

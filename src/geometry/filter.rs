@@ -104,6 +104,35 @@ pub(crate) fn blur(plane: &PlaneRef, sigma: f32) -> Plane {
     blurred
 }
 
+/// Nearly [`blur`], for a σ of 8 or more and in a third of the time: every fourth row is filtered, and cubics give the rest.
+pub(crate) fn blur_widely(plane: &PlaneRef, sigma: f32) -> Plane {
+    const STEP: usize = 4;
+    let (kernel, (height, width)) = (Kernel::gaussian(sigma), plane.dim());
+    // From one before the first row to two after the last.
+    let mut some = Plane::filled(width, height.div_ceil(STEP) + 3, 0.0);
+    some.values_mut().par_chunks_mut(width).enumerate().for_each(|(index, out)| {
+        let row = |tap: usize| (STEP * index + tap).saturating_sub(STEP + kernel.radius()).min(height - 1);
+        let (rows, mut down): (Vec<_>, _) =
+            ((0..kernel.0.len()).map(|tap| plane.row_values(row(tap))).collect(), vec![0.0; width]);
+        vectorised(
+            #[inline(always)]
+            || weighted_sum(&kernel.0, |tap| rows[tap], &mut down),
+        );
+        filter_rows(&down, width, &kernel, out);
+    });
+    let mut blurred = Plane::filled(width, height, 0.0);
+    for (y, out) in blurred.values_mut().chunks_mut(width).enumerate() {
+        let [a, b, c, d] = [1.0, 0.0, -1.0, -2.0].map(|from| from + (y % STEP) as f32 / STEP as f32);
+        let shares = [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0];
+        let rows = [0, 1, 2, 3].map(|index| some.row_values(y / STEP + index));
+        vectorised(
+            #[inline(always)]
+            || weighted_sum(&shares, |index| rows[index], out),
+        );
+    }
+    blurred
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -122,6 +151,15 @@ mod tests {
             assert!(
                 blur(&plane, 1.7).values().iter().zip(plain.values()).all(|(fast, plain)| (fast - plain).abs() < 1e-4)
             );
+        }
+    }
+
+    #[test]
+    fn a_wide_blur_is_within_a_thousandth_of_the_plain_one() {
+        for [width, height] in [[1, 1], [40, 3], [7, 90], [70, 61]] {
+            let plane = Plane::from_fn(width, height, |x, y| f32::from((x / 9 + y / 23) % 2 == 0));
+            let (wide, plain) = (blur_widely(&plane, 12.0), blur(&plane, 12.0));
+            assert!(wide.iter().zip(&plain).all(|(a, b)| (a - b).abs() < 1e-3), "{width} x {height}");
         }
     }
 

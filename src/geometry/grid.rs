@@ -2,7 +2,7 @@
 
 use std::f32::consts::{PI, TAU};
 
-use super::GridPoint;
+use super::{GridPoint, ROUNDER};
 
 /// A lattice of `width` by `height` pixels with `orientations` directions at each, an even number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,7 +58,14 @@ impl Grid {
         (-0.5..self.width as f32 - 0.5).contains(&point.x) && (-0.5..self.height as f32 - 0.5).contains(&point.y)
     }
 
+    /// The node at the same pixel that faces the other way.
+    #[inline(always)]
+    pub fn opposite(&self, node: Node) -> Node {
+        Node { k: (node.k + self.layers()).min(node.k.wrapping_sub(self.layers())), ..node }
+    }
+
     /// The node at an offset in (x, y, k) from another, unless that is outside the image.
+    #[inline(always)]
     pub fn shifted(&self, node: Node, [dx, dy, dk]: [i32; 3]) -> Option<Node> {
         let (x, y) = (node.x.wrapping_add_signed(dx as isize), node.y.wrapping_add_signed(dy as isize));
         let (k, turn) = (node.k as i32 + dk, self.orientations as i32);
@@ -68,13 +75,21 @@ impl Grid {
 }
 
 /// The turn from one direction to another, from −π to π.
+#[inline]
 pub(crate) fn angle_between(from: f32, to: f32) -> f32 {
     let turn = to - from;
-    turn - TAU * (turn / TAU).round()
+    turn - TAU * nearest_whole(turn / TAU)
 }
 
 /// The turn from one undirected line to another, from −π/2 to π/2.
+#[inline]
 pub(crate) fn line_angle_between(from: f32, to: f32) -> f32 {
     let turn = to - from;
-    turn - PI * (turn / PI).round()
+    turn - PI * nearest_whole(turn / PI)
+}
+
+/// Of a small number. `round` would be a call on the oldest processors that the program is built for.
+#[inline(always)]
+fn nearest_whole(value: f32) -> f32 {
+    (value + ROUNDER) - ROUNDER
 }

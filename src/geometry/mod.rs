@@ -19,17 +19,19 @@ mod simd;
 pub(crate) use arborescence::{Arrow, arborescence};
 pub(crate) use aspect::Aspect;
 pub(crate) use circle::Circle;
-pub(crate) use filter::{Kernel, blur, filter_column, filter_rows, weighted_sum};
+pub(crate) use filter::{Kernel, blur, blur_widely, filter_column, filter_rows, weighted_sum};
 pub(crate) use frame::{Frame, ImagePoint};
 pub(crate) use grid::{Grid, Node, angle_between, line_angle_between};
 pub(crate) use least_squares::NormalEquations;
 pub(crate) use matrix::{Symmetric, Vector, dot};
-pub(crate) use morphology::{bounds, dilated, distance_to, spread};
+pub(crate) use morphology::{bounds, dilated, distance_to, eroded, grown, runs, spread};
 pub(crate) use patch::{Patch, components, largest_component};
-pub(crate) use plane::{NewPlane, Pixels, Plane, PlaneRef};
+pub(crate) use plane::{NewPlane, Pixels, Plane, PlaneRef, repeated};
 pub(crate) use point::GridPoint;
 pub(crate) use sectors::Sectors;
-pub(crate) use simd::{ROUNDER, vectorised};
+#[cfg(test)]
+pub(crate) use simd::middling;
+pub(crate) use simd::{ROUNDER, prefetch, vectorised};
 
 /// The value below which `share` of `values` lie, or 0 if there are none. Reorders them.
 pub(crate) fn quantile(values: &mut [f32], share: f32) -> f32 {

@@ -35,6 +35,42 @@ pub(crate) fn distance_to(mask: &PlaneRef<bool>, wanted: bool) -> Plane {
     distance
 }
 
+/// The stretches of a row that equal `wanted`.
+pub(crate) fn runs(row: &[bool], wanted: bool) -> impl Iterator<Item = Range<usize>> {
+    let (bytes, mut end): (&[u8], _) = (bytemuck::cast_slice(row), 0);
+    std::iter::from_fn(move || {
+        let start = end + memchr::memchr(wanted.into(), &bytes[end..])?;
+        end = memchr::memchr((!wanted).into(), &bytes[start..]).map_or(bytes.len(), |length| start + length);
+        Some(start..end)
+    })
+}
+
+/// A set with all that is within a chamfer distance of it.
+pub(crate) fn grown(mask: &PlaneRef<bool>, radius: f32) -> Plane<bool> {
+    with_more_of(mask, true, radius)
+}
+
+/// A set without what is within a chamfer distance of the other pixels.
+pub(crate) fn eroded(mask: &PlaneRef<bool>, radius: f32) -> Plane<bool> {
+    with_more_of(mask, false, radius)
+}
+
+fn with_more_of(mask: &PlaneRef<bool>, wanted: bool, radius: f32) -> Plane<bool> {
+    let (height, width) = mask.dim();
+    let is_near = |dx: usize, dy: usize| dx.max(dy) as f32 + (SQRT_2 - 1.0) * dx.min(dy) as f32 <= radius;
+    let reaches: Vec<_> = (0..height).map_while(|dy| (0..width).take_while(|&dx| is_near(dx, dy)).last()).collect();
+    let mut more = mask.to_owned();
+    let values = more.values_mut();
+    for (y, run) in (0..height).flat_map(|y| runs(mask.row_values(y), wanted).map(move |run| (y, run))) {
+        for (dy, &reach) in reaches.iter().enumerate() {
+            for row in [y.wrapping_sub(dy), y + dy].into_iter().filter(|&row| row < height) {
+                values[row * width..][run.start.saturating_sub(reach)..width.min(run.end + reach)].fill(wanted);
+            }
+        }
+    }
+    more
+}
+
 /// The greatest value within a square that reaches `reach` pixels to each side.
 pub(crate) fn dilated(plane: &PlaneRef, reach: usize) -> Plane {
     let (width, mut tall) = (plane.width(), plane.to_owned());
@@ -55,10 +91,7 @@ pub(crate) fn dilated(plane: &PlaneRef, reach: usize) -> Plane {
 
 /// The columns and the rows of the box round a set. `None` if it is empty.
 pub(crate) fn bounds(mask: &PlaneRef<bool>) -> Option<[Range<usize>; 2]> {
-    let span = |y: usize| {
-        let row = mask.row_values(y);
-        Some([row.iter().position(|&set| set)?..row.iter().rposition(|&set| set)? + 1, y..y + 1])
-    };
+    let span = |y: usize| Some([runs(mask.row_values(y), true).reduce(|first, last| first.start..last.end)?, y..y + 1]);
     let join = |[across, down]: [Range<usize>; 2], [row, y]: [Range<usize>; 2]| {
         [across.start.min(row.start)..across.end.max(row.end), down.start..y.end]
     };
@@ -67,8 +100,25 @@ pub(crate) fn bounds(mask: &PlaneRef<bool>) -> Option<[Range<usize>; 2]> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
     use crate::geometry::NewPlane;
+
+    proptest! {
+        #![proptest_config(crate::seeded(40))]
+
+        #[test]
+        fn growing_and_eroding_agree_with_the_distances(
+            values in prop::collection::vec(prop::bool::weighted(0.05), 17 * 11),
+            radius in prop_oneof![Just(2.0f32), 0.0f32..20.0],
+        ) {
+            let mask = Plane::from_values(17, 11, values);
+            let near = distance_to(&mask, true).mapv(|distance| distance <= radius);
+            prop_assert_eq!(&grown(&mask, radius), &near);
+            prop_assert_eq!(eroded(&!mask, radius), !near);
+        }
+    }
 
     #[test]
     fn distances_run_in_all_directions() {

@@ -34,11 +34,8 @@ pub(crate) fn components(mask: &PlaneRef<bool>) -> Vec<Patch> {
     // Each run points to an earlier one of its part, and the first of a part to itself.
     let (mut runs, mut earlier, mut above) = (Vec::<(usize, Range<usize>)>::new(), Vec::new(), 0);
     for y in 0..mask.height() {
-        let (first_in_row, mut x) = (runs.len(), 0);
-        for alike in mask.row_values(y).chunk_by(bool::eq) {
-            runs.extend(alike[0].then_some((y, x..x + alike.len())));
-            x += alike.len();
-        }
+        let first_in_row = runs.len();
+        runs.extend(super::runs(mask.row_values(y), true).map(|columns| (y, columns)));
         earlier.extend(first_in_row..runs.len());
         let mut here = first_in_row;
         while above < first_in_row && here < runs.len() {

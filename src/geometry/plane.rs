@@ -1,6 +1,7 @@
 //! Two-dimensional arrays, and reading them by column and row.
 
 use ndarray::{Array2, ArrayRef2, Zip};
+use rayon::prelude::*;
 
 use super::GridPoint;
 
@@ -73,7 +74,7 @@ pub(crate) trait Pixels<T: Copy> {
 
     /// The values where a mask of the same size is set.
     fn within(&self, mask: &PlaneRef<bool>) -> Vec<T> {
-        self.values().iter().zip(mask.values()).filter_map(|(&value, &set)| set.then_some(value)).collect()
+        super::runs(mask.values(), true).map(|run| &self.values()[run]).collect::<Vec<_>>().concat()
     }
 
     /// The column and row of each pixel within `radius` of a point.
@@ -92,7 +93,9 @@ pub(crate) trait Pixels<T: Copy> {
     where
         T: Into<bool>,
     {
-        self.values().iter().filter(|&&set| set.into()).count()
+        let in_part = |part: &[T]| part.iter().map(|&set| u8::from(set.into())).sum::<u8>();
+        // Sums of bytes fill a vector best.
+        self.values().chunks(128).map(|part| usize::from(in_part(part))).sum()
     }
 
     fn bytes(&self) -> usize {
@@ -129,4 +132,9 @@ impl<T: Copy> Pixels<T> for PlaneRef<T> {
     fn zip<U: Copy, V>(&self, other: &PlaneRef<U>, combine: impl Fn(T, U) -> V) -> Plane<V> {
         Zip::from(self).and(other).map_collect(|&a, &b| combine(a, b))
     }
+}
+
+/// So many of a value, written by all threads if that is worth it.
+pub(crate) fn repeated<T: Copy + Send>(value: T, count: usize) -> Vec<T> {
+    rayon::iter::repeat_n(value, count).with_min_len((1 << 20) / size_of::<T>()).collect()
 }

@@ -1,5 +1,7 @@
 //! A coarse set of positions and directions.
 
+use rayon::prelude::*;
+
 use super::Grid;
 
 /// For each square cell of a grid, a bit for each of 32 sectors of directions.
@@ -36,7 +38,14 @@ impl Sectors {
         (y / Self::CELL + Self::FRAME) * self.stride + x / Self::CELL + Self::FRAME
     }
 
-    #[inline(always)]
+    /// Lets `add` write to the cells of each row of pixels, in parallel.
+    pub fn fill(&mut self, height: usize, add: impl Fn(usize, &mut [u32]) + Sync) {
+        self.cells[Self::FRAME * self.stride..].par_chunks_mut(self.stride).enumerate().for_each(|(row, cells)| {
+            (row * Self::CELL..height.min((row + 1) * Self::CELL)).for_each(|y| add(y, &mut cells[Self::FRAME..]));
+        });
+    }
+
+    #[cfg(test)]
     pub fn add(&mut self, x: usize, y: usize, sectors: u32) {
         let index = self.index(x, y);
         self.cells[index] |= sectors;

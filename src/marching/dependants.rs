@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::stencil::{REACH, Stencil};
-use crate::geometry::{Grid, Node};
+use crate::geometry::{Grid, Node, prefetch};
 use crate::metric::DataTerm;
 use crate::{Control, Error};
 
@@ -119,11 +119,18 @@ impl Dependants {
         self.packed(node).iter().filter_map(move |packed| packed.link(second_period))
     }
 
-    /// Brings the links of some nodes into the processor's cache.
-    pub fn warm(&self, nodes: impl Iterator<Item = Node>) {
-        let all: Vec<&[Packed]> = nodes.map(|node| self.packed(node)).collect();
-        let words = all.iter().flat_map(|links| links.iter().step_by(10).chain(links.last()));
-        std::hint::black_box(words.fold(0, |all, link| all ^ link.0[0]));
+    /// Starts to fetch what says where a node's links are.
+    #[inline(always)]
+    pub fn prefetch_index(&self, node: Node) {
+        let row = &self.rows[node.y];
+        prefetch(&row.starts, node.x);
+        prefetch(&row.ends, node.x * self.period + node.k.min(node.k.wrapping_sub(self.period)));
+    }
+
+    #[inline(always)]
+    pub fn prefetch_links(&self, node: Node) {
+        let links = self.packed(node);
+        (0..links.len() + 9).step_by(10).for_each(|index| prefetch(links, index));
     }
 
     #[inline(always)]

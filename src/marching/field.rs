@@ -5,12 +5,14 @@
 
 use super::cell::Cell;
 use super::{Scheme, Terrain};
-use crate::geometry::{Grid, Node};
+use crate::geometry::{Grid, Node, prefetch};
 
 /// A front starts with room for so many cells, which is nearly 1 MiB, and enough for most clicks.
 const FEW_CELLS: usize = 1000 * 64;
-/// When that is full, it grows so many times at once, first to a size that the allocator keeps for reuse.
-const GROWTH: [usize; 2] = [4, 16];
+/// When that is full, it grows so many times at once, to sizes that the allocator keeps for reuse.
+const GROWTH: [usize; 2] = [4, 8];
+/// The side of a square of pixels whose bricks are listed together.
+const TILE: usize = 32;
 
 /// A bit for each of a brick's 64 cells. Most visits to a node end here, without a look at its cell.
 #[derive(Clone, Copy, Default)]
@@ -26,10 +28,12 @@ pub(super) struct Brick {
 
 pub(super) struct Field {
     pub grid: Grid,
-    /// The number of bricks along x and along the directions.
+    /// The number of tiles along x, and of bricks along the directions.
     across: usize,
     deep: usize,
-    /// For each place of a brick, its index, or 0 if it has not been made. The first brick is never used.
+    /// For each tile, its first place, or 0 if it has no brick. The first tile's places stay empty.
+    tiles: Vec<u32>,
+    /// For each place of a brick in a tile, its index, or 0 if it has not been made. The first brick is never used.
     places: Vec<u32>,
     pub bricks: Vec<Brick>,
     pub cells: Vec<Cell>,
@@ -50,16 +54,22 @@ pub(super) fn bit(cell: usize) -> u64 {
 
 impl Field {
     pub fn new(grid: Grid, limits: [f32; 2]) -> Self {
-        let (across, deep) = (grid.width.div_ceil(4), grid.orientations.div_ceil(4));
-        let places = vec![0; across * deep * grid.height.div_ceil(4)];
+        let (across, deep) = (grid.width.div_ceil(TILE), grid.orientations.div_ceil(4));
+        let (tiles, places) = (vec![0; across * grid.height.div_ceil(TILE)], vec![0; (TILE / 4).pow(2) * deep]);
         let mut cells = Vec::with_capacity(FEW_CELLS);
         cells.extend([Cell::default(); 64]);
-        Self { grid, across, deep, places, bricks: vec![Brick::default()], cells, limits }
+        Self { grid, across, deep, tiles, places, bricks: vec![Brick::default()], cells, limits }
+    }
+
+    #[inline(always)]
+    fn tile(&self, node: Node) -> usize {
+        node.y / TILE * self.across + node.x / TILE
     }
 
     #[inline(always)]
     fn place(&self, node: Node) -> usize {
-        (node.y / 4 * self.across + node.x / 4) * self.deep + node.k / 4
+        let within = node.y % TILE / 4 * (TILE / 4) + node.x % TILE / 4;
+        self.tiles[self.tile(node)] as usize + node.k / 4 * (TILE / 4).pow(2) + within
     }
 
     /// The index of a node's cell, which is made if this is the first touch.
@@ -88,11 +98,16 @@ impl Field {
         if [FEW_CELLS, GROWTH[0] * FEW_CELLS].contains(&self.cells.len()) {
             // Grown in place, the array would lose its huge pages. Room that is never touched costs nothing.
             let room = GROWTH[usize::from(self.cells.len() > FEW_CELLS)] * self.cells.len();
-            let mut moved = Vec::with_capacity(room.min(64 * (self.places.len() + 1)));
+            let mut moved = Vec::with_capacity(room);
             moved.extend_from_slice(&self.cells);
             self.cells = moved;
         }
         self.cells.extend(costs.as_flattened().as_flattened().iter().map(|&cost| Cell::new(cost, self.limits)));
+        let tile = self.tile(corner);
+        if self.tiles[tile] == 0 {
+            self.tiles[tile] = self.places.len() as u32;
+            self.places.resize(self.places.len() + (TILE / 4).pow(2) * self.deep, 0);
+        }
         let place = self.place(corner);
         self.places[place] = self.bricks.len() as u32;
         self.bricks.push(brick);
@@ -116,6 +131,21 @@ impl Field {
         self.bricks[cell / 64].accepted & bit(cell) != 0
     }
 
+    /// Whether a cell is neither accepted nor held back.
+    #[inline(always)]
+    pub fn is_open(&self, cell: usize) -> bool {
+        let brick = &self.bricks[cell / 64];
+        (brick.accepted | brick.held) & bit(cell) == 0
+    }
+
+    /// Starts to fetch a node's state.
+    #[inline(always)]
+    pub fn prefetch(&self, node: Node) {
+        let cell = self.index(node);
+        prefetch(&self.cells, cell);
+        prefetch(&self.bricks, cell / 64);
+    }
+
     /// The distance (W) of a node, if it has been accepted.
     #[inline(always)]
     pub fn distance(&self, node: Node) -> Option<f32> {
@@ -130,6 +160,8 @@ impl Field {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(self.cells.as_slice()) + size_of_val(self.bricks.as_slice()) + 4 * self.places.len()
+        size_of_val(self.cells.as_slice())
+            + size_of_val(self.bricks.as_slice())
+            + 4 * (self.tiles.len() + self.places.len())
     }
 }

@@ -28,9 +28,9 @@ impl Flows {
         }
         *self.blocks[self.index[cell / 8] as usize - 1][cell % 8].get_or_insert_with(|| {
             let mut flow = [0.0; 3];
-            for (offset, pull) in upwind(field, scheme, node) {
-                flow = std::array::from_fn(|axis| flow[axis] + pull * offset[axis] as f32);
-            }
+            upwind(field, scheme, node).for_each(|(offset, pull)| {
+                flow.iter_mut().zip(offset).for_each(|(sum, step)| *sum += pull * step as f32);
+            });
             unit(flow).unwrap_or_default()
         })
     }

@@ -3,8 +3,10 @@
 //! Without this, one faint tip makes the front cover half the grid. With it, the front runs freely on cheap ground. It
 //! crosses a short gap only toward lines that it has not entered, and open ground only toward a goal.
 
+use ndarray::s;
+
 use super::prospects::Prospects;
-use crate::geometry::{Grid, GridPoint, NewPlane, Node, Pixels, Plane, distance_to, spread};
+use crate::geometry::{Grid, GridPoint, NewPlane, Node, Pixels, Plane, bounds, distance_to, spread};
 
 /// The side of the squares in which the way to a goal is followed, in pixels.
 const BLOCK: usize = 8;
@@ -96,27 +98,38 @@ impl Focus {
     }
 
     /// Opens the ways to the given pixels, with `widening` times the usual room, and closes all others.
-    pub fn aim(&mut self, goals: impl Iterator<Item = (usize, usize)>, widening: f32) {
-        let (approach, mut far) = (distance_to(&self.landed.mapv(f32::is_finite), true), Vec::new());
-        self.allowances.fill(f32::INFINITY);
+    ///
+    /// It gives the number of blocks that it had to look at: those round the goals and all that was visited.
+    pub fn aim(&mut self, goals: impl Iterator<Item = (usize, usize)>, widening: f32) -> usize {
+        let (goals, mut known): (Vec<_>, _) = (goals.collect(), self.visited.clone());
+        goals.iter().for_each(|&(x, y)| known[Self::block(x, y)] = true);
+        self.allowances.fill(f32::NEG_INFINITY);
+        let Some([across, down]) = bounds(&known).filter(|_| !goals.is_empty()) else { return 0 };
+        let reach = (widening * (MARGIN + APPROACH * widening * FAR)).ceil().min(known.len() as f32) as usize;
+        let (left, top) = (across.start.saturating_sub(reach), down.start.saturating_sub(reach));
+        let window = s![top..known.height().min(down.end + reach), left..known.width().min(across.end + reach)];
+
+        let landed = self.landed.slice(window).as_standard_layout().into_owned();
+        let (approach, mut far) = (distance_to(&landed.mapv(f32::is_finite), true), Vec::new());
+        let mut shortfalls = landed.mapv(|_| f32::INFINITY);
         for (x, y) in goals {
-            let block = Self::block(x, y);
+            let block = [y / BLOCK - top, x / BLOCK - left];
             let is_far = approach[block] > widening * FAR;
             far.extend(is_far.then(|| GridPoint::new(x as f32, y as f32)));
-            self.allowances[block] = -widening * (MARGIN + if is_far { 0.0 } else { APPROACH * approach[block] });
+            shortfalls[block] = -widening * (MARGIN + if is_far { 0.0 } else { APPROACH * approach[block] });
         }
-        spread(&mut self.allowances);
-        self.allowances.mapv_inplace(|shortfall| -shortfall);
-        far.into_iter().for_each(|goal| self.open_corridor(goal, widening * CORRIDOR));
+        spread(&mut shortfalls);
+        self.allowances.slice_mut(window).assign(&-shortfalls);
+        let starts = landed.indexed_iter().filter(|(_, landed)| landed.is_finite() && !far.is_empty());
+        let starts: Vec<_> = starts.map(|((y, x), &landed)| (GridPoint::of_pixel(left + x, top + y), landed)).collect();
+        far.into_iter().for_each(|goal| self.open_corridor(&starts, goal, widening * CORRIDOR));
+        landed.len()
     }
 
-    /// Frees the straight way to a goal from the place on a line that gives the least distance by it.
-    fn open_corridor(&mut self, goal: GridPoint, radius: f32) {
+    /// Frees the straight way to a goal from the one of some blocks, with their distances, that gives the least by it.
+    fn open_corridor(&mut self, starts: &[(GridPoint, f32)], goal: GridPoint, radius: f32) {
         let goal = in_blocks(goal);
-        let starts = self.landed.indexed_iter().filter(|(_, landed)| landed.is_finite()).map(|((y, x), landed)| {
-            let start = GridPoint::of_pixel(x, y);
-            (landed + self.block_length * start.distance(goal), start)
-        });
+        let starts = starts.iter().map(|&(start, landed)| (landed + self.block_length * start.distance(goal), start));
         let Some((_, start)) = starts.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
         let steps = (2.0 * start.distance(goal)).ceil().max(1.0);
         for step in 0..=steps as usize {
@@ -151,13 +164,8 @@ impl Focus {
         }
     }
 
-    /// The number of blocks, with which the time to aim grows.
-    pub fn size(&self) -> usize {
-        self.landed.len()
-    }
-
     pub fn bytes(&self) -> usize {
-        self.prospects.as_ref().map_or(0, Prospects::bytes) + 10 * self.size()
+        self.prospects.as_ref().map_or(0, Prospects::bytes) + 10 * self.landed.len()
     }
 }
 

@@ -1,7 +1,5 @@
 //! The fast-marching front: accepts nodes in order of distance from the sources.
 
-use std::hint::black_box;
-
 use super::cell::Cell;
 use super::dependants::Link;
 use super::field::{Field, bit};
@@ -10,7 +8,7 @@ use super::focus::{Focus, Leash};
 use super::prospects::Prospects;
 use super::queue::Queue;
 use super::{Scheme, Terrain};
-use crate::geometry::Node;
+use crate::geometry::{Node, prefetch};
 
 /// The updates that are gathered at once.
 const UPDATES: usize = 128;
@@ -81,6 +79,7 @@ impl Front {
         self.sources.extend(sources);
         for node in sources.iter().flat_map(|site| site.nodes(scheme.grid.orientations)) {
             let cell = self.field.touch(node, scheme, terrain);
+            self.field.bricks[cell / 64].held &= !bit(cell);
             self.queue.push(0.0, cell as u32);
         }
     }
@@ -97,29 +96,27 @@ impl Front {
         }
     }
 
-    /// Holds a node back if, at this distance, it is beyond the leash and on no way to a goal.
+    /// Holds a node back if, at this distance, it is on no way to a goal, and beyond the leash or before no new line.
     #[inline(always)]
-    fn holds_back(&mut self, cell: usize, distance: f32) -> bool {
-        let stray = self.field.cells[cell].stray(distance);
-        let held = stray > self.leash.map_or(f32::INFINITY, |leash| leash.length)
-            && stray > self.focus.allowance(self.field.node(cell));
+    fn holds_back(&mut self, index: usize, node: Node, distance: f32) -> bool {
+        let (cell, Some(leash)) = (&self.field.cells[index], self.leash) else { return false };
+        let stray = cell.stray(distance);
+        let held = stray > self.focus.allowance(node)
+            && (stray > leash.length || cell.is(Cell::BARE) && self.focus.leads_nowhere(node));
         if held {
-            self.field.bricks[cell / 64].held |= bit(cell);
+            self.field.bricks[index / 64].held |= bit(index);
         }
         held
     }
 
-    /// Whether a node whose turn has come is of no use: it leads nowhere, or only back along a line that was passed.
+    /// Whether a node whose turn has come is out of bounds, or leads only back along a line that was passed.
     #[inline(always)]
-    fn is_idle(&self, node: Node, cell: &Cell, distance: f32) -> bool {
-        let (grid, allowance) = (self.field.grid, self.focus.allowance(node));
+    fn is_idle(&self, node: Node, distance: f32) -> bool {
         let retraces = |leash: Leash| {
-            let opposite = Node { k: (node.k + grid.layers()).min(node.k.wrapping_sub(grid.layers())), ..node };
-            self.field.distance(opposite).is_some_and(|nearer| distance - nearer > RETRACING * leash.length)
+            let nearer = self.field.distance(self.field.grid.opposite(node));
+            nearer.is_some_and(|nearer| distance - nearer > RETRACING * leash.length)
         };
-        cell.is(Cell::BARE) && cell.stray(distance) > allowance && self.focus.leads_nowhere(node)
-            || allowance <= 0.0 && self.leash.is_some_and(retraces)
-            || self.focus.is_out_of_bounds(node)
+        self.focus.allowance(node) <= 0.0 && self.leash.is_some_and(retraces) || self.focus.is_out_of_bounds(node)
     }
 
     /// Accepts so many nodes, or fewer if that reaches the last waiting site. False if the queue ran dry.
@@ -133,11 +130,10 @@ impl Front {
         let mut updates = [Update::default(); UPDATES];
         for _ in 0..nodes {
             let field = &self.field;
-            let warm = |cells: &[u64]| warm(field, scheme, cells.iter().map(|&entry| entry as u32 as usize));
-            let next = self.queue.pop(|cell| !field.is_accepted(cell as usize), warm);
+            let next = self.queue.pop(|cell| field.is_open(cell as usize), |coming| look_ahead(field, scheme, coming));
             let Some((distance, index)) = next.map(|(distance, cell)| (distance, cell as usize)) else { return false };
             let node = self.field.node(index);
-            if self.is_idle(node, &self.field.cells[index], distance) || self.holds_back(index, distance) {
+            if self.holds_back(index, node, distance) || self.is_idle(node, distance) {
                 self.field.bricks[index / 64].held |= bit(index);
                 continue;
             }
@@ -186,6 +182,7 @@ impl Front {
     ) -> usize {
         let Some(target) = link.target(from, scheme.grid) else { return 0 };
         let cell = self.field.touch(target, scheme, terrain);
+        prefetch(&self.field.cells, cell);
         let brick = &self.field.bricks[cell / 64];
         let wanted = !(brick.accepted | if SHARED { brick.own_stencil } else { 0 }) >> (cell % 64) & 1;
         *update = Update { cell: cell as u32, pair: link.pair, weight: link.weight };
@@ -195,15 +192,14 @@ impl Front {
     /// Tells nodes of a neighbour that was just accepted.
     #[inline(always)]
     fn update(&mut self, updates: &[Update], distance: f32, since: u32) {
-        // All the cells are read before any is used, so that their cache misses overlap.
-        black_box(updates.iter().fold(0, |all, update| all ^ self.field.cells[update.cell as usize].tag));
         for update in updates {
             let cell = &mut self.field.cells[update.cell as usize];
             if !cell.is(update.pair)
                 && let Some(lower) = cell.include(distance, update.weight)
             {
                 cell.tag = cell.tag & !Cell::SINCE | update.pair | since.max(cell.tag & Cell::SINCE);
-                if !self.holds_back(update.cell as usize, lower) {
+                if !self.holds_back(update.cell as usize, self.field.node(update.cell as usize), lower) {
+                    self.field.bricks[update.cell as usize / 64].held &= !bit(update.cell as usize);
                     self.queue.push(lower, update.cell);
                 }
             }
@@ -211,6 +207,7 @@ impl Front {
     }
 
     /// The distance (W) of a node, if the front has passed it.
+    #[inline(always)]
     pub fn distance(&self, node: Node) -> Option<f32> {
         self.field.distance(node)
     }
@@ -232,10 +229,21 @@ impl Front {
     }
 }
 
-/// Reads what accepting some cells will need, all at once, so that the cache misses overlap.
-fn warm(field: &Field, scheme: &Scheme, cells: impl Iterator<Item = usize> + Clone) {
-    black_box(cells.clone().fold(0, |all, cell| all ^ field.cells[cell].tag));
-    if let Some(dependants) = &scheme.dependants {
-        dependants.warm(cells.map(|cell| field.node(cell)));
+/// Fetches what accepting the coming cells will need. Each fetch gives the addresses of the next, so they go in stages.
+#[inline(always)]
+fn look_ahead(field: &Field, scheme: &Scheme, coming: &[u64]) {
+    let ahead = |turns: usize| coming.get(coming.len().wrapping_sub(turns)).map(|&entry| entry as u32 as usize);
+    if let Some(cell) = ahead(10) {
+        prefetch(&field.cells, cell);
+        scheme.dependants.iter().for_each(|it| it.prefetch_index(field.node(cell)));
+    }
+    if let Some((dependants, cell)) = scheme.dependants.as_ref().zip(ahead(7)) {
+        dependants.prefetch_links(field.node(cell));
+    }
+    if let Some(node) = ahead(3).filter(|&cell| field.is_open(cell)).map(|cell| field.node(cell)) {
+        field.prefetch(field.grid.opposite(node));
+        for link in &scheme.links[node.k] {
+            link.target(node, scheme.grid).into_iter().for_each(|target| field.prefetch(target));
+        }
     }
 }

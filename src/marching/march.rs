@@ -113,9 +113,9 @@ impl<'a> March<'a> {
             Course::Strayed => true,
         };
         if is_tied && front.accepted >= self.next_aim {
-            // Aiming costs more the larger the grid is, so it is then done less often.
-            self.next_aim = front.accepted + front.focus.size().max(BATCH);
-            front.focus.aim(self.waiting.iter().map(|site| (site.x, site.y)), self.widening);
+            let blocks = front.focus.aim(self.waiting.iter().map(|site| (site.x, site.y)), self.widening);
+            // The more that aiming costs, the less often it is done.
+            self.next_aim = front.accepted + blocks.max(BATCH);
         }
     }
 

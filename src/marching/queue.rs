@@ -8,21 +8,16 @@ const SHIFT: u32 = 15;
 /// The buckets cover 2⁻¹⁶ to 2¹². The first and the last take what lies beyond.
 const FIRST: u32 = (127 - 16) << (23 - SHIFT);
 const BUCKETS: usize = 28 << (23 - SHIFT);
-
-/// Buckets are lists of chunks of so many words, since a vector for each would spend a sixth of a click in the
-/// allocator. The first word holds what the list's end was before the chunk, and the others hold entries.
-const CHUNK: usize = 16;
+/// So many buckets are one list until the first has its turn, so that few lists are written to at once.
+const GROUP: usize = 32;
 
 /// Pops in exact order of distance, but sorts a bucket only when its turn comes.
 ///
-/// Most entries are superseded or never reached, and cost one append.
+/// Most entries are superseded or never reached, and cost one append. The high half of each is its distance.
 pub(super) struct Queue {
-    /// For each bucket, the index in `words` after its last entry, or 0.
-    ends: Vec<u32>,
-    /// The first chunk is never used.
-    words: Vec<u64>,
-    /// The first word of each chunk that is free.
-    spare: Vec<usize>,
+    groups: Vec<Vec<u64>>,
+    /// Those of the current group.
+    buckets: [Vec<u64>; GROUP],
     /// This bucket and all before it are in `sorted` and `late`.
     current: usize,
     /// What the current bucket held when its turn came, farthest first.
@@ -30,45 +25,43 @@ pub(super) struct Queue {
     late: BinaryHeap<Reverse<u64>>,
 }
 
+#[inline(always)]
+fn bucket_of(entry: u64) -> usize {
+    (((entry >> 32) as u32 >> SHIFT).saturating_sub(FIRST) as usize).min(BUCKETS - 1)
+}
+
 impl Queue {
     pub fn new() -> Self {
-        let (ends, words) = (vec![0; BUCKETS], vec![0; CHUNK]);
-        Self { ends, words, spare: Vec::new(), current: 0, sorted: Vec::new(), late: BinaryHeap::new() }
+        let groups = vec![Vec::new(); BUCKETS / GROUP];
+        Self { groups, buckets: Default::default(), current: 0, sorted: Vec::new(), late: BinaryHeap::new() }
     }
 
     #[inline(always)]
     pub fn push(&mut self, distance: f32, cell: u32) {
         let entry = u64::from(distance.to_bits()) << 32 | u64::from(cell);
-        let bucket = ((distance.to_bits() >> SHIFT).saturating_sub(FIRST) as usize).min(BUCKETS - 1);
-        if bucket <= self.current {
-            return self.late.push(Reverse(entry));
+        match bucket_of(entry) {
+            bucket if bucket <= self.current => self.late.push(Reverse(entry)),
+            bucket => {
+                let (group, within) = (bucket / GROUP, bucket % GROUP);
+                if group == self.current / GROUP { &mut self.buckets[within] } else { &mut self.groups[group] }
+                    .push(entry)
+            }
         }
-        let mut end = self.ends[bucket] as usize;
-        if end.is_multiple_of(CHUNK) {
-            end = self.add_chunk(end);
-        }
-        (self.words[end], self.ends[bucket]) = (entry, end as u32 + 1);
     }
 
-    /// Goes on with a list that is full, and gives its new end.
-    fn add_chunk(&mut self, end: usize) -> usize {
-        let first = self.spare.pop().unwrap_or_else(|| {
-            self.words.extend([0; CHUNK]);
-            self.words.len() - CHUNK
-        });
-        self.words[first] = end as u64;
-        first + 1
-    }
-
-    /// Moves the entries of the current bucket that are still `wanted` to `sorted`, and frees its chunks.
-    fn empty_current(&mut self, wanted: impl Fn(u32) -> bool) {
-        let mut end = std::mem::take(&mut self.ends[self.current]) as usize;
-        while end > 0 {
-            let first = (end - 1) / CHUNK * CHUNK;
-            self.sorted.extend_from_slice(&self.words[first + 1..end]);
-            self.spare.push(first);
-            end = self.words[first] as usize;
+    /// Sorts the entries of the next bucket that are still `wanted`. `None` if there is none.
+    #[inline(never)]
+    fn advance(&mut self, wanted: impl Fn(u32) -> bool) -> Option<()> {
+        if self.buckets.iter().all(Vec::is_empty) {
+            let group = self.groups.iter().position(|group| !group.is_empty())?;
+            for entry in std::mem::take(&mut self.groups[group]) {
+                self.buckets[bucket_of(entry) % GROUP].push(entry);
+            }
+            self.current = group * GROUP;
         }
+        let bucket = self.buckets.iter().position(|bucket| !bucket.is_empty())?;
+        self.current = self.current / GROUP * GROUP + bucket;
+        std::mem::swap(&mut self.sorted, &mut self.buckets[bucket]);
         // No branch waits for a cell's state, so that many are fetched at once.
         let mut kept = 0;
         for index in 0..self.sorted.len() {
@@ -77,22 +70,21 @@ impl Queue {
             kept += usize::from(wanted(entry as u32));
         }
         self.sorted.truncate(kept);
+        self.sorted.sort_unstable_by(|a, b| b.cmp(a));
+        Some(())
     }
 
-    /// The nearest entry whose cell is still `wanted`. `warm` hears of entries shortly before their turn, many at
-    /// once; the low half of each is its cell.
+    /// The nearest entry whose cell is still `wanted`. As each sorted entry is taken, `coming` gets those that are left,
+    /// nearest last, with their cells in their low halves.
     #[inline(always)]
-    pub fn pop(&mut self, wanted: impl Fn(u32) -> bool, warm: impl Fn(&[u64])) -> Option<(f32, u32)> {
+    pub fn pop(&mut self, wanted: impl Fn(u32) -> bool, coming: impl Fn(&[u64])) -> Option<(f32, u32)> {
         loop {
             let entry = match (self.sorted.last(), self.late.peek()) {
                 (Some(early), Some(Reverse(late))) if late < early => self.late.pop()?.0,
-                (Some(_), _) => self.sorted.pop()?,
+                (Some(_), _) => self.sorted.pop().inspect(|_| coming(&self.sorted))?,
                 (None, Some(_)) => self.late.pop()?.0,
                 (None, None) => {
-                    self.current += self.ends[self.current..].iter().position(|&end| end != 0)?;
-                    self.empty_current(&wanted);
-                    warm(&self.sorted);
-                    self.sorted.sort_unstable_by(|a, b| b.cmp(a));
+                    self.advance(&wanted)?;
                     continue;
                 }
             };
@@ -103,7 +95,8 @@ impl Queue {
     }
 
     pub fn bytes(&self) -> usize {
-        4 * BUCKETS + 8 * (self.words.len() + self.sorted.capacity() + self.late.capacity())
+        let lists = self.groups.iter().chain(&self.buckets).chain([&self.sorted]);
+        lists.map(|list| size_of_val(list) + 8 * list.capacity()).sum::<usize>() + 8 * self.late.capacity()
     }
 }
 

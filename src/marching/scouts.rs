@@ -6,7 +6,7 @@
 
 use super::{Front, Scheme, Site, Terrain};
 use crate::geometry::Pixels;
-use crate::geometry::{Node, Plane};
+use crate::geometry::Plane;
 
 /// No scouts are sent while more goals than this are waiting.
 const MOST: usize = 12;
@@ -57,7 +57,7 @@ impl Scouts {
         for scout in self.0.iter_mut().filter(|scout| !scout.has_touched) {
             scout.front.accept(share, scheme, terrain, None);
             let mut nearby = scout.front.field.accepted_nodes(|corner| main.focus.has_visited(corner));
-            scout.has_touched = nearby.any(|node| main.distance(Node { k: opposite(node.k), ..node }).is_some());
+            scout.has_touched = nearby.any(|node| main.distance(scheme.grid.opposite(node)).is_some());
         }
         let grounds = self.0.iter().map(|scout| scout.front.focus.visited.clone());
         let all_have = self.0.iter().all(|scout| scout.has_touched);
@@ -71,7 +71,7 @@ mod tests {
     use super::super::{Goal, Leash};
     use super::*;
     use crate::Control;
-    use crate::geometry::Grid;
+    use crate::geometry::{Grid, Node};
     use crate::metric::LeftInvariant;
 
     /// Streets 24 pixels apart, cheap in every direction.

@@ -2,9 +2,11 @@
 
 use std::ops::{Deref, DerefMut};
 
+use crate::geometry::repeated;
+
 const LINE: usize = 16;
 
-/// A type with that alignment would make the allocator write the zeros, which fresh pages have already.
+/// The allocator does not keep blocks with that alignment for reuse, so this starts a little way into a plain one.
 pub(super) struct Aligned {
     room: Vec<f32>,
     first: usize,
@@ -12,7 +14,7 @@ pub(super) struct Aligned {
 
 impl Aligned {
     pub fn zeros(count: usize) -> Self {
-        let mut room = vec![0.0; count + LINE];
+        let mut room = repeated(0.0, count + LINE);
         let first = room.as_ptr().align_offset(LINE * size_of::<f32>()).min(LINE);
         room.truncate(first + count);
         Self { room, first }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::aligned::Aligned;
 use super::features::{BAND, Features, RUN};
 use super::file::Layer;
-use super::product::{Finish, Matrix};
+use super::product::{Finish, Packed, groups};
 
 /// The tiles of a band that are worked on at once, so that they stay in the cache.
 const STRIP: usize = 3 * RUN;
@@ -35,18 +35,34 @@ const MIXTURES: [([usize; 4], [f32; 3]); 6] = [
 
 /// It takes eight times the room of its layer in the file, so it is made when it is needed.
 pub(super) struct Convolution {
+    inputs: usize,
     outputs: usize,
     arch: Arch,
-    /// For each mixture down, one for each mixture across.
-    matrices: Vec<Vec<Matrix>>,
+    /// For each mixture down, a packed matrix for each mixture across.
+    matrices: Aligned,
 }
 
 impl Convolution {
-    pub fn new(arch: Arch, layer: &Layer) -> Self {
-        let (weights, biases) = layer.unpack();
-        let matrices =
-            (0..6).into_par_iter().map(|down| arch.dispatch(Transform { weights: &weights, biases: &biases, down }));
-        Self { outputs: layer.outputs, arch, matrices: matrices.collect() }
+    /// It takes the room of one that is `spent`, which is still in the cache, if that is enough.
+    pub fn new(arch: Arch, layer: &Layer, spent: Option<Self>) -> Self {
+        let (&Layer { inputs, outputs, .. }, (weights, biases)) = (layer, layer.unpack());
+        let six = 6 * (1 + inputs) * outputs;
+        let room = spent.map(|it| it.matrices).filter(|room| room.len() >= 6 * six);
+        let mut matrices = room.unwrap_or_else(|| Aligned::zeros(6 * six));
+        matrices[..6 * six].par_chunks_mut(six).enumerate().for_each(|(down, matrices)| {
+            arch.dispatch(Transform { weights: &weights, biases: &biases, down, matrices });
+        });
+        Self { inputs, outputs, arch, matrices }
+    }
+
+    #[inline(always)]
+    fn matrix(&self, down: usize, across: usize) -> Packed<'_> {
+        let size = (1 + self.inputs) * self.outputs;
+        Packed {
+            taps: self.inputs,
+            outputs: self.outputs,
+            values: &self.matrices[(6 * down + across) * size..][..size],
+        }
     }
 
     /// Writes the convolution of `input` from a pixel on to up to [`BAND`] `rows`.
@@ -59,39 +75,49 @@ struct Transform<'a> {
     weights: &'a [f32],
     biases: &'a [f32],
     down: usize,
+    matrices: &'a mut [f32],
 }
 
 impl WithSimd for Transform<'_> {
-    type Output = Vec<Matrix>;
+    type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Vec<Matrix> {
-        let Self { weights, biases, down } = self;
-        let (mut row, outputs) = (vec![0.0; weights.len() / 3], biases.len());
-        combine(weights, 0, KERNEL_TRANSFORM[down], &mut row);
-        let mut matrices = Vec::new();
-        for (across, shares) in KERNEL_TRANSFORM.into_iter().enumerate() {
-            // This product goes into each pixel of a tile once, so it carries the biases.
-            let biases: Vec<f32> = biases.iter().map(|bias| f32::from([down, across] == [1, 1]) * bias).collect();
-            matrices.push(Matrix::new::<S>(
-                row.len() / 3 / outputs,
-                &biases,
-                #[inline(always)]
-                |tap, first, out| combine(&row, tap * outputs + first, shares, out),
-            ));
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { weights, biases, down, matrices } = self;
+        let (outputs, taps) = (biases.len(), weights.len() / 9 / biases.len());
+        let (weights, biases) = (S::as_simd_f32s(weights).0, S::as_simd_f32s(biases).0);
+        let (matrices, vectors) = (S::as_mut_simd_f32s(matrices).0, biases.len());
+        let (size, ninth) = ((1 + taps) * vectors, taps * vectors);
+        for group in groups::<S>(outputs) {
+            let mut at = (1 + taps) * group.start;
+            for &bias in &biases[group.clone()] {
+                for across in 0..6 {
+                    // This product goes into each pixel of a tile once, so it carries the biases.
+                    matrices[across * size + at] = if [down, across] == [1, 1] { bias } else { simd.splat_f32s(0.0) };
+                }
+                at += 1;
+            }
+            for tap in 0..taps {
+                for vector in group.clone() {
+                    let mut row = [simd.splat_f32s(0.0); 3];
+                    for (dx, mixed) in row.iter_mut().enumerate() {
+                        let top = dx * ninth + tap * vectors + vector;
+                        let column = [weights[top], weights[top + 3 * ninth], weights[top + 6 * ninth]];
+                        *mixed = combined(simd, KERNEL_TRANSFORM[down], column);
+                    }
+                    for across in 0..6 {
+                        matrices[across * size + at] = combined(simd, KERNEL_TRANSFORM[across], row);
+                    }
+                    at += 1;
+                }
+            }
         }
-        matrices
     }
 }
 
-/// Writes the weighted sum of the three thirds of `values`, from an index in each on.
 #[inline(always)]
-fn combine(values: &[f32], first: usize, [p, q, r]: [f32; 3], out: &mut [f32]) {
-    let third = values.len() / 3;
-    let terms = values[first..].iter().zip(&values[third + first..]).zip(&values[2 * third + first..]);
-    for (out, ((a, b), c)) in out.iter_mut().zip(terms) {
-        *out = p * a + q * b + r * c;
-    }
+fn combined<S: Simd>(simd: S, [p, q, r]: [f32; 3], [a, b, c]: [S::f32s; 3]) -> S::f32s {
+    scaled(simd, p, a, scaled(simd, q, b, simd.mul_f32s(simd.splat_f32s(r), c)))
 }
 
 struct Band<'a, 'b> {
@@ -122,9 +148,8 @@ impl WithSimd for Band<'_, '_> {
                 let ([a, b, c, d], weights) = MIXTURES[down];
                 mix_down(simd, [below[a], below[b], below[c], below[d]], weights, row);
                 mix_across(simd, row, channels, &mut mixed);
-                let parts = layer.matrices[down].iter().zip(products.chunks_exact_mut(STRIP * outputs));
-                for (across, (matrix, products)) in parts.enumerate() {
-                    matrix.apply(
+                for (across, products) in products.chunks_exact_mut(STRIP * outputs).enumerate() {
+                    layer.matrix(down, across).apply(
                         simd,
                         &mixed[across * channels..],
                         6 * channels,
@@ -241,7 +266,7 @@ mod tests {
 
     #[test]
     fn every_instruction_set_agrees_with_the_definition() {
-        let (width, height, inputs, outputs) = (BAND * STRIP + RUN + 1, BAND + 3, 16, 48);
+        let (width, height, inputs, outputs) = (BAND * STRIP + RUN + 1, BAND + 3, 16, 80);
         let (wave, control) = (|index: usize| (index as f32 * 0.7).sin(), crate::Control::default());
         let mut input = Features::zeros(width, height, inputs);
         let fill = |y, row: &mut [f32]| row.iter_mut().zip(100 * y..).for_each(|(value, index)| *value = wave(index));
@@ -249,10 +274,10 @@ mod tests {
         let words = (0..(9 * inputs + 1) * outputs).map(|index| f16::from_f32(wave(index)).to_le_bytes());
         let layer = Layer { size: 3, inputs, outputs, words: words.collect::<Vec<_>>().leak() };
         let (weights, biases) = layer.unpack();
-        for (arch, finish) in
-            [(Arch::new(), Finish::ADDED), (Arch::new(), Finish::PLAIN), (Arch::Scalar, Finish::ADDED)]
-        {
-            let (convolution, mut output) = (Convolution::new(arch, &layer), Features::zeros(width, height, outputs));
+        let arches = [Arch::new(), crate::geometry::middling(), Arch::Scalar];
+        for (arch, finish) in arches.map(|arch| (arch, Finish::ADDED)).into_iter().chain([(arches[0], Finish::PLAIN)]) {
+            let (convolution, mut output) =
+                (Convolution::new(arch, &layer, None), Features::zeros(width, height, outputs));
             output.update_rows(&control, &|_, row| row.fill(0.5)).unwrap();
             output.update_bands(&control, &|y, rows| convolution.band(&input, [0, y], finish, rows)).unwrap();
             for (y, row) in (0..height).map(|y| (y, output.row(y))) {

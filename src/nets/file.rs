@@ -6,6 +6,8 @@
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
+use super::aligned::Aligned;
+
 /// What a convolution is used for. Each but the last ends with a rectifier.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Step {
@@ -37,10 +39,14 @@ pub(super) struct Layer {
 
 impl Layer {
     /// Its weights and its biases.
-    pub fn unpack(&self) -> (Vec<f32>, Vec<f32>) {
-        let mut weights = self.words.iter().map(|&word| f16::from_le_bytes(word)).collect::<Vec<_>>().to_f32_vec();
-        let biases = weights.split_off(weights.len() - self.outputs);
-        (weights, biases)
+    pub fn unpack(&self) -> (Aligned, Aligned) {
+        let unpacked = |words: &[[u8; 2]]| {
+            let mut values = Aligned::zeros(words.len());
+            words.iter().map(|&word| f16::from_le_bytes(word)).collect::<Vec<_>>().convert_to_f32_slice(&mut values);
+            values
+        };
+        let (weights, biases) = self.words.split_at(self.words.len() - self.outputs);
+        (unpacked(weights), unpacked(biases))
     }
 }
 

@@ -19,15 +19,20 @@ pub(crate) use network::Network;
 pub(crate) use tiles::peak_bytes;
 pub(crate) use weights::Weights;
 
-/// The probability that a logit stands for. Unlike the library's exponential, this one can be vectorised.
+/// The probability that a logit stands for.
 #[inline(always)]
 pub(crate) fn sigmoid(logit: f32) -> f32 {
-    let bounded = if logit > -30.0 { if logit < 30.0 { logit } else { 30.0 } } else { -30.0 };
-    let whole = ROUNDER - bounded * LOG2_E;
-    let rest = -bounded - (whole - ROUNDER) * LN_2;
+    1.0 / (1.0 + exponential(if logit > -30.0 { if logit < 30.0 { -logit } else { -30.0 } } else { 30.0 }))
+}
+
+/// Of a power between −80 and 80. Unlike the library's, it can be vectorised.
+#[inline(always)]
+pub(crate) fn exponential(power: f32) -> f32 {
+    let whole = ROUNDER + power * LOG2_E;
+    let rest = power - (whole - ROUNDER) * LN_2;
     let series =
         [120.0, 24.0, 6.0, 2.0, 1.0, 1.0].iter().fold(1.0 / 720.0, |sum, factorial| sum * rest + 1.0 / factorial);
-    1.0 / (1.0 + series * f32::from_bits(whole.to_bits().wrapping_add(127) << 23))
+    series * f32::from_bits(whole.to_bits().wrapping_add(127) << 23)
 }
 
 /// What the networks get in place of a ratio: nearly the same while it is small, and never beyond ±6.4.

@@ -57,7 +57,7 @@ impl Network {
 
     /// Runs all but the last two layers. Each pixel of `features` is a 2x2 block of the input.
     pub(super) fn decode(&self, mut features: Features, control: &Control) -> Result<Features, Error> {
-        let (arch, mut kept, mut spares) = (Arch::new(), Vec::new(), Spares::default());
+        let (arch, mut kept, mut spares, mut last) = (Arch::new(), Vec::new(), Spares::default(), None);
         for (step, layer) in &self.body {
             let (width, height) = (features.width, features.height);
             let mut output = match step {
@@ -70,7 +70,8 @@ impl Network {
                 Step::Ascend => pointwise::ascend(arch, layer, &features, &mut output, control)?,
                 _ => {
                     let finish = if *step == Step::Merge { Finish::ADDED } else { Finish::RECTIFIED };
-                    let convolution = Convolution::new(arch, layer);
+                    let spent = last.take();
+                    let convolution = &*last.insert(Convolution::new(arch, layer, spent));
                     output.update_bands(control, &|y, rows| convolution.band(&features, [0, y], finish, rows))?;
                 }
             }
@@ -85,7 +86,7 @@ impl Network {
     pub(super) fn head(&self) -> Head {
         let (arch, Layer { inputs, outputs, .. }) = (Arch::new(), self.answer);
         let answer = pointwise::part(arch, &self.answer, 0..inputs, 0..outputs);
-        Head { arch, hidden: Convolution::new(arch, &self.hidden), answer, channels: [inputs, outputs] }
+        Head { arch, hidden: Convolution::new(arch, &self.hidden, None), answer, channels: [inputs, outputs] }
     }
 }
 

@@ -31,16 +31,7 @@ impl WithSimd for Part<'_> {
         let Self { layer, inputs, outputs } = self;
         let (weights, biases) = layer.unpack();
         let biases: Vec<f32> = biases[outputs.clone()].iter().map(|bias| f32::from(inputs.start == 0) * bias).collect();
-        Matrix::new::<S>(
-            inputs.len(),
-            &biases,
-            #[inline(always)]
-            |tap, first, out| {
-                out.copy_from_slice(
-                    &weights[(inputs.start + tap) * layer.outputs + outputs.start + first..][..out.len()],
-                );
-            },
-        )
+        Matrix::new::<S>(inputs.len(), &biases, &weights[inputs.start * layer.outputs + outputs.start..], layer.outputs)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The product of a row of pixels with a matrix of weights, which is where a network spends its time.
 
+use std::ops::Range;
+
 use pulp::{Arch, Simd, WithSimd};
 
 use super::aligned::Aligned;
@@ -9,61 +11,77 @@ use super::features::RUN;
 const TAPS: usize = 4;
 const STRETCH: usize = 6 * RUN;
 
-/// Weights as `[tap][output]`, with a bias for each output.
-pub(super) struct Matrix {
-    taps: usize,
-    outputs: usize,
-    /// For each group of outputs that fills two vectors: its biases, then its weights.
-    packed: Aligned,
+/// The vectors of each group of outputs. A group's sums for a run, with their operands, fill the registers.
+///
+/// Outputs come in sixteens, so whole vectors of any width cover them, and an even number of any but the widest.
+#[inline(always)]
+pub(super) fn groups<S: Simd>(outputs: usize) -> impl Iterator<Item = Range<usize>> {
+    let vectors = outputs / S::F32_LANES;
+    let count = vectors.div_ceil(if S::F32_LANES == 16 { 4 } else { 2 });
+    (0..count).map(move |group| group * vectors / count..(group + 1) * vectors / count)
 }
 
-impl Matrix {
-    /// `tap(index, first, out)` writes the weights of one tap for some outputs from the first on.
-    #[inline(always)]
-    pub fn new<S: Simd>(taps: usize, biases: &[f32], tap: impl Fn(usize, usize, &mut [f32])) -> Self {
-        let (outputs, group) = (biases.len(), 2 * S::F32_LANES);
-        let mut packed = Aligned::zeros((1 + taps) * outputs.next_multiple_of(group));
-        for (first, packed) in (0..).step_by(group).zip(packed.chunks_exact_mut((1 + taps) * group)) {
-            let count = group.min(outputs - first);
-            packed[..count].copy_from_slice(&biases[first..][..count]);
-            for (index, weights) in packed.chunks_exact_mut(group).skip(1).enumerate() {
-                tap(index, first, &mut weights[..count]);
-            }
-        }
-        Self { taps, outputs, packed }
-    }
+/// Weights with a bias for each output: for each of the [`groups`] its biases, then its weights for each tap.
+#[derive(Clone, Copy)]
+pub(super) struct Packed<'a> {
+    pub taps: usize,
+    pub outputs: usize,
+    pub values: &'a [f32],
+}
 
-    /// Writes what `finish` makes of each product into `row`, as [`Matrix::apply`] does, with the best instructions.
-    pub fn write(&self, arch: Arch, values: &[f32], stride: usize, row: &mut [f32], finish: Finish) {
-        arch.dispatch(Write { matrix: self, values, stride, row, finish });
-    }
-
+impl Packed<'_> {
     /// Hands `finish` each value of `row`, which is `[x][output]`, with its product.
     ///
     /// The taps of pixel x start at `x * stride` in `values`, which must go on to the end of the last whole run.
     // Only what is inlined into the dispatcher is compiled for the wider instructions.
     #[inline(always)]
     pub fn apply<S: Simd>(
-        &self,
+        self,
         simd: S,
         values: &[f32],
         stride: usize,
         row: &mut [f32],
-        finish: impl Fn(&mut S::f32s, S::f32s),
+        finish: impl Fn(&mut S::f32s, S::f32s) + Copy,
     ) {
-        let (group, (pairs, _)) = (2 * S::F32_LANES, S::as_simd_f32s(&self.packed).0.as_chunks::<2>());
-        for (index, packed) in pairs.chunks_exact(1 + self.taps).enumerate() {
-            let outputs = index * group..self.outputs.min((index + 1) * group);
-            for (run, pixels) in row.chunks_mut(RUN * self.outputs).enumerate() {
-                let sums = accumulate(simd, [packed[0]; RUN], &packed[1..], &values[run * RUN * stride..], stride);
-                for (pixel, sums) in pixels.chunks_exact_mut(self.outputs).zip(sums) {
-                    // Outputs come in sixteens, so whole vectors of any width cover them.
-                    for (target, sum) in S::as_mut_simd_f32s(&mut pixel[outputs.clone()]).0.iter_mut().zip(sums) {
-                        finish(target, sum);
-                    }
-                }
+        let (packed, row) = (S::as_simd_f32s(self.values).0, S::as_mut_simd_f32s(row).0);
+        for vectors in groups::<S>(self.outputs) {
+            let packed = &packed[(1 + self.taps) * vectors.start..(1 + self.taps) * vectors.end];
+            let group = Group { simd, packed, first: vectors.start, of: self.outputs / S::F32_LANES };
+            match (S::F32_LANES, vectors.len()) {
+                (16, 1) => group.apply::<1>(values, stride, row, finish),
+                (16, 3) => group.apply::<3>(values, stride, row, finish),
+                (16, 4) => group.apply::<4>(values, stride, row, finish),
+                _ => group.apply::<2>(values, stride, row, finish),
             }
         }
+    }
+}
+
+/// The same, with its own room.
+pub(super) struct Matrix {
+    taps: usize,
+    outputs: usize,
+    values: Aligned,
+}
+
+impl Matrix {
+    /// `weights` are `[tap][output]`, with rows that start `stride` apart.
+    #[inline(always)]
+    pub fn new<S: Simd>(taps: usize, biases: &[f32], weights: &[f32], stride: usize) -> Self {
+        let outputs = biases.len();
+        let mut values = Aligned::zeros((1 + taps) * outputs);
+        for group in groups::<S>(outputs).map(|it| it.start * S::F32_LANES..it.end * S::F32_LANES) {
+            let rows = values[(1 + taps) * group.start..(1 + taps) * group.end].chunks_exact_mut(group.len());
+            let sources = std::iter::once(biases).chain(weights.chunks(stride));
+            rows.zip(sources).for_each(|(row, source)| row.copy_from_slice(&source[group.clone()]));
+        }
+        Self { taps, outputs, values }
+    }
+
+    /// Writes what `finish` makes of each product into `row`, as [`Packed::apply`] does, with the best instructions.
+    pub fn write(&self, arch: Arch, values: &[f32], stride: usize, row: &mut [f32], finish: Finish) {
+        let matrix = Packed { taps: self.taps, outputs: self.outputs, values: &self.values };
+        arch.dispatch(Write { matrix, values, stride, row, finish });
     }
 }
 
@@ -89,7 +107,7 @@ impl Finish {
 }
 
 struct Write<'a> {
-    matrix: &'a Matrix,
+    matrix: Packed<'a>,
     values: &'a [f32],
     stride: usize,
     row: &'a mut [f32],
@@ -116,30 +134,52 @@ impl WithSimd for Write<'_> {
     }
 }
 
-/// Two vectors of outputs for each pixel of a run: twelve sums, which with their operands fill AVX2's registers.
-type Sums<S> = [[<S as Simd>::f32s; 2]; RUN];
+/// The weights for some vectors of outputs, from the `first` of so many on.
+#[derive(Clone, Copy)]
+struct Group<'a, S: Simd> {
+    simd: S,
+    packed: &'a [S::f32s],
+    first: usize,
+    of: usize,
+}
 
-/// Adds the products of all taps. The pixels of the run start `stride` apart in `values`.
-#[inline(always)]
-fn accumulate<S: Simd>(simd: S, sums: Sums<S>, weights: &[[S::f32s; 2]], values: &[f32], stride: usize) -> Sums<S> {
-    // Unrolled by hand, so that the sums stay in registers at every optimisation level.
-    macro_rules! unrolled {
-        ($($pixel:literal $values:ident $low:ident $high:ident),*) => {{
-            let [$([mut $low, mut $high]),*] = sums;
-            let weights = weights.as_chunks::<TAPS>().0;
-            $(let $values = &values[$pixel * stride..].as_chunks::<TAPS>().0[..weights.len()];)*
-            for block in 0..weights.len() {
-                for tap in 0..TAPS {
-                    let [low, high] = weights[block][tap];
-                    $(
-                        let value = simd.splat_f32s($values[block][tap]);
-                        $low = simd.mul_add_e_f32s(value, low, $low);
-                        $high = simd.mul_add_e_f32s(value, high, $high);
-                    )*
-                }
+impl<S: Simd> Group<'_, S> {
+    #[inline(always)]
+    fn apply<const N: usize>(
+        self,
+        values: &[f32],
+        stride: usize,
+        row: &mut [S::f32s],
+        finish: impl Fn(&mut S::f32s, S::f32s),
+    ) {
+        let Self { simd, packed, first, of } = self;
+        let Some((&biases, weights)) = packed.as_chunks::<N>().0.split_first() else { return };
+        let weights = weights.as_chunks::<TAPS>().0;
+        for (run, pixels) in row.chunks_mut(RUN * of).enumerate() {
+            // Unrolled by hand, so that the sums stay in registers.
+            macro_rules! unrolled {
+                ($($pixel:literal $values:ident $sums:ident),*) => {
+                    $(let mut $sums = biases;)*
+                    $(let $values = &values[(run * RUN + $pixel) * stride..].as_chunks::<TAPS>().0[..weights.len()];)*
+                    for block in 0..weights.len() {
+                        for tap in 0..TAPS {
+                            let weights = weights[block][tap];
+                            $(
+                                let value = simd.splat_f32s($values[block][tap]);
+                                for vector in 0..N {
+                                    $sums[vector] = simd.mul_add_e_f32s(value, weights[vector], $sums[vector]);
+                                }
+                            )*
+                        }
+                    }
+                    $(if let Some(targets) = pixels.get_mut($pixel * of + first..$pixel * of + first + N) {
+                        for vector in 0..N {
+                            finish(&mut targets[vector], $sums[vector]);
+                        }
+                    })*
+                };
             }
-            [$([$low, $high]),*]
-        }};
+            unrolled!(0 a a_sums, 1 b b_sums, 2 c c_sums, 3 d d_sums, 4 e e_sums, 5 f f_sums);
+        }
     }
-    unrolled!(0 a a0 a1, 1 b b0 b1, 2 c c0 c1, 3 d d0 d1, 4 e e0 e1, 5 f f0 f1)
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Network;
 use super::features::{BAND, Features};
-use crate::geometry::{NewPlane, Pixels, Plane, PlaneRef, bounds, vectorised};
+use crate::geometry::{NewPlane, Pixels, Plane, PlaneRef, bounds, repeated, vectorised};
 use crate::{Control, Error};
 
 /// The longest side of a tile. A whole fundus at the usual scale fits in one, and so pays for no overlap.
@@ -55,7 +55,7 @@ impl Network {
     ) -> Result<Plane<T>, Error> {
         let (width, height, outputs) = (wanted.width(), wanted.height(), self.outputs());
         let (mut result, head, [across, down]) = (None, self.head(), bounds(wanted).unwrap_or_default());
-        let blank = || Plane::from_values(width, height, rayon::iter::repeat_n(T::default(), width * height).collect());
+        let blank = || Plane::from_values(width, height, repeated(T::default(), width * height));
         for rows in self.spans(&down, height, tile) {
             for columns in self.spans(&across, width, tile) {
                 let decoded = self.decode(window(inputs, &columns.read, &rows.read, control)?, control)?;

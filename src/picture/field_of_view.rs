@@ -2,7 +2,7 @@
 //!
 //! Without a tight field of view its rim is the strongest line in the picture, and tracks run along it.
 
-use crate::geometry::{GridPoint, Plane, distance_to, largest_component, quantile};
+use crate::geometry::{GridPoint, Plane, eroded, grown, largest_component, quantile, runs};
 use crate::geometry::{NewPlane, Pixels};
 
 /// The field of view, at the size of the planes that it was found in.
@@ -46,10 +46,14 @@ impl FieldOfView {
     /// The field on a grid of another size, less `margin` pixels of that grid at its rim.
     pub fn on_grid(&self, [width, height]: [usize; 2], margin: f32) -> Plane<bool> {
         let (across, down) = (self.inside.width() as f32 / width as f32, self.inside.height() as f32 / height as f32);
-        let source =
-            |x, y| self.inside.clamped(((x as f32 + 0.5) * across) as isize, ((y as f32 + 0.5) * down) as isize);
-        let whole = Plane::from_fn(width, height, source);
-        if margin > 0.0 { distance_to(&whole, false).mapv(|depth| depth > margin / across.min(1.0)) } else { whole }
+        let source = |at: usize, step: f32, length: usize| (((at as f32 + 0.5) * step) as usize).min(length - 1);
+        let columns: Vec<_> = (0..width).map(|x| source(x, across, self.inside.width())).collect();
+        let mut whole = Plane::filled(width, height, false);
+        for (y, row) in whole.values_mut().chunks_mut(width).enumerate() {
+            let given = self.inside.row_values(source(y, down, self.inside.height()));
+            row.iter_mut().zip(&columns).for_each(|(inside, &x)| *inside = given[x]);
+        }
+        if margin > 0.0 { eroded(&whole, margin / across.min(1.0)) } else { whole }
     }
 }
 
@@ -70,10 +74,9 @@ fn within_surround(channels: &[Plane]) -> Option<Plane<bool>> {
             .zip(plane.values())
             .for_each(|(most, value)| *most = most.max((value - level).abs()));
     }
-    let (subject, noise) = rayon::join(
-        || quantile(&mut difference.values().to_vec(), 0.75),
-        || quantile(&mut difference.within(&corners), 0.7),
-    );
+    let some = difference.values().chunks(width).step_by(2).flat_map(|row| row.iter().step_by(2));
+    let subject = quantile(&mut some.copied().collect::<Vec<_>>(), 0.75);
+    let noise = quantile(&mut difference.within(&corners), 0.7);
     if subject < 0.04 + 6.0 * noise {
         return None;
     }
@@ -81,29 +84,27 @@ fn within_surround(channels: &[Plane]) -> Option<Plane<bool>> {
 
     // Opening detaches burnt-in text, and leaves nothing of a line drawn on plain paper.
     let radius = 1.0 + width.min(height) as f32 / 150.0;
-    let core = distance_to(&difference.mapv(|value| value > threshold), false).mapv(|distance| distance > radius);
-    let body = distance_to(&largest_component(&core), true).mapv(|distance| distance <= radius);
+    let core = eroded(&difference.mapv(|value| value > threshold), radius);
+    let body = grown(&largest_component(&core), radius);
     let inside = fill_between(&body);
     (5 * body.count() > width * height && 10 * body.count() > 9 * inside.count()).then_some(inside)
 }
 
 /// Adds what lies between set pixels both along its row and along its column: a dark lesion, a glare.
 fn fill_between(mask: &Plane<bool>) -> Plane<bool> {
-    let (rows, columns) = spans(mask);
-    let within = |span: [usize; 2], at| span[0] <= at && at <= span[1];
-    Plane::from_fn(mask.width(), mask.height(), |x, y| within(rows[y], x) && within(columns[x], y))
-}
-
-/// The first and last set pixel of each row, and of each column.
-fn spans(mask: &Plane<bool>) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
-    let (mut rows, mut columns) = (vec![[usize::MAX, 0]; mask.height()], vec![[usize::MAX, 0]; mask.width()]);
-    for (y, row) in rows.iter_mut().enumerate() {
-        for (x, column) in columns.iter_mut().enumerate().filter(|&(x, _)| mask.at(x, y)) {
-            *row = [row[0].min(x), x];
-            *column = [column[0].min(y), y];
-        }
+    let (height, width) = mask.dim();
+    let (mut filled, mut lacking) = (mask.clone(), Vec::new());
+    for y in 0..height {
+        let gaps = runs(mask.row_values(y), false).filter(|gap| gap.start > 0 && gap.end < width);
+        lacking.extend(gaps.flatten().map(|x| (x, y)));
     }
-    (rows, columns)
+    let mut spans = vec![None; width];
+    for (x, y) in lacking {
+        let is_set = |&y: &usize| mask.at(x, y);
+        let (first, last) = *spans[x].get_or_insert_with(|| ((0..height).find(is_set), (0..height).rfind(is_set)));
+        filled[[y, x]] = first < Some(y) && Some(y) < last;
+    }
+    filled
 }
 
 #[cfg(test)]

@@ -24,4 +24,4 @@ use pixels::Calibration;
 pub(crate) use pixels::Samples;
 pub use pixels::{Picture, Spacing};
 pub(crate) use reduce::{opacity, reduce, resized};
-pub(crate) use working::{BACKGROUND_SIGMA, Working, blur_inside, contrast};
+pub(crate) use working::{Working, blur_inside, contrast};

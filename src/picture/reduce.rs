@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Picture, Samples};
 use crate::geometry::{NewPlane, Pixels};
-use crate::geometry::{Plane, vectorised};
+use crate::geometry::{Plane, PlaneRef, vectorised};
 use crate::options::Channel;
 
 impl Channel {
@@ -21,11 +21,17 @@ impl Channel {
 
     /// This channel of a picture whose planes are given.
     pub(crate) fn mix(self, planes: &[Plane]) -> Plane {
-        let mut mixed = Plane::filled(planes[0].width(), planes[0].height(), 0.0);
-        for (plane, weight) in planes.iter().zip(self.weights(planes.len())) {
-            mixed.scaled_add(*weight, plane);
-        }
-        mixed
+        self.mix_as(planes, |value| value)
+    }
+
+    /// The same of what `level` makes of each value.
+    pub(crate) fn mix_as(self, planes: &[Plane], level: impl Fn(f32) -> f32) -> Plane {
+        let mut parts = planes.iter().zip(self.weights(planes.len())).filter(|(_, weight)| **weight > 0.0);
+        let first = parts.next().map(|(plane, weight)| plane.mapv(|value| weight * level(value)));
+        parts.fold(first.unwrap_or_default(), |mut mixed, (plane, weight)| {
+            mixed.zip_mut_with(plane, |sum, &value| *sum += weight * level(value));
+            mixed
+        })
     }
 }
 
@@ -43,7 +49,7 @@ pub(crate) fn opacity(picture: &Picture, size: [usize; 2]) -> Option<Plane> {
 }
 
 /// A plane at another size.
-pub(crate) fn resized(plane: &Plane, size: [usize; 2]) -> Plane {
+pub(crate) fn resized(plane: &PlaneRef, size: [usize; 2]) -> Plane {
     resize(plane.values(), plane.width(), 1, 1.0, size).remove(0)
 }
 
@@ -58,36 +64,69 @@ pub(super) fn resize<T: Copy + Into<f32> + Sync>(
     [new_width, new_height]: [usize; 2],
 ) -> Vec<Plane> {
     let stride = width * channels;
-    if [new_width, new_height] == [width, values.len() / stride] {
-        let plane = |channel: usize| {
-            let levels = values.chunks_exact(channels).map(|pixel| pixel[channel].into() / white);
-            Plane::from_values(new_width, new_height, levels.collect())
-        };
-        return (0..channels).into_par_iter().map(plane).collect();
+    let mut planes: Vec<_> = (0..channels).map(|_| Plane::filled(new_width, new_height, 0.0)).collect();
+    let mut new_rows: Vec<Vec<&mut [f32]>> = (0..new_height).map(|_| Vec::new()).collect();
+    for plane in &mut planes {
+        new_rows.iter_mut().zip(plane.values_mut().chunks_mut(new_width)).for_each(|(rows, row)| rows.push(row));
     }
-    let (columns, rows) = (footprints(width, new_width), footprints(values.len() / stride, new_height));
-    let mut resized = vec![0.0; new_width * new_height * channels];
-    resized.par_chunks_mut(new_width * channels).zip(&rows).for_each_init(Vec::new, |sums, (out, (top, weights))| {
+    let (columns, rows) = (Columns::new(width, new_width), footprints(values.len() / stride, new_height));
+    new_rows.into_par_iter().zip(&rows).for_each_init(Vec::new, |sums, (outs, (top, weights))| {
         sums.clear();
-        sums.resize(stride, 0.0f32);
-        for (row, &weight) in values[top * stride..].chunks(stride).zip(weights) {
-            vectorised(
-                #[inline(always)]
-                || sums.iter_mut().zip(row).for_each(|(sum, &value)| *sum += weight * value.into()),
-            );
-        }
-        for (channel, out) in out.chunks_mut(new_width).enumerate() {
-            for (out, (left, weights)) in out.iter_mut().zip(&columns) {
-                *out = (*left..).zip(weights).map(|(x, weight)| weight * sums[x * channels + channel]).sum::<f32>()
-                    / white;
-            }
-        }
+        sums.resize(stride + 1, 0.0f32);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (row, &weight) in values[top * stride..].chunks(stride).zip(weights) {
+                    sums.iter_mut().zip(row).for_each(|(sum, &value)| *sum += weight * value.into());
+                }
+                let mut outs = outs;
+                if let [red, green, blue] = &mut outs[..] {
+                    // A fourth lane, which is not used, makes each pixel one vector.
+                    let pixels = red.iter_mut().zip(green.iter_mut()).zip(blue.iter_mut()).enumerate();
+                    for (x, ((red, green), blue)) in pixels {
+                        [*red, *green, *blue, _] = columns.mean(x, sums, 3).map(|sum| sum / white);
+                    }
+                    return;
+                }
+                for (channel, row) in outs.into_iter().enumerate() {
+                    for (x, out) in row.iter_mut().enumerate() {
+                        [*out] = columns.mean(x, &sums[channel..], channels).map(|sum| sum / white);
+                    }
+                }
+            },
+        );
     });
-    let plane = |channel| {
-        let rows: Vec<&[f32]> = resized.chunks(new_width).skip(channel).step_by(channels).collect();
-        Plane::from_values(new_width, new_height, rows.concat())
-    };
-    (0..channels).map(plane).collect()
+    planes
+}
+
+/// The [`footprints`] along a row, made equally long by zeros so that their loop's end can be foreseen.
+struct Columns {
+    firsts: Vec<usize>,
+    length: usize,
+    shares: Vec<f32>,
+}
+
+impl Columns {
+    fn new(old: usize, new: usize) -> Self {
+        let footprints = footprints(old, new);
+        let length = footprints.iter().map(|(_, shares)| shares.len()).max().unwrap_or(1);
+        let firsts: Vec<_> = footprints.iter().map(|(first, _)| (old - length).min(*first)).collect();
+        let mut shares = vec![0.0; new * length];
+        for ((padded, start), (first, own)) in shares.chunks_mut(length).zip(&firsts).zip(&footprints) {
+            padded[first - start..][..own.len()].copy_from_slice(own);
+        }
+        Self { firsts, length, shares }
+    }
+
+    /// The first `N` values of new pixel `x`, from old pixels that are `step` apart.
+    #[inline(always)]
+    fn mean<const N: usize>(&self, x: usize, row: &[f32], step: usize) -> [f32; N] {
+        let mut sums = [0.0; N];
+        for (old, share) in (self.firsts[x]..).zip(&self.shares[x * self.length..][..self.length]) {
+            sums.iter_mut().zip(&row[old * step..][..N]).for_each(|(sum, value)| *sum += share * value);
+        }
+        sums
+    }
 }
 
 /// For each new pixel along an axis, the first old pixel that it covers and the share of each from there on.
@@ -97,7 +136,7 @@ fn footprints(old: usize, new: usize) -> Vec<(usize, Vec<f32>)> {
         let (centre, half) = ((index as f64 + 0.5) * stride, 0.5 * stride.max(1.0));
         let (from, to) = ((centre - half).max(0.0), (centre + half).min(old as f64));
         let share = |at: usize| ((to.min(at as f64 + 1.0) - from.max(at as f64)) / (to - from)) as f32;
-        (from as usize, (from as usize..to.ceil() as usize).map(share).collect())
+        (from as usize, (from as usize..old.min(to.ceil() as usize)).map(share).collect())
     };
     (0..new).map(footprint).collect()
 }

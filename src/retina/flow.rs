@@ -177,10 +177,11 @@ impl Pricer<'_> {
             }
         }
         let way = |(price, from): (f32, usize)| {
-            let bare = bare_length(self.ground.bare, self.forest.vertices[from].pose.at, to.at);
-            Way { from: Some(from), to, price: price + tuning.join_bare * bare }
+            let mut steps = bareness(self.ground.bare, self.forest.vertices[from].pose.at, to.at);
+            let add = |price: f32, bare| Some(price + tuning.join_bare * bare).filter(|&it| it < tuning.root_anywhere);
+            Some(Way { from: Some(from), to, price: steps.try_fold(price, add)? })
         };
-        best.into_values().map(way).filter(|way| way.price < tuning.root_anywhere).collect()
+        best.into_values().filter_map(way).collect()
     }
 
     fn as_root(&self, End { at, inward, .. }: End) -> f32 {
@@ -211,12 +212,11 @@ impl Pricer<'_> {
     }
 }
 
-/// The length of the straight way between two points that is on no vessel.
-fn bare_length(bare: &Plane, from: GridPoint, to: GridPoint) -> f32 {
+/// How far each pixel of the straight way between two points is on no vessel.
+fn bareness(bare: &Plane, from: GridPoint, to: GridPoint) -> impl Iterator<Item = f32> {
     let steps = from.distance(to) as usize;
-    let bareness = |step: usize| {
+    (0..steps).map(move |step| {
         let at = from + (to - from) * (step as f32 / steps as f32);
         bare.around(at, 1.5).map(|(x, y)| bare.at(x, y)).fold(1.0, f32::min)
-    };
-    (0..steps).map(bareness).sum()
+    })
 }

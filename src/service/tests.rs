@@ -53,3 +53,21 @@ async fn reading_tracings_and_answering_on_an_unkept_file_wait_for_memory_and_gi
     service.drain(Duration::ZERO).await;
     assert_eq!(service.memory.used(), 0);
 }
+
+#[test]
+fn an_image_that_was_stored_unturned_stays_so_and_says_it() {
+    let mut file = Vec::new();
+    let mut png = png::Encoder::new(&mut file, 30, 20);
+    png.add_text_chunk("exif:Orientation".into(), "6".into()).unwrap();
+    png.write_header().unwrap().write_image_data(&std::array::from_fn::<_, 600, _>(|at| at as u8)).unwrap();
+    let read = |is_upright| {
+        let reading = images::Reading::of(&crate::store::ImageFacts { is_upright, ..Default::default() });
+        let scene = crate::Scene::new(reading.applied(crate::Picture::decode(&file, &Default::default()).unwrap()));
+        let request = Request::parse(Task::Trees, b"{}").unwrap();
+        let crate::Output::Answer(answer) = scene.answer(&request, &Default::default()).unwrap() else { panic!() };
+        let rgb = scene.picture().to_rgb8();
+        (scene.picture().width(), [rgb[0], rgb[3]], serde_json::to_string(&answer).unwrap().contains("not-turned"))
+    };
+    assert_eq!(read(false), (30, [0, 1], true));
+    assert_eq!(read(true), (20, [570, 540].map(|at: usize| at as u8), false));
+}

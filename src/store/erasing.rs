@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use sqlx::Row;
-
 use super::{
     Action, Actor, Notice, Store, audit,
     database::{Value, values},
@@ -97,15 +95,10 @@ impl Store {
         }
         let Some(image) = found else { return transaction.rollback().await.map(|()| false) };
 
-        let mut blobs = files::unlink(&mut transaction, tenant, id, &image.blob).await?;
-        let mut notices = vec![Notice::Erased(image.blob)];
+        let own = files::unlink(&mut transaction, tenant, id, &image.blob).await?;
         let sql = "DELETE FROM jobs WHERE (tenant = $1 AND image_id = $2) OR (tenant = $1 AND other_image_id = $2) RETURNING id, result";
-        for job in transaction.run(sql, values![tenant, id]).await? {
-            match job.try_get("result")? {
-                Some(result) => blobs.push(result),
-                None => notices.push(Notice::Ended(job.try_get("id")?)),
-            }
-        }
+        let (results, unfinished) = super::squeezing::left_by(&transaction.run(sql, values![tenant, id]).await?)?;
+        let (blobs, notices) = ([own, results].concat(), std::iter::once(Notice::Erased(image.blob)).chain(unfinished));
         transaction.run("DELETE FROM images WHERE tenant = $1 AND id = $2", values![tenant, id]).await?;
         for blob in &blobs {
             loose::abandon(&mut transaction, blob).await?;

@@ -4,7 +4,7 @@ use sqlx::Row;
 
 use super::{
     Action, Actor, Notice, Store, audit,
-    database::{Session, values},
+    database::values,
     error::{Result, StoreError},
     loose,
 };
@@ -73,13 +73,15 @@ impl Store {
             }
         };
         let erased = transaction.run(sql, values![&actor.tenant, image, rows]).await?;
-        let mut unfinished = Vec::new();
-        match bulk {
-            Bulk::Revisions if is_first && !erased.is_empty() => {
-                audit::record(&mut transaction, actor, Action::EraseTracing, &[image]).await?;
-            }
-            Bulk::Revisions => {}
-            Bulk::Jobs => unfinished = abandon_results(&mut transaction, &erased).await?,
+        let (results, unfinished) = match bulk {
+            Bulk::Revisions => Default::default(),
+            Bulk::Jobs => left_by(&erased)?,
+        };
+        if matches!(bulk, Bulk::Revisions) && is_first && !erased.is_empty() {
+            audit::record(&mut transaction, actor, Action::EraseTracing, &[image]).await?;
+        }
+        for result in &results {
+            loose::abandon(&mut transaction, result).await?;
         }
         transaction.commit().await?;
         for notice in unfinished {
@@ -89,14 +91,14 @@ impl Store {
     }
 }
 
-/// Leaves the results of some jobs to the sweep, and gives the notices for those that have none.
-async fn abandon_results(transaction: &mut Session, jobs: &[sqlx::any::AnyRow]) -> Result<Vec<Notice>> {
-    let mut unfinished = Vec::new();
+/// The results of some erased jobs, and the notices for those that have none.
+pub(super) fn left_by(jobs: &[sqlx::any::AnyRow]) -> Result<(Vec<String>, Vec<Notice>)> {
+    let (mut results, mut unfinished) = (Vec::new(), Vec::new());
     for job in jobs {
-        match job.try_get::<Option<String>, _>("result")? {
-            Some(result) => loose::abandon(transaction, &result).await?,
+        match job.try_get("result")? {
+            Some(result) => results.push(result),
             None => unfinished.push(Notice::Ended(job.try_get("id")?)),
         }
     }
-    Ok(unfinished)
+    Ok((results, unfinished))
 }

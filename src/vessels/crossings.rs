@@ -1,5 +1,7 @@
 //! Where the lines of a forest intersect without being joined.
 
+use rayon::prelude::*;
+
 use super::{Forest, Nearby};
 use crate::geometry::GridPoint;
 
@@ -19,17 +21,20 @@ pub(crate) fn crossings(forest: &Forest, nearby: &Nearby) -> Vec<Crossing> {
         let at = forest.vertices[id].pose.at;
         forest.vertices[id].parent.map(|parent| (id, at, forest.vertices[parent].pose.at - at))
     };
-    let mut found: Vec<Crossing> = Vec::new();
-    for (one, start, along) in (0..forest.vertices.len()).filter_map(step) {
-        for (other, other_start, other_along) in nearby.within(start, 2.5).filter(|&id| id < one).filter_map(step) {
+    let earlier = |(one, start, along): (usize, GridPoint, GridPoint)| {
+        let others = nearby.within(start, 2.5).filter(move |&id| id < one).filter_map(step);
+        others.filter_map(move |(other, other_start, other_along)| {
             let share = |way: GridPoint| (other_start - start).across().dot(way) / along.across().dot(other_along);
-            let at = start + along * share(other_along);
-            if [along, other_along].iter().all(|&way| (0.0..1.0).contains(&share(way)))
-                && !forest.lineage(one).take(KIN).any(|id| forest.lineage(other).take(KIN).any(|same| same == id))
-                && found.iter().all(|known| known.at.distance(at) > APART)
-            {
-                found.push(Crossing { at, vertices: [one, other] });
-            }
+            let is_crossing = [along, other_along].iter().all(|&way| (0.0..1.0).contains(&share(way)))
+                && !forest.lineage(one).take(KIN).any(|id| forest.lineage(other).take(KIN).any(|same| same == id));
+            is_crossing.then(|| Crossing { at: start + along * share(other_along), vertices: [one, other] })
+        })
+    };
+    let steps = (0..forest.vertices.len()).into_par_iter().with_min_len(1000).filter_map(step);
+    let mut found: Vec<Crossing> = Vec::new();
+    for crossing in steps.flat_map_iter(earlier).collect::<Vec<_>>() {
+        if found.iter().all(|known| known.at.distance(crossing.at) > APART) {
+            found.push(crossing);
         }
     }
     found

@@ -1,5 +1,7 @@
 //! The fractal dimension of centrelines, by counting boxes.
 
+use rayon::prelude::*;
+
 use crate::geometry::GridPoint;
 
 /// The sides of the boxes double this many times.
@@ -23,7 +25,8 @@ pub(crate) fn box_dimension(points: &[GridPoint], smallest: f32) -> Option<f32> 
     };
     let mean_count =
         |doubling| (0..PLACINGS).map(|placing| count(smallest * 2f32.powi(doubling), placing)).sum::<f32>();
-    let counts: Vec<f32> = (0..=DOUBLINGS).map(|doubling| mean_count(doubling) / PLACINGS as f32).collect();
+    let counts: Vec<f32> =
+        (0..=DOUBLINGS).into_par_iter().map(|doubling| mean_count(doubling) / PLACINGS as f32).collect();
     let steps = || (0..=DOUBLINGS).map(|doubling| DOUBLINGS as f32 / 2.0 - doubling as f32);
     let slope = steps().zip(&counts).map(|(step, count)| step * count.log2()).sum::<f32>()
         / steps().map(|step| step * step).sum::<f32>();

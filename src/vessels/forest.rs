@@ -2,9 +2,7 @@
 
 use std::f32::consts::PI;
 
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
-
+use super::Nearby;
 use crate::geometry::GridPoint;
 use crate::geometry::polyline::{Pose, tangent};
 
@@ -23,15 +21,6 @@ pub(crate) struct Stretch {
     pub vertices: Vec<usize>,
     pub tree: usize,
     pub parent: Option<usize>,
-}
-
-/// Finds vertices by their place.
-pub(crate) struct Nearby(RTree<GeomWithData<[f32; 2], usize>>);
-
-impl Nearby {
-    pub fn within(&self, at: GridPoint, radius: f32) -> impl Iterator<Item = usize> {
-        self.0.locate_within_distance([at.x, at.y], radius * radius).map(|vertex| vertex.data)
-    }
 }
 
 #[derive(Default)]
@@ -78,10 +67,7 @@ impl Forest {
 
     /// Finds only the vertices at some places.
     pub fn nearby_where(&self, is_wanted: impl Fn(GridPoint) -> bool) -> Nearby {
-        let entry = |(id, vertex): (usize, &Vertex)| GeomWithData::new([vertex.pose.at.x, vertex.pose.at.y], id);
-        Nearby(RTree::bulk_load(
-            self.vertices.iter().enumerate().filter(|it| is_wanted(it.1.pose.at)).map(entry).collect(),
-        ))
+        Nearby::new(self.vertices.iter().map(|vertex| vertex.pose.at).zip(0..).filter(|it| is_wanted(it.0)).collect())
     }
 
     /// Each segment is followed by those downstream of it.

@@ -10,6 +10,7 @@ mod graph;
 mod joining;
 mod line;
 mod narrowings;
+mod nearby;
 mod pieces;
 pub(crate) mod quantities;
 mod tortuosity;
@@ -21,12 +22,13 @@ pub(crate) use crossings::crossings;
 pub(crate) use dimension::box_dimension;
 #[cfg(feature = "server")]
 pub(crate) use edits::{Editor, Numbering, Part};
-pub(crate) use forest::{Forest, Nearby, Stretch, Vertex};
+pub(crate) use forest::{Forest, Stretch, Vertex};
 #[cfg(feature = "server")]
 pub(crate) use graph::Bridge;
 pub(crate) use graph::{Graph, Segment};
 pub(crate) use line::{Kind, Line, Status, Verdict};
 pub(crate) use narrowings::Narrowing;
+pub(crate) use nearby::Nearby;
 pub(crate) use pieces::{PIECE, Pieces};
 pub(crate) use quantities::Stenosis;
 pub(crate) use tortuosity::{Course, GRISAN};

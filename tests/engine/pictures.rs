@@ -52,7 +52,10 @@ fn a_retina_is_traced_alike_in_any_frame() {
         ImageBuffer::from_fn(SIDE, SIDE, |x, y| Luma([16 * u16::from(SMALL[(x, y)][1])]));
     (8..70).for_each(|x| (8..24).for_each(|y| deep[(x, y)] = Luma([u16::MAX])));
     let square = imageops::crop_imm(&*SMALL, 45, 100, 400, 370).to_image();
-    let framings: [(&str, image::DynamicImage, Point); 4] = [
+    let chequers = |x: u32, y: u32| [if (x / 8 + y / 8).is_multiple_of(2) { 204 } else { 255 }; 3];
+    let framings: [(&str, image::DynamicImage, Point); 6] = [
+        ("transparency flattened on white", framed([SIDE; 2], [0; 2], |_, _| [255; 3]).into(), [0.0; 2]),
+        ("transparency flattened on chequers", framed([SIDE; 2], [0; 2], chequers).into(), [0.0; 2]),
         ("green surround", framed([700, 600], [90, 20], |_, _| [40, 130, 60]).into(), [90.0, 20.0]),
         ("page", framed([1000, 1300], [300, 500], lettering).into(), [300.0, 500.0]),
         ("twelve bits", deep.into(), [0.0; 2]),
@@ -166,6 +169,17 @@ fn a_narrow_field_or_a_green_one_is_a_retina_at_about_its_own_scale() {
     for (name, picture, zoom) in pictures {
         let parameters = &auto(picture)["parameters"];
         let share = number(&parameters["grid"]["scale"]) * zoom / number(&PLAIN["parameters"]["grid"]["scale"]);
-        assert!(parameters["subject"] == "retina" && (0.67..1.5).contains(&share), "{name}: {share}, {parameters}");
+        assert!(parameters["subject"] == "retina" && (0.77..1.3).contains(&share), "{name}: {share}, {parameters}");
     }
+}
+
+#[test]
+fn a_narrow_round_field_with_no_disc_says_that_its_scale_is_uncertain() {
+    let macula = imageops::resize(&*imageops::crop_imm(&*SMALL, 200, 60, 220, 220), 540, 540, imageops::CatmullRom);
+    let round =
+        |x, y| if gap([f64::from(x), f64::from(y)], [270.0; 2]) < 266.0 { macula[(x, y)] } else { [0; 3].into() };
+    let is_uncertain = |answer: &Value| answer["warnings"].to_string().contains("uncertain-scale");
+    let answer = auto(RgbImage::from_fn(540, 540, round));
+    assert!(is_uncertain(&answer) && !is_uncertain(&PLAIN), "{}", answer["warnings"]);
+    assert!(number(&answer["parameters"]["grid"]["scale"]) < 0.6, "{}", answer["parameters"]);
 }

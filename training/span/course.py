@@ -28,11 +28,11 @@ DESIGN = Design(
     bias=(0.0, 1.0, 0.0, 0.0),
     tied=False,
 )
-SPAN, IS_RETINA = 0, 1
-"""The outputs. The other two only fill their four."""
+SPAN, IS_RETINA, VESSEL, DISC = range(4)
+"""The outputs. The last two are not used, but make it look at the vessels and the disc and not at the camera."""
 SPANS = (70.0, 600.0)
 """SPAN runs from 0 to 1 over the logarithms of these sides, in 540ths of a 45° field."""
-STEPS = 9000
+STEPS = 26000
 BATCH = 12
 ANGIOGRAMS = 900
 
@@ -40,20 +40,22 @@ ANGIOGRAMS = 900
 def train(data: Path, run: Run) -> Network:
     """`data` holds the folders of photographs."""
     places, random = labels(data), np.random.default_rng(run.seed)
-    photographs = cached(list(places), load_photograph, run.checkpoint.with_name("photographs"))
-    discs = [place[0] for place in places.values()]
+    cache = run.checkpoint.with_name("photographs")
+    photographs = cached(list(places), lambda path: load_photograph(path, places[path]), cache)
     angiograms = [angiogram(random, int(random.uniform(220, 340))) for _ in range(ANGIOGRAMS)]
 
     def sample(random: Generator) -> Sample:
-        yes, total = np.zeros(4, np.float32), np.array([0, 1, 0, 0], np.float32)
-        if random.random() < 0.27:
-            square = of_angiogram(random, angiograms[random.integers(ANGIOGRAMS)])
-        else:
-            index = random.integers(len(photographs))
-            square, span = of_retina(random, photographs[index], discs[index])
-            total[SPAN], yes[IS_RETINA] = 25, 1
-            yes[SPAN] = total[SPAN] * np.log(span / SPANS[0]) / np.log(SPANS[1] / SPANS[0])
-        return Sample(network_input(square), *(np.tile(it, (SIDE, SIDE, 1)) for it in (yes, total)))
+        yes, total = np.zeros((2, SIDE, SIDE, 4), np.float32)
+        total[..., IS_RETINA] = 1
+        if random.random() < 0.2:
+            return Sample(network_input(of_angiogram(random, angiograms[random.integers(ANGIOGRAMS)])), yes, total)
+        square = of_retina(random, photographs[random.integers(len(photographs))])
+        span = np.log(square.span / SPANS[0]) / np.log(SPANS[1] / SPANS[0])
+        answers = {SPAN: (span, 25), IS_RETINA: (1, 1), VESSEL: (square.vessels, 4), DISC: (square.disc, 1)}
+        for output, (answer, weight) in answers.items():
+            if answer is not None:
+                yes[..., output], total[..., output] = weight * answer, weight
+        return Sample(network_input(square.grey), yes, total)
 
     return fit(Network(DESIGN), lambda random: [sample(random) for _ in range(BATCH)], DESIGN.outputs, run)
 

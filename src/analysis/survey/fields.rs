@@ -2,7 +2,7 @@
 
 use super::SurveyTuning;
 use super::widening::widened;
-use crate::geometry::{GridPoint, NewPlane, Patch, Pixels, Plane, components, distance_to};
+use crate::geometry::{GridPoint, NewPlane, Patch, Pixels, Plane, components, distance_to, eroded, grown, runs};
 use crate::picture::{FieldOfView, blur_inside};
 
 /// `seen` is the network's field, in pixels of which `coarseness` make one of its own. `in_surround` is what
@@ -62,8 +62,7 @@ fn by_colour(rough: &Plane<bool>, doubt: f32, planes: &[Plane], tuning: &SurveyT
     if rough.count() == rough.len() {
         return rough.clone();
     }
-    let (depth, height) = rayon::join(|| distance_to(rough, false), || distance_to(rough, true));
-    let (core, surround) = (depth.mapv(|depth| depth > doubt), height.mapv(|height| height > 0.6 * doubt));
+    let (core, surround) = (eroded(rough, doubt), !grown(rough, 0.6 * doubt));
     let sums = Plane::filled(rough.width(), rough.height(), [0.0f32; 3]);
     let sums = planes.iter().fold(sums, |mut sums, plane| {
         let (inner, outer) = rayon::join(|| blur_inside(plane, &core, doubt), || blur_inside(plane, &surround, doubt));
@@ -84,8 +83,7 @@ fn by_colour(rough: &Plane<bool>, doubt: f32, planes: &[Plane], tuning: &SurveyT
         core.at(x, y) || (!surround.at(x, y) && is_like_inside)
     });
     // Opening takes away the specks of a surround that has the field's colour here and there.
-    let body = distance_to(&inside, false).mapv(|depth| depth > 2.0);
-    solid(&distance_to(&body, true).mapv(|gap| gap <= 2.0), tuning)
+    solid(&grown(&eroded(&inside, 2.0), 2.0), tuning)
 }
 
 /// One eye's field of view.
@@ -128,11 +126,17 @@ pub(super) fn parts(inside: &Plane<bool>, tuning: &SurveyTuning) -> Vec<Part> {
 
     let mut boxes = vec![([usize::MAX; 2], [0; 2], 0); centres.len()];
     for y in 0..inside.height() {
-        for (x, _) in inside.row_values(y).iter().enumerate().filter(|(_, set)| **set) {
-            let gap = |centre: GridPoint| (centre - GridPoint::of_pixel(x, y)).dot(centre - GridPoint::of_pixel(x, y));
-            let nearest = boxes.iter_mut().zip(&centres).min_by(|a, b| gap(a.1.0).total_cmp(&gap(b.1.0)));
-            if let Some(((least, most, area), _)) = nearest {
-                (*least, *most, *area) = ([least[0].min(x), least[1].min(y)], [most[0].max(x), y], *area + 1);
+        let nearest = |x: usize| {
+            let gap = |eye: &usize| centres[*eye].0.distance(GridPoint::of_pixel(x, y));
+            (0..centres.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)))
+        };
+        for mut run in runs(inside.row_values(y), true) {
+            while let Some(eye) = nearest(run.start).filter(|_| !run.is_empty()) {
+                // What is nearest to one centre is convex.
+                let is_own = |&x: &usize| nearest(x) == Some(eye);
+                let (last, (least, most, area)) = (run.clone().rfind(is_own).unwrap_or(run.start), &mut boxes[eye]);
+                (*least, *most) = ([least[0].min(run.start), least[1].min(y)], [most[0].max(last), y]);
+                (*area, run.start) = (*area + last + 1 - run.start, last + 1);
             }
         }
     }

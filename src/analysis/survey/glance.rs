@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use ndarray::s;
+use rayon::prelude::*;
 
 use super::SurveyTuning;
 use crate::geometry::{NewPlane, Pixels, Plane, blur, quantile};
@@ -27,6 +28,7 @@ pub(super) struct Glance {
     readings: Plane<[f32; 8]>,
     /// Its columns and rows.
     window: [Range<usize>; 2],
+    shares: [f32; 5],
 }
 
 impl Glance {
@@ -34,12 +36,23 @@ impl Glance {
         let [across, down] = &window;
         let size = [across, down]
             .map(|side| (side.len() as f32 * SIDE / across.len().max(down.len()) as f32).round().max(1.0) as usize);
-        let small = |plane: &Plane| {
-            resized(&plane.slice(s![down.clone(), across.clone()]).as_standard_layout().into_owned(), size)
-        };
-        let inputs = inputs(planes.iter().map(small).collect());
-        let read = |logits: &[f32]| std::array::from_fn(|output| sigmoid(logits[output]));
-        Ok(Self { readings: network.run(&inputs, &inputs[0].mapv(|_| true), &Control::default(), read)?, window })
+        let small = |plane: &Plane| resized(&plane.slice(s![down.clone(), across.clone()]).as_standard_layout(), size);
+        let inputs = inputs(planes.par_iter().map(small).collect());
+        let readings = network.run(
+            &inputs,
+            &inputs[0].mapv(|_| true),
+            &Control::default(),
+            #[inline(always)]
+            |logits| {
+                let mut reading = [0.0; 8];
+                for (chance, &logit) in reading.iter_mut().zip(&logits[..8]) {
+                    *chance = sigmoid(logit);
+                }
+                reading
+            },
+        )?;
+        let sums = readings.iter().fold([0.0; 5], |sums, it| std::array::from_fn(|at| sums[at] + it[at].powi(2)));
+        Ok(Self { shares: sums.map(|sum| sum / readings.len() as f32), readings, window })
     }
 
     /// The pixels of the planes to one of the network's.
@@ -49,9 +62,7 @@ impl Glance {
 
     /// For each of [`SUBJECTS`], the share of the window that shows it. What is in doubt counts little.
     pub fn shares(&self) -> [f32; 5] {
-        std::array::from_fn(|subject| {
-            self.readings.iter().map(|it| it[subject].powi(2)).sum::<f32>() / self.readings.len() as f32
-        })
+        self.shares
     }
 
     /// Where there is a subject, by default the main one, on planes of this size.

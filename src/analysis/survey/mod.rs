@@ -2,11 +2,12 @@
 
 mod fields;
 mod glance;
+mod size;
 mod span;
+mod subject;
 mod tuning;
 mod widening;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use crate::Error;
@@ -14,8 +15,9 @@ use crate::geometry::{Aspect, Frame, GridPoint, ImagePoint, NewPlane, Pixels, Pl
 use crate::nets::Weights;
 use crate::options::{Channel, Options, Polarity, Subject};
 use crate::picture::{FieldOfView, Picture, Working, lines, opacity, reduce};
-use glance::{Glance, SUBJECTS};
-use span::{First, Span};
+use size::{First, Size};
+use span::Span;
+use subject::{best_glance, by_modality, subject_of};
 pub(crate) use tuning::SurveyTuning;
 
 /// The working pixels across a fundus camera's field. Vessels are then 1 to 10 pixels wide.
@@ -63,8 +65,10 @@ pub(super) struct Survey {
     pub subject: Subject,
     pub certainty: Certainty,
     pub aspect: Aspect,
-    /// Whether the network for a retina's span was asked.
-    pub has_span: bool,
+    /// Those that it asked.
+    pub networks: Vec<Weights>,
+    /// Whether a retina's scale may be far out.
+    pub is_scale_doubtful: bool,
     pub field: FieldOfView,
     /// The middle of each field of view, in reading order.
     pub centres: Vec<ImagePoint>,
@@ -109,22 +113,9 @@ impl Survey {
 
         let (in_surround, glance) = rayon::join(
             || given.is_none().then(|| FieldOfView::in_surround(&planes)).flatten(),
-            || look(&planes, window.clone(), given.is_none(), tuning),
+            || best_glance(&planes, &window, given.is_none(), tuning),
         );
-        let mut glance = glance?;
-        // It also knows grey better than the green of a red-free picture or of two lasers.
-        if is_green(&planes) {
-            let grey = look(&planes[1..2], window.clone(), given.is_none(), tuning)?;
-            if subject_of(&grey, tuning).0 == Subject::Retina {
-                glance = grey;
-            }
-        }
-        // The network knows a colour negative less well than what it is the negative of.
-        let positive =
-            || look(&planes.iter().map(|plane| 1.0 - plane).collect::<Vec<_>>(), window, given.is_none(), tuning);
-        let positive =
-            is_blue(&planes).then(positive).transpose()?.filter(|it| it.shares()[0] > 1.2 * glance.shares()[0] + 0.2);
-        let is_negative = positive.map(|positive| glance = positive).is_some();
+        let (glance, is_negative) = glance?;
         let [across, down] = Frame::new(image, aspect, finest).working;
         let (seen, certainty) = if (across.min(down) as f32) < tuning.shortest_side {
             (Subject::Lines, Certainty::Clear)
@@ -148,8 +139,11 @@ impl Survey {
         let (dim_level, parts) = rayon::join(
             || {
                 // The first plane that is not dim settles it.
-                let mut levels = planes.iter().map(|plane| quantile(&mut plane.within(&field.inside), 0.95));
-                levels.try_fold(0.0, |most, level| (level < tuning.dim_level).then(|| level.max(most)))
+                let lit =
+                    |plane: &Plane| plane.zip(&field.inside, |it, inside| inside & (it >= tuning.dim_level)).count();
+                let is_dim = planes.iter().all(|plane| 20 * lit(plane) < field.inside.count());
+                let levels = planes.iter().map(|plane| quantile(&mut plane.within(&field.inside), 0.95));
+                is_dim.then(|| levels.fold(0.0, f32::max))
             },
             || fields::parts(&field.inside, tuning),
         );
@@ -168,6 +162,8 @@ impl Survey {
             Some(span) if span.is_retina > tuning.maybe_retina => (subject, Certainty::Or(Subject::Retina)),
             _ => (subject, certainty),
         };
+        let (mut networks, mut is_scale_doubtful) = (vec![Weights::Survey], false);
+        networks.extend(span.map(|_| Weights::Span));
         let is_narrow = subject == Subject::Retina && seen == Subject::XRay && span.is_some();
         let (polarity, diameter, line_scale) = if subject == Subject::Retina && (is_seen || is_narrow) {
             let (seems_bright, guess) = span.filter(|_| is_narrow).map_or(glance.retina(), |it| (false, it.diameter));
@@ -184,15 +180,17 @@ impl Survey {
             let polarity = if is_bright != is_negative { Polarity::Bright } else { Polarity::Dark };
             let aperture = largest.filter(is_measured).filter(|_| !is_narrow).map(|part| part.extent);
             let by_disc = |diameter: f32| {
+                networks.push(Weights::Landmarks);
                 let small = Frame::new(image, aspect, (FIELD / 2.0 / (pixel * f64::from(diameter))).min(finest));
                 let working = Working::new(picture, &field, gain, small, Channel::Green, polarity);
                 let centres: Vec<_> = parts.iter().map(|part| small.to_grid(frame.to_image(part.centre))).collect();
                 let unit = diameter / FIELD as f32 * frame.pixel_size() / small.pixel_size();
                 Ok(unit_by_disc(&working, &centres, unit)?.map(|found| found / unit))
             };
-            let first = if is_narrow { First::None } else { aperture.map_or(First::Glance(guess), First::Aperture) };
-            let own = span.map(|span| span.overruling(first, by_disc, tuning)).transpose()?.flatten();
-            let diameter = own.or(aperture).unwrap_or(guess);
+            let first =
+                aperture.map_or(if is_narrow { First::Vessels(guess) } else { First::Glance(guess) }, First::Aperture);
+            let Size { diameter, is_doubtful } = size::settled(first, span, by_disc, tuning)?;
+            is_scale_doubtful = is_doubtful;
             let diameter = pixel * f64::from(diameter);
             (polarity, diameter, FIELD / diameter)
         } else {
@@ -215,7 +213,8 @@ impl Survey {
             subject,
             certainty,
             aspect,
-            has_span: span.is_some(),
+            networks,
+            is_scale_doubtful,
             field,
             centres,
             gain,
@@ -224,63 +223,6 @@ impl Survey {
             retina_scale,
             line_scale,
         })
-    }
-}
-
-/// Looks at a window, and if it `may_close_in` on a subject that is small in it, again from nearer.
-fn look(
-    planes: &[Plane],
-    window: [Range<usize>; 2],
-    may_close_in: bool,
-    tuning: &SurveyTuning,
-) -> Result<Glance, Error> {
-    let (network, (height, width)) = (Weights::Survey.load()?, planes[0].dim());
-    let first = Glance::at(&network, planes, window)?;
-    let is_small = |[across, down]: &[Range<usize>; 2]| {
-        ((across.len() * down.len()) as f32) < tuning.small_subject * (width * height) as f32
-    };
-    let has_subject = first.shares()[..4].iter().any(|&share| share > tuning.least_share / 2.0);
-    let Some([across, down]) = bounds(&fields::solid(&first.field(None, [width, height], tuning), tuning))
-        .filter(|it| may_close_in && has_subject && is_small(it))
-    else {
-        return Ok(first);
-    };
-    let margin = across.len().max(down.len()) / 8;
-    let widened =
-        |range: Range<usize>, length: usize| range.start.saturating_sub(margin)..length.min(range.end + margin);
-    Glance::at(&network, planes, [widened(across, width), widened(down, height)])
-}
-
-/// Whether the middle of a picture has the colour of a retina's negative.
-fn is_blue(planes: &[Plane]) -> bool {
-    let middle = GridPoint::of_pixel(planes[0].width() / 2, planes[0].height() / 2);
-    let darkness =
-        |plane: &Plane| plane.around(middle, 0.4 * middle.x.min(middle.y)).map(|(x, y)| 1.0 - plane.at(x, y)).sum();
-    matches!(planes.iter().map(darkness).collect::<Vec<f32>>()[..], [red, green, blue] if red > 1.3 * green && green > 1.15 * blue)
-}
-
-/// Whether a picture has more green than red, and next to no blue.
-fn is_green(planes: &[Plane]) -> bool {
-    let sum = |plane: &Plane| plane.slice(ndarray::s![..;8, ..;8]).sum();
-    matches!(planes.iter().map(sum).collect::<Vec<f32>>()[..], [red, green, blue] if green > red && green > 10.0 * blue)
-}
-
-fn subject_of(glance: &Glance, tuning: &SurveyTuning) -> (Subject, Certainty) {
-    let mut ranked: Vec<(f32, Subject)> = glance.shares().into_iter().zip(SUBJECTS).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-    match (ranked[0], ranked[1]) {
-        ((most, _), _) if most < tuning.least_share => (Subject::Lines, Certainty::Nothing),
-        ((most, subject), (next, other)) if next > tuning.rival_share * most => (subject, Certainty::Or(other)),
-        ((_, subject), _) => (subject, Certainty::Clear),
-    }
-}
-
-fn by_modality(picture: &Picture, seen: Subject) -> Subject {
-    match picture.dicom.as_ref().and_then(|dicom| dicom.modality()) {
-        Some("XA" | "RF") => Subject::XRay,
-        Some("OPTENF") => Subject::Octa,
-        Some("OP") if seen != Subject::Octa => Subject::Retina,
-        _ => seen,
     }
 }
 

@@ -5,7 +5,6 @@
 
 use ndarray::s;
 
-use super::SurveyTuning;
 use crate::geometry::{GridPoint, Pixels, Plane, blur};
 use crate::nets::{Weights, bounded, sigmoid};
 use crate::picture::resized;
@@ -19,49 +18,11 @@ const SPANS: [f32; 2] = [70.0, 600.0];
 pub(super) struct Span {
     /// The pixels of the plane that a 45° field would be across.
     pub diameter: f32,
-    /// That of the square.
-    side: f32,
     /// The probability that it is a retina and no X-ray.
     pub is_retina: f32,
 }
 
-/// Where the diameter of a 45° field has come from so far.
-#[derive(Clone, Copy)]
-pub(super) enum First {
-    Aperture(f32),
-    Glance(f32),
-    None,
-}
-
 impl Span {
-    /// The diameter, if the vessels show a field of clearly another size than it was `first` taken for. They can be
-    /// far out, so the disc has a say: `disc` looks for one at a diameter, and gives its size there over the usual one.
-    pub fn overruling(
-        self,
-        first: First,
-        disc: impl Fn(f32) -> Result<Option<f32>, Error>,
-        tuning: &SurveyTuning,
-    ) -> Result<Option<f32>, Error> {
-        let is_sure = self.is_retina > tuning.surely_retina;
-        let differs = match first {
-            First::Aperture(first) => is_sure && self.diameter > tuning.narrow_aperture * first,
-            First::Glance(first) => is_sure && (self.diameter / first).max(first / self.diameter) > tuning.rough_glance,
-            First::None => true,
-        };
-        if !differs {
-            return Ok(None);
-        }
-        let usual_disc =
-            |diameter: f32, leeway: f32| Ok::<_, Error>(disc(diameter)?.filter(|size| size.max(size.recip()) < leeway));
-        Ok(match (usual_disc(self.diameter, tuning.agreeing_disc)?, first) {
-            (Some(size), _) => Some(self.diameter * size.powf(tuning.disc_weight)),
-            (None, First::Aperture(_)) => None,
-            (None, First::Glance(first)) if self.diameter < first || self.side > tuning.widest_alone * first => None,
-            (None, First::Glance(first)) if usual_disc(first, tuning.usual_disc)?.is_some() => None,
-            (None, _) => Some(self.diameter),
-        })
-    }
-
     /// Of the largest square round `centre` that has hardly anything outside the field.
     pub fn of(green: &Plane, inside: &Plane<bool>, centre: GridPoint) -> Result<Option<Self>, Error> {
         let (width, height) = (green.width(), green.height());
@@ -78,13 +39,13 @@ impl Span {
         let sides = std::iter::successors(Some(width.min(height)), |side| Some(side * 24 / 25));
         let Some(side) = sides.take_while(|&side| side >= SIDE / 2).find(is_inside) else { return Ok(None) };
         let [down, across] = square(side);
-        let inputs = inputs(&resized(&green.slice(s![down, across]).as_standard_layout().into_owned(), [SIDE; 2]));
+        let inputs = inputs(&resized(&green.slice(s![down, across]).as_standard_layout(), [SIDE; 2]));
         let read = |logits: &[f32]| [sigmoid(logits[0]), sigmoid(logits[1])];
         let readings = Weights::Span.load()?.run(&inputs, &inputs[0].mapv(|_| true), &Control::default(), read)?;
         let [span, is_retina] = [0, 1].map(|output| mean(readings.iter().map(|it| it[output])));
         let [least, most] = SPANS;
         let span = least * (most / least).powf(span);
-        Ok(Some(Self { diameter: side as f32 * 540.0 / span, side: side as f32, is_retina }))
+        Ok(Some(Self { diameter: side as f32 * 540.0 / span, is_retina }))
     }
 }
 

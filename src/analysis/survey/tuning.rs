@@ -14,17 +14,19 @@ crate::tuning::tuning! {
         /// What the glance takes for an X-ray is a retina, or may be one, if the span's network is so sure.
         surely_retina = 0.96,
         maybe_retina = 0.9,
-        /// A round field is taken for 45° unless its vessels are so many times too large, and its disc agrees.
-        narrow_aperture = 1.85,
-        /// In another field the glance's size stands unless theirs differs by this factor.
-        rough_glance = 1.3,
-        /// With no disc they do not overrule it in a square wider than this share of 45°, since they know none such.
-        widest_alone = 0.85,
-        /// A disc within this factor of the usual size speaks for the glance's size, and within this for the vessels'.
-        usual_disc = 1.2,
-        agreeing_disc = 1.5,
+        /// A round field is taken for 45° unless its vessels are so many times too large.
+        narrow_aperture = 1.3,
+        /// In another field the glance's size stands unless they are so many times too large, or too small. Cameras of
+        /// up to 60° are sold as 45°, and a crop must keep the size that its whole picture gets.
+        narrow_glance = 1.25,
+        wide_glance = 1.55,
+        /// Their say is whole this much beyond those factors.
+        overruling = 0.15,
+        /// A disc within this factor of the usual size speaks for the first size, and within this for the vessels'.
+        usual_disc = 1.25,
+        agreeing_disc = 1.4,
         /// Its say in the size, against that of the vessels.
-        disc_weight = 0.67,
+        disc_weight = 0.33,
         /// A pixel with less than this probability of the subject is outside the field.
         least_chance = 0.04,
         /// A part with less than this share of the largest one's area is no field of its own.

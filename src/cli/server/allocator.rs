@@ -7,7 +7,7 @@
 pub(super) fn tune(threads: usize) {
     let settings = [
         ("MALLOC_ARENA_MAX", libc::M_ARENA_MAX, threads as i32 + 1),
-        ("MALLOC_MMAP_THRESHOLD_", libc::M_MMAP_THRESHOLD, 4 << 20),
+        ("MALLOC_MMAP_THRESHOLD_", libc::M_MMAP_THRESHOLD, 256 << 10),
         ("MALLOC_TRIM_THRESHOLD_", libc::M_TRIM_THRESHOLD, 16 << 20),
     ];
     for (_, parameter, value) in settings.into_iter().filter(|(name, ..)| std::env::var_os(name).is_none()) {

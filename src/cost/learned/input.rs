@@ -2,14 +2,14 @@
 //!
 //! This mirrors `network_input` in `training/inputs.py`.
 
-use crate::geometry::Plane;
-use crate::geometry::{NewPlane, Pixels};
+use crate::geometry::{NewPlane, Pixels, Plane, vectorised};
 use crate::nets::bounded;
-use crate::picture::{BACKGROUND_SIGMA, Working, contrast};
+use crate::picture::Working;
 
 /// Half the side of the box that is averaged over, twice.
 const RADIUS: usize = 20;
-const SHARE: f32 = 1.0 / (2 * RADIUS + 1) as f32;
+const SIDE: usize = 2 * RADIUS + 1;
+const SHARE: f32 = 1.0 / SIDE as f32;
 /// Keeps the noise of a featureless area from being raised without limit.
 const LEAST_SPREAD: f32 = 0.002;
 /// Far beyond any real contrast; it keeps the sums finite whatever comes in.
@@ -22,63 +22,78 @@ pub(super) fn planes(working: &Working) -> Vec<Plane> {
     let inside = &working.inside;
     let usable = |contrast: &Plane| {
         let limit = |value: f32| value.clamp(-LARGEST_CONTRAST, LARGEST_CONTRAST);
-        contrast.zip(inside, |value, inside| if inside && value.is_finite() { limit(value) } else { 0.0 })
+        contrast.zip(inside, |value, inside| if inside & (value.abs() <= f32::MAX) { limit(value) } else { 0.0 })
     };
     let over_mean = |contrast: &Plane| {
-        let mean = contrast.iter().map(|value| f64::from(value.abs())).sum::<f64>() / inside.count().max(1) as f64;
+        let mut sums = vec![0.0; contrast.width()];
+        for row in contrast.values().chunks(sums.len()) {
+            sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += f64::from(value.abs()));
+        }
+        let mean = sums.iter().sum::<f64>() / inside.count().max(1) as f64;
         contrast.mapv(|value| bounded(value / (mean as f32 + LEAST_SPREAD)))
     };
     let tracked = usable(&working.contrast);
-    let red = || working.red.as_ref().map(|red| over_mean(&usable(&contrast(red, inside, BACKGROUND_SIGMA))));
+    let red = || working.red_contrast.as_ref().map(|red| over_mean(&usable(red)));
     let (local, (whole, red)) = rayon::join(|| evened(&tracked, inside), || (over_mean(&tracked), red()));
     let red = red.unwrap_or_else(|| whole.clone());
     vec![local, inside.mapv(|inside| f32::from(!inside)), whole, red]
 }
 
 fn evened(contrast: &Plane, inside: &Plane<bool>) -> Plane {
-    let (height, width) = contrast.dim();
-    let (magnitude, coverage) = rayon::join(
-        || spread(contrast.iter().map(|value| value.abs()).collect(), width),
-        || spread(inside.iter().map(|&inside| f32::from(inside)).collect(), width),
-    );
-    let evened = |(value, (magnitude, coverage)): (&f32, (f32, f32))| {
-        bounded(value / (magnitude.max(0.0) / (coverage.max(0.0) + 1e-6) + LEAST_SPREAD))
-    };
-    Plane::from_values(
-        width,
-        height,
-        contrast.values().iter().zip(magnitude.into_iter().zip(coverage)).map(evened).collect(),
-    )
+    let (mut evened, coverage) = rayon::join(|| spread(contrast.mapv(f32::abs)), || spread(inside.mapv(f32::from)));
+    for (magnitude, (value, coverage)) in
+        evened.values_mut().iter_mut().zip(contrast.values().iter().zip(coverage.values()))
+    {
+        *magnitude = bounded(value / (magnitude.max(0.0) / (coverage.max(0.0) + 1e-6) + LEAST_SPREAD));
+    }
+    evened
 }
 
 /// The mean over the box, twice, with zeros beyond the edges.
-fn spread(mut values: Vec<f32>, width: usize) -> Vec<f32> {
-    let mut means = vec![0.0; values.len()];
-    for _ in 0..2 {
-        values.chunks_exact(width).zip(means.chunks_exact_mut(width)).for_each(|(row, means)| along_row(row, means));
-        down_columns(&means, width, &mut values);
-    }
-    values
+fn spread(mut plane: Plane) -> Plane {
+    let (height, width) = plane.dim();
+    let (mut means, mut room) = (Plane::filled(width, height, 0.0), [(); 3].map(|()| vec![0.0; width + 2 * RADIUS]));
+    vectorised(
+        #[inline(always)]
+        || {
+            for row in plane.values_mut().chunks_exact_mut(width) {
+                along_row(row, &mut room);
+                along_row(row, &mut room);
+            }
+            down_columns(plane.values(), width, means.values_mut());
+            down_columns(means.values(), width, plane.values_mut());
+        },
+    );
+    plane
 }
 
-fn along_row(row: &[f32], means: &mut [f32]) {
-    let at = |x: usize| row.get(x).map_or(0.0, |&value| f64::from(value));
-    let mut sum: f64 = (0..RADIUS).map(at).sum();
-    for (x, mean) in means.iter_mut().enumerate() {
-        sum += at(x + RADIUS) - at(x.wrapping_sub(RADIUS + 1));
-        *mean = sum as f32 * SHARE;
+/// Sums of 2, 4, 8 and more values are added up to the box, since a running sum cannot be vectorised.
+#[inline(always)]
+fn along_row(row: &mut [f32], [padded, sums, doubled]: &mut [Vec<f32>; 3]) {
+    padded[RADIUS..][..row.len()].copy_from_slice(row);
+    sums.copy_from_slice(padded);
+    row.fill(0.0);
+    for length in (0..=SIDE.ilog2()).map(|power| 1 << power) {
+        if SIDE & length != 0 {
+            row.iter_mut().zip(&sums[SIDE % length..]).for_each(|(mean, sum)| *mean += SHARE * sum);
+        }
+        doubled.iter_mut().zip(sums.iter().zip(&sums[length..])).for_each(|(both, (a, b))| *both = a + b);
+        std::mem::swap(sums, doubled);
     }
 }
 
+#[inline(always)]
 fn down_columns(values: &[f32], width: usize, means: &mut [f32]) {
-    let (mut sums, mut entering) = (vec![0.0f64; width], values.chunks_exact(width));
-    let add = |sums: &mut [f64], row: Option<&[f32]>, sign: f64| {
-        sums.iter_mut().zip(row.unwrap_or_default()).for_each(|(sum, &value)| *sum += sign * f64::from(value));
-    };
-    (0..RADIUS).for_each(|_| add(&mut sums, entering.next(), 1.0));
+    let (mut sums, zeros) = (vec![0.0f64; width], vec![0.0; width]);
+    let row = |y: usize| values.chunks_exact(width).nth(y).unwrap_or(&zeros);
+    for y in 0..RADIUS {
+        sums.iter_mut().zip(row(y)).for_each(|(sum, &value)| *sum += f64::from(value));
+    }
     for (y, means) in means.chunks_exact_mut(width).enumerate() {
-        add(&mut sums, entering.next(), 1.0);
-        add(&mut sums, y.checked_sub(RADIUS + 1).map(|y| &values[y * width..][..width]), -1.0);
-        means.iter_mut().zip(&sums).for_each(|(mean, &sum)| *mean = sum as f32 * SHARE);
+        let changes = row(y + RADIUS).iter().zip(y.checked_sub(RADIUS + 1).map_or(&zeros[..], row));
+        for ((mean, sum), (&entering, &leaving)) in means.iter_mut().zip(&mut sums).zip(changes) {
+            *sum += f64::from(entering) - f64::from(leaving);
+            *mean = *sum as f32 * SHARE;
+        }
     }
 }

@@ -9,10 +9,12 @@ mod tests;
 
 use std::f32::consts::PI;
 
+use rayon::prelude::*;
+
 use super::junctions::Opinion;
 use super::rim::Rim;
 use super::{CostTuning, KindMap, LineMap};
-use crate::geometry::{Grid, Pixels, Plane};
+use crate::geometry::{Grid, NewPlane, Pixels, Plane};
 use crate::nets::{self, Weights};
 use crate::picture::Working;
 use crate::{Control, Error};
@@ -49,26 +51,40 @@ pub(super) fn predicted(
         (at as usize, (at as usize + 1) % ORIENTATIONS, at.fract())
     };
     let sources: Vec<_> = (0..grid.layers()).map(between).collect();
-    let lines = LineMap::from_rows(grid, &working.inside, |y, row| {
-        if grid.layers() == ORIENTATIONS {
-            let columns = row.as_chunks_mut().0.iter_mut().zip(readings.row_values(y));
-            return columns.for_each(|(column, given)| *column = given.centreline.map(|value| 257 * u16::from(value)));
-        }
-        for (column, Reading { centreline: given, .. }) in row.chunks_mut(grid.layers()).zip(readings.row_values(y)) {
-            for (out, &(below, above, share)) in column.iter_mut().zip(&sources) {
-                *out = (257.0 * (f32::from(given[below]) * (1.0 - share) + f32::from(given[above]) * share)) as u16;
+    let lines = || {
+        LineMap::from_rows(grid, &working.inside, |y, row| {
+            if grid.layers() == ORIENTATIONS {
+                let columns = row.as_chunks_mut().0.iter_mut().zip(readings.row_values(y));
+                return columns
+                    .for_each(|(column, given)| *column = given.centreline.map(|value| 257 * u16::from(value)));
             }
+            for (column, Reading { centreline: given, .. }) in row.chunks_mut(grid.layers()).zip(readings.row_values(y))
+            {
+                for (out, &(below, above, share)) in column.iter_mut().zip(&sources) {
+                    *out = (257.0 * (f32::from(given[below]) * (1.0 - share) + f32::from(given[above]) * share)) as u16;
+                }
+            }
+        })
+    };
+    let (lines, (opinion, widths, mut kinds)) = rayon::join(lines, || planes_of(&readings));
+    kinds.balance(&lines, tuning);
+    Ok(Prediction { lines, opinion, widths, kinds })
+}
+
+/// All but the centrelines, in one pass.
+fn planes_of(readings: &Plane<Reading>) -> (Opinion, Plane, KindMap) {
+    let (height, width) = readings.dim();
+    let [mut bifurcation, mut crossing, mut widths] = [(); 3].map(|()| Plane::filled(width, height, 0.0));
+    let mut kinds = Plane::filled(width, height, Default::default());
+    let [a, b, c] =
+        [&mut bifurcation, &mut crossing, &mut widths].map(|plane| plane.values_mut().par_chunks_mut(width));
+    let rows = (readings.values().par_chunks(width), a, b, c, kinds.values_mut().par_chunks_mut(width));
+    rows.into_par_iter().for_each(|(readings, bifurcation, crossing, widths, kinds)| {
+        for (x, it) in readings.iter().enumerate() {
+            (bifurcation[x], crossing[x], widths[x], kinds[x]) = (it.bifurcation, it.crossing, it.width(), it.kinds);
         }
     });
-    let opinion =
-        || Opinion { bifurcation: readings.map(|it| it.bifurcation), crossing: readings.map(|it| it.crossing) };
-    let kinds = || {
-        let mut kinds = KindMap(readings.map(|it| it.kinds));
-        kinds.balance(&lines, tuning);
-        kinds
-    };
-    let ((opinion, widths), kinds) = rayon::join(|| (opinion(), readings.map(Reading::width)), kinds);
-    Ok(Prediction { lines, opinion, widths, kinds })
+    (Opinion { bifurcation, crossing }, widths, KindMap(kinds))
 }
 
 /// What the network sees at each pixel of the field of view, with lines along its rim damped.
@@ -85,11 +101,11 @@ fn read(weights: Weights, working: &Working, tuning: &CostTuning, control: &Cont
         #[inline(always)]
         |logits| Reading::of(logits),
     )?;
-    let pixels = readings.values_mut();
-    for k in 0..ORIENTATIONS {
-        for (pixel, share) in rim.shares(k as f32 * PI / ORIENTATIONS as f32, tuning) {
-            let level = &mut pixels[pixel].centreline[k];
-            *level = (f32::from(*level) * share) as u8;
+    let (pixels, thetas) = (readings.values_mut(), (0..ORIENTATIONS).map(|k| k as f32 * PI / ORIENTATIONS as f32));
+    let shares: Vec<Vec<_>> = thetas.map(|theta| rim.shares(theta, tuning).map(|it| it.1).collect()).collect();
+    for (index, (pixel, _)) in rim.shares(0.0, tuning).enumerate() {
+        for (level, shares) in pixels[pixel].centreline.iter_mut().zip(&shares) {
+            *level = (f32::from(*level) * shares[index]) as u8;
         }
     }
     Ok(readings)

@@ -2,7 +2,7 @@
 
 use crate::cost::kinds::{KIND_ORIENTATIONS, STEPS_PER_LOGIT};
 use crate::geometry::ROUNDER;
-use crate::nets::sigmoid;
+use crate::nets::{exponential, sigmoid};
 
 /// Orientations in half a turn. Orientation `k` is at `k * π / 16` from +x toward +y.
 pub(super) const ORIENTATIONS: usize = 16;
@@ -50,12 +50,13 @@ impl Reading {
     }
 
     /// The width of a vessel here in working pixels, or 0 where no centreline is near.
+    #[inline(always)]
     pub fn width(&self) -> f32 {
         let [narrowest, widest] = WIDTHS;
         if self.centreline == [0; ORIENTATIONS] {
             0.0
         } else {
-            narrowest * (widest / narrowest).powf(sigmoid(self.width))
+            narrowest * exponential((widest / narrowest).ln() * sigmoid(self.width))
         }
     }
 }

@@ -11,6 +11,7 @@ fn run_inside(contrast: &Plane, inside: &Plane<bool>) -> Plane<Reading> {
         contrast: contrast.clone(),
         inside: inside.clone(),
         red: None,
+        red_contrast: None,
         gain: 1.0,
     };
     read(Weights::Retina, &working, &CostTuning::default(), &Control::default()).unwrap()

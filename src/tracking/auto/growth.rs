@@ -1,5 +1,7 @@
 //! Growing the trees: march along the vessels, then track back from the farthest points.
 
+use rayon::prelude::*;
+
 use super::claims::Claims;
 use super::trimming::{before_doubling_back, before_overshoot};
 use crate::Error;
@@ -124,7 +126,7 @@ impl Growth<'_> {
     }
 
     fn arrival(&self, crest: &Crest) -> Option<Arrival> {
-        let senses = [crest.node, Node { k: crest.node.k + self.tracker.router.scheme.grid.layers(), ..crest.node }];
+        let senses = [crest.node, self.tracker.router.scheme.grid.opposite(crest.node)];
         let ways = (0..self.growers.len()).flat_map(|grower| senses.map(|node| (grower, node)));
         ways.filter_map(|(grower, node)| {
             Some(Arrival { grower, node, distance: self.growers[grower].front.distance(node)? })
@@ -134,7 +136,7 @@ impl Growth<'_> {
 
     /// Tracks back from each crest that nothing covers yet, farthest first. A new tree must be worth `root_worth`.
     fn harvest(&mut self, crests: &[Crest], root_worth: f32) -> Result<(), Error> {
-        let mut reached: Vec<Arrival> = crests.iter().filter_map(|crest| self.arrival(crest)).collect();
+        let mut reached: Vec<Arrival> = crests.par_iter().filter_map(|crest| self.arrival(crest)).collect();
         reached.sort_by(|a, b| b.distance.total_cmp(&a.distance));
         for arrival @ Arrival { node: Node { x, y, .. }, .. } in reached {
             if !self.tried.at(x, y) && self.claims.covering(GridPoint::of_pixel(x, y)).next().is_none() {

@@ -1,5 +1,7 @@
 //! How blurred a picture is, from the steepest walls of its wide vessels; and how cluttered, from what lies beside them.
 
+use rayon::prelude::*;
+
 use super::fit::{Prior, Shape, fit};
 use super::profile::{Profile, SIDE, mean_round};
 use super::{Gauge, Lumen};
@@ -32,8 +34,7 @@ impl Gauge<'_> {
     /// Those of its picture, whatever its own are.
     pub fn find_optics(&self, map: &CostMap) -> Optics {
         let grid = map.evidence.grid;
-        let pixels = (0..grid.height).flat_map(|y| (y % 2..grid.width).step_by(2).map(move |x| (x, y)));
-        let crests: Vec<_> = pixels.flat_map(|(x, y)| map.evidence.crests(x, y, map.convincing)).collect();
+        let crests = map.evidence.crests_among(map.convincing, |x, y| (x + y) % 2 == 0);
         let sharp = Self { optics: Optics { blur: self.tuning.least_blur, clutter: 0.0 }, ..*self };
         let cut = |crest: &Crest| {
             let theta = grid.theta(crest.node.k);
@@ -43,7 +44,7 @@ impl Gauge<'_> {
             let is_square = slant(&profiles) < self.tuning.most_slant;
             (profile, is_square.then(|| sharp.prior(&profile, self.expected_width(&stretch, 1))))
         };
-        let cuts: Vec<_> = crests.iter().step_by(crests.len() / MOST_PLACES + 1).map(cut).collect();
+        let cuts: Vec<_> = crests.par_iter().step_by(crests.len() / MOST_PLACES + 1).map(cut).collect();
         let outer = cuts.iter().flat_map(|(profile, _)| {
             [0, 3, 2 * (SIDE - CLUTTER_REACH) - 3, 2 * (SIDE - CLUTTER_REACH)]
                 .map(|at| (profile[at + CLUTTER_REACH] - 0.5 * (profile[at] + profile[at + 2 * CLUTTER_REACH])).abs())
@@ -61,7 +62,7 @@ impl Gauge<'_> {
             let free = Prior { blur: ((0.3 * prior.first_half).max(prior.blur.0), 1.0), ..*prior };
             fit(profile, &free, tuning).filter(|shape| shape.closeness > tuning.close_fit)
         };
-        let mut shapes: Vec<_> = cuts.iter().filter_map(shape).collect();
+        let mut shapes: Vec<_> = cuts.par_iter().filter_map(shape).collect();
         // A fit can trade softness for width. To rank by `half` would pick those that did, and find too little blur.
         let spread = |shape: &Shape| shape.half.powi(2) / 3.0 + shape.softness.powi(2);
         shapes.sort_by(|a, b| spread(b).total_cmp(&spread(a)));

@@ -1,8 +1,10 @@
 //! Brightness along cuts across a curve, read from the full-size image.
 
+use rayon::prelude::*;
+
 use super::Gauge;
-use crate::geometry::GridPoint;
 use crate::geometry::polyline::{Pose, tangent};
+use crate::geometry::{GridPoint, ROUNDER, vectorised};
 use crate::options::Polarity;
 use crate::picture::{Picture, Samples};
 
@@ -10,6 +12,9 @@ use crate::picture::{Picture, Samples};
 pub(super) const SIDE: usize = 32;
 /// The distance between samples, in working pixels.
 pub(super) const STEP: f32 = 0.5;
+
+/// Fewer profiles than this are not worth another thread.
+pub(super) const AT_ONCE: usize = 16;
 
 /// A vessel is a dip in it, whatever the polarity.
 pub(super) type Profile = [f32; 2 * SIDE + 1];
@@ -42,7 +47,7 @@ impl Gauge<'_> {
             }
             profile
         };
-        (0..curve.len()).step_by(every).map(profile).collect()
+        (0..curve.len()).into_par_iter().step_by(every).with_min_len(AT_ONCE).map(profile).collect()
     }
 }
 
@@ -68,20 +73,38 @@ fn add<T: Copy + Into<f32>>(
 ) {
     let place = |index: usize| centre + step * (index as f32 - SIDE as f32);
     let (width, height, channels) = (picture.width, picture.height, picture.channels);
-    let is_within = |GridPoint { x, y }| x >= 0.0 && y >= 0.0 && (x as usize) < width - 1 && (y as usize) < height - 1;
+    let is_before = |at: f32, end: usize| (0.0..ROUNDER / 3.0).contains(&at) && (at as usize) < end - 1;
+    let is_within = |GridPoint { x, y }| is_before(x, width) && is_before(y, height);
     if !(is_within(place(0)) && is_within(place(2 * SIDE))) {
         let value = |x: usize, y: usize| values[(y * width + x) * channels].into();
         return (0..)
             .zip(profile)
             .for_each(|(index, sum)| *sum += weight * place(index).interpolate(width, height, value));
     }
-    // The same, with no edge to heed.
-    for (index, sum) in profile.iter_mut().enumerate() {
-        let GridPoint { x, y } = place(index);
-        let (left, top) = (x as i32, y as i32);
-        let block = &values[(top as usize * width + left as usize) * channels..][..=(width + 1) * channels];
-        let blend = |from: f32, to: f32, share: f32| from + share * (to - from);
-        let row = |first: usize| blend(block[first].into(), block[first + channels].into(), x - left as f32);
-        *sum += weight * blend(row(0), row(width * channels), y - top as f32);
-    }
+    // The same with no edge to heed, in three loops of which two are vectorised.
+    vectorised(
+        #[inline(always)]
+        || {
+            const PADDED: usize = (2 * SIDE + 1).next_multiple_of(8);
+            let (mut firsts, mut shares, mut corners) = ([[0; PADDED]; 2], [[0.0; PADDED]; 2], [[0.0f32; PADDED]; 4]);
+            for (axis, (centre, step)) in [(centre.x, step.x), (centre.y, step.y)].into_iter().enumerate() {
+                for index in 0..PADDED {
+                    let at = centre + step * (index as i32 as f32 - SIDE as f32);
+                    (firsts[axis][index], shares[axis][index]) = ((at.floor() + ROUNDER).to_bits(), at - at.floor());
+                }
+            }
+            for index in 0..profile.len() {
+                let [left, top] = [0, 1].map(|axis| firsts[axis][index].wrapping_sub(ROUNDER.to_bits()) as usize);
+                let block = &values[(top * width + left) * channels..][..=(width + 1) * channels];
+                for (corner, at) in corners.iter_mut().zip([0, 1, width, width + 1]) {
+                    corner[index] = block[at * channels].into();
+                }
+            }
+            let blend = |from: f32, to: f32, share: f32| from + share * (to - from);
+            for (index, sum) in profile.iter_mut().enumerate() {
+                let row = |first: usize| blend(corners[first][index], corners[first + 1][index], shares[0][index]);
+                *sum += weight * blend(row(0), row(2), shares[1][index]);
+            }
+        },
+    );
 }

@@ -3,8 +3,10 @@
 //! A wall is a rise in brightness going outward, placed where the profile is halfway up. The edges of the bright reflex
 //! down an artery are falls, so they are never taken for walls.
 
+use rayon::prelude::*;
+
 use super::Gauge;
-use super::profile::{Profile, SIDE, STEP, mean_round};
+use super::profile::{AT_ONCE, Profile, SIDE, STEP, mean_round};
 use crate::geometry::Pixels;
 use crate::geometry::polyline::Pose;
 use crate::tracking::TrackingTuning;
@@ -42,7 +44,8 @@ impl Gauge<'_> {
             let section = Section { width: unblurred((one + other) * step), middle: 0.5 * (one - other) * step };
             expected.is_none_or(likely).then_some(section)
         };
-        let measured: Vec<Option<Section>> = (0..profiles.len()).map(measure).collect();
+        let measured: Vec<Option<Section>> =
+            (0..profiles.len()).into_par_iter().with_min_len(AT_ONCE).map(measure).collect();
         let near = |index: usize, reach: usize| {
             measured[index.saturating_sub(reach)..measured.len().min(index + reach + 1)].iter().flatten()
         };

@@ -3,6 +3,7 @@
 //! The `tiff` crate unpacks strips and tiles but refuses palettes and subsampled YCbCr. So it is shown a copy of the
 //! file whose tags call the page plain bands of grey.
 
+use rayon::prelude::*;
 use tiff::tags::{SampleFormat, Tag};
 
 use super::BLACK_IS_ZERO;
@@ -27,7 +28,12 @@ pub(super) fn read_as_grey(file: &[u8], page: &mut Page, mut changes: Vec<(Tag, 
     let mut grey = Page::open(&copy, page.directory)?;
     let layout = grey.decoder.image_buffer_layout()?;
     let mut bytes = vec![0; layout.complete_len];
-    grey.decoder.read_image_bytes(&mut bytes)?;
+    if grey.is_planar || grey.tiled_size().is_some() {
+        grey.decoder.read_image_bytes(&mut bytes)?;
+    } else {
+        let strip = grey.decoder.image_chunk_buffer_layout(0)?.len.max(1);
+        read_strips(&copy, page.directory, strip, &mut bytes)?;
+    }
     fn real<const N: usize>(bytes: &[u8], number: impl Fn([u8; N]) -> f32) -> Values {
         Values::Real(bytes.as_chunks().0.iter().copied().map(number).collect())
     }
@@ -49,6 +55,17 @@ pub(super) fn read_as_grey(file: &[u8], page: &mut Page, mut changes: Vec<(Tag, 
         (SampleFormat::IEEEFP, 64) => real(&bytes, |b| f64::from_ne_bytes(b) as f32),
         (format, _) => return Err(PictureError::unsupported(NAME, format_args!("{bits}-bit {format:?} samples"))),
     })
+}
+
+/// Unpacks strips of so many bytes, in a few runs side by side.
+fn read_strips(file: &[u8], directory: u64, strip: usize, bytes: &mut [u8]) -> Result<(), PictureError> {
+    let per_run = bytes.len().div_ceil(strip).div_ceil(8).max(1);
+    let read = |(run, bytes): (usize, &mut [u8])| {
+        let (mut page, mut strips) = (Page::open(file, directory)?, bytes.chunks_mut(strip).zip(run * per_run..));
+        Ok(strips.try_for_each(|(bytes, index)| page.decoder.read_chunk_bytes(index as u32, bytes))?)
+    };
+    // Of several faults the first is told, whichever thread was quicker.
+    bytes.par_chunks_mut(per_run * strip).enumerate().map(read).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// Samples packed from the most significant bit down, each row starting on a byte.
