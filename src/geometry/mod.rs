@@ -24,9 +24,9 @@ pub(crate) use frame::{Frame, ImagePoint};
 pub(crate) use grid::{Grid, Node, angle_between, line_angle_between};
 pub(crate) use least_squares::NormalEquations;
 pub(crate) use matrix::{Symmetric, Vector, dot};
-pub(crate) use morphology::{bounds, dilated, distance_to, eroded, grown, runs, spread};
+pub(crate) use morphology::{bounds, dilated, distance_to, eroded, grown, spread};
 pub(crate) use patch::{Patch, components, largest_component};
-pub(crate) use plane::{NewPlane, Pixels, Plane, PlaneRef, repeated};
+pub(crate) use plane::{NewPlane, Pixels, Plane, PlaneRef, repeated, runs};
 pub(crate) use point::GridPoint;
 pub(crate) use sectors::Sectors;
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::f32::consts::SQRT_2;
 use std::ops::Range;
 
 use super::Pixels;
-use super::{Plane, PlaneRef};
+use super::{Plane, PlaneRef, runs};
 
 /// Lowers each value to the least, over all pixels, of that pixel's value plus its chamfer distance.
 pub(crate) fn spread(plane: &mut Plane) {
@@ -33,16 +33,6 @@ pub(crate) fn distance_to(mask: &PlaneRef<bool>, wanted: bool) -> Plane {
     let mut distance = mask.mapv(|set| if set == wanted { 0.0 } else { f32::INFINITY });
     spread(&mut distance);
     distance
-}
-
-/// The stretches of a row that equal `wanted`.
-pub(crate) fn runs(row: &[bool], wanted: bool) -> impl Iterator<Item = Range<usize>> {
-    let (bytes, mut end): (&[u8], _) = (bytemuck::cast_slice(row), 0);
-    std::iter::from_fn(move || {
-        let start = end + memchr::memchr(wanted.into(), &bytes[end..])?;
-        end = memchr::memchr((!wanted).into(), &bytes[start..]).map_or(bytes.len(), |length| start + length);
-        Some(start..end)
-    })
 }
 
 /// A set with all that is within a chamfer distance of it.

@@ -1,5 +1,7 @@
 //! Two-dimensional arrays, and reading them by column and row.
 
+use std::ops::Range;
+
 use ndarray::{Array2, ArrayRef2, Zip};
 use rayon::prelude::*;
 
@@ -74,7 +76,7 @@ pub(crate) trait Pixels<T: Copy> {
 
     /// The values where a mask of the same size is set.
     fn within(&self, mask: &PlaneRef<bool>) -> Vec<T> {
-        super::runs(mask.values(), true).map(|run| &self.values()[run]).collect::<Vec<_>>().concat()
+        runs(mask.values(), true).map(|run| &self.values()[run]).collect::<Vec<_>>().concat()
     }
 
     /// The column and row of each pixel within `radius` of a point.
@@ -137,4 +139,14 @@ impl<T: Copy> Pixels<T> for PlaneRef<T> {
 /// So many of a value, written by all threads if that is worth it.
 pub(crate) fn repeated<T: Copy + Send>(value: T, count: usize) -> Vec<T> {
     rayon::iter::repeat_n(value, count).with_min_len((1 << 20) / size_of::<T>()).collect()
+}
+
+/// The stretches of a row that equal `wanted`.
+pub(crate) fn runs(row: &[bool], wanted: bool) -> impl Iterator<Item = Range<usize>> {
+    let (bytes, mut end): (&[u8], _) = (bytemuck::cast_slice(row), 0);
+    std::iter::from_fn(move || {
+        let start = end + memchr::memchr(wanted.into(), &bytes[end..])?;
+        end = memchr::memchr((!wanted).into(), &bytes[start..]).map_or(bytes.len(), |length| start + length);
+        Some(start..end)
+    })
 }

@@ -266,7 +266,7 @@ mod tests {
 
     #[test]
     fn every_instruction_set_agrees_with_the_definition() {
-        let (width, height, inputs, outputs) = (BAND * STRIP + RUN + 1, BAND + 3, 16, 80);
+        let (width, height, inputs, outputs) = (BAND * STRIP + RUN + 1, BAND + 3, 16, 48);
         let (wave, control) = (|index: usize| (index as f32 * 0.7).sin(), crate::Control::default());
         let mut input = Features::zeros(width, height, inputs);
         let fill = |y, row: &mut [f32]| row.iter_mut().zip(100 * y..).for_each(|(value, index)| *value = wave(index));

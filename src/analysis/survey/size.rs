@@ -37,7 +37,8 @@ pub(super) fn settled(
         };
         (excess / tuning.overruling).clamp(0.0, 1.0)
     };
-    let is_heeded = |span: &Span| span.is_retina > tuning.maybe_retina || matches!(first, First::Vessels(_));
+    // The square in a strip of a picture may hold too little to go by.
+    let is_heeded = |span: &Span| span.is_retina > tuning.maybe_retina || !matches!(first, First::Glance(_));
     let Some(Span { diameter: by_vessels, .. }) = span.filter(|it| is_heeded(it) && say(it.diameter) > 0.0) else {
         return Ok(Size { diameter: taken, is_doubtful: false });
     };
