@@ -12,6 +12,8 @@ use crate::geometry::{Node, prefetch};
 
 /// The updates that are gathered at once.
 const UPDATES: usize = 128;
+/// Fewer cells than this stay in the processor's cache, where looking ahead only costs time.
+const CACHED_CELLS: usize = 200_000;
 /// A node is on the way back along a line if its opposite was nearer by more than this share of the leash.
 const RETRACING: f32 = 0.25;
 
@@ -98,11 +100,12 @@ impl Front {
 
     /// Holds a node back if, at this distance, it is on no way to a goal, and beyond the leash or before no new line.
     #[inline(always)]
-    fn holds_back(&mut self, index: usize, node: Node, distance: f32) -> bool {
+    fn holds_back(&mut self, index: usize, distance: f32) -> bool {
         let (cell, Some(leash)) = (&self.field.cells[index], self.leash) else { return false };
         let stray = cell.stray(distance);
-        let held = stray > self.focus.allowance(node)
-            && (stray > leash.length || cell.is(Cell::BARE) && self.focus.leads_nowhere(node));
+        let is_astray =
+            |node| stray > self.focus.allowance(node) && (stray > leash.length || self.focus.leads_nowhere(node));
+        let held = (stray > leash.length || cell.is(Cell::BARE)) && is_astray(self.field.node(index));
         if held {
             self.field.bricks[index / 64].held |= bit(index);
         }
@@ -133,7 +136,7 @@ impl Front {
             let next = self.queue.pop(|cell| field.is_open(cell as usize), |coming| look_ahead(field, scheme, coming));
             let Some((distance, index)) = next.map(|(distance, cell)| (distance, cell as usize)) else { return false };
             let node = self.field.node(index);
-            if self.holds_back(index, node, distance) || self.is_idle(node, distance) {
+            if self.holds_back(index, distance) || self.is_idle(node, distance) {
                 self.field.bricks[index / 64].held |= bit(index);
                 continue;
             }
@@ -198,7 +201,7 @@ impl Front {
                 && let Some(lower) = cell.include(distance, update.weight)
             {
                 cell.tag = cell.tag & !Cell::SINCE | update.pair | since.max(cell.tag & Cell::SINCE);
-                if !self.holds_back(update.cell as usize, self.field.node(update.cell as usize), lower) {
+                if !self.holds_back(update.cell as usize, lower) {
                     self.field.bricks[update.cell as usize / 64].held &= !bit(update.cell as usize);
                     self.queue.push(lower, update.cell);
                 }
@@ -232,6 +235,9 @@ impl Front {
 /// Fetches what accepting the coming cells will need. Each fetch gives the addresses of the next, so they go in stages.
 #[inline(always)]
 fn look_ahead(field: &Field, scheme: &Scheme, coming: &[u64]) {
+    if field.cells.len() < CACHED_CELLS {
+        return;
+    }
     let ahead = |turns: usize| coming.get(coming.len().wrapping_sub(turns)).map(|&entry| entry as u32 as usize);
     if let Some(cell) = ahead(10) {
         prefetch(&field.cells, cell);

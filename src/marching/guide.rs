@@ -82,10 +82,11 @@ impl Search<'_> {
 
     fn costs(&self, [x, y]: [usize; 2]) -> [f32; HEADINGS] {
         let (grid, mut least) = (self.scheme.grid, [1.0f32; HEADINGS]);
-        for first in (0..grid.orientations).step_by(4).filter(|_| self.lines.has_any(x, y)) {
+        // A line costs the same either way.
+        for first in (0..grid.layers()).step_by(4).filter(|_| self.lines.has_any(x, y)) {
             let brick = self.terrain.brick(Node { x, y, k: first });
-            for k in first..grid.orientations.min(first + 4) {
-                let cost = brick.as_flattened().iter().fold(1.0f32, |least, column| least.min(column[k - first]));
+            for (own, k) in (first..grid.layers().min(first + 4)).flat_map(|k| [(k, k), (k, k + grid.layers())]) {
+                let cost = brick.as_flattened().iter().fold(1.0f32, |least, column| least.min(column[own - first]));
                 // A grid with few directions has each stand for several headings.
                 for heading in
                     (0..HEADINGS.div_ceil(grid.orientations)).map(|more| (self.heading_of(k) + more) % HEADINGS)
