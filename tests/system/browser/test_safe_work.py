@@ -1,6 +1,7 @@
 """No work is lost, lands on another vessel, or crosses to another user: through outages, reloads and other graders."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -11,6 +12,7 @@ from .visit import Visit
 
 ON_LONE = (180, float(lone(180)))
 AWAY = "Failed to load resource"
+EARLIER = re.compile(r"tracing\?revision=")
 
 
 @pytest.fixture
@@ -66,10 +68,13 @@ def test_an_undo_keeps_what_another_has_done_since_and_across_a_change_of_image(
     path = path_of(service)
     graded.open(png(2), "other.png")
     expect(graded.button("Undo")).to_be_disabled()
+    # The service goes away before the page can ask it for any earlier revision.
+    graded.page.route(EARLIER, lambda route: route.abort())
     graded.page.locator("#images").get_by_text("vessels.png").click()
     expect(graded.rows.first).to_contain_text("mine")
 
     graded.cut_off()
+    graded.page.unroute(EARLIER)
     graded.button("Undo").click()
     expect(graded.rows.first).not_to_contain_text("mine")
     graded.reconnect()

@@ -7,12 +7,31 @@ import { endsOf, segmentsOf } from "./tracing.js";
 const isSame = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
 /**
- * Gives a function that takes the change out of a later tracing.
+ * Gives a function that takes the change out of a later tracing. It holds no line that the revision left alone.
+ * @param {Answer} before
+ * @param {Answer} after
+ */
+export function reversalOf(before, after) {
+  return reversalBetween(without(before, after), without(after, before));
+}
+
+/**
+ * A tracing less the features that another has too.
+ * @param {Answer} answer
+ * @param {Answer} other
+ * @returns {Answer}
+ */
+function without(answer, other) {
+  const shared = new Set(other.features.map((feature) => JSON.stringify(feature)));
+  return { ...answer, features: answer.features.filter((feature) => !shared.has(JSON.stringify(feature))) };
+}
+
+/**
  * @param {Answer} before
  * @param {Answer} after
  * @returns {(answer: Answer) => Answer}
  */
-export function reversalOf(before, after) {
+function reversalBetween(before, after) {
   const [old, made] = [before, after].map((it) => new Map(segmentsOf(it).map((it) => [it.properties.segment, it])));
   const removed = [...old.values()].filter(({ properties }) => !made.has(properties.segment));
   /** @type {(feature: Feature) => Feature[]} */

@@ -62,11 +62,14 @@ export class Sender {
     this.#onChange();
   }
 
-  /** @param {Set<string>} images */
+  /**
+   * What undoes a step is kept as long as the step, since the service may be away when its image is opened again.
+   * @param {Set<string>} images those whose tracings stay
+   */
   keepOnly(images) {
-    const lineages = new Set([...images].map((image) => lineageOf(this.stored.get(image)?.tag)));
+    const tags = new Set(this.#steps.all().map(({ tag }) => tag));
     for (const image of this.stored.keys()) if (!images.has(image)) this.stored.delete(image);
-    for (const tag of this.reversals.keys()) if (!lineages.has(lineageOf(tag))) this.reversals.delete(tag);
+    for (const tag of this.reversals.keys()) if (!tags.has(tag)) this.reversals.delete(tag);
   }
 
   /**
