@@ -156,7 +156,12 @@ impl Field {
     /// The accepted nodes of the bricks whose corner is `wanted`.
     pub fn accepted_nodes(&self, wanted: impl Fn(Node) -> bool) -> impl Iterator<Item = Node> {
         let firsts = (0..self.cells.len()).step_by(64).filter(move |&first| wanted(self.node(first)));
-        firsts.flat_map(|first| first..first + 64).filter(|&cell| self.is_accepted(cell)).map(|cell| self.node(cell))
+        let cells = firsts.flat_map(|first| {
+            let rest = |&bits: &u64| Some(bits & bits.wrapping_sub(1));
+            let masks = std::iter::successors(Some(self.bricks[first / 64].accepted), rest);
+            masks.take_while(|&bits| bits != 0).map(move |bits| first + bits.trailing_zeros() as usize)
+        });
+        cells.map(|cell| self.node(cell))
     }
 
     pub fn bytes(&self) -> usize {

@@ -6,7 +6,7 @@
 use ndarray::s;
 
 use super::prospects::Prospects;
-use crate::geometry::{Grid, GridPoint, NewPlane, Node, Pixels, Plane, bounds, distance_to, spread};
+use crate::geometry::{Grid, GridPoint, NewPlane, Node, Pixels, Plane, Sectors, bounds, distance_to, spread};
 
 /// The side of the squares in which the way to a goal is followed, in pixels.
 const BLOCK: usize = 8;
@@ -17,6 +17,9 @@ const MARGIN: f32 = 3.0;
 /// A goal that is more blocks than this from any line is reached by a corridor this many blocks to each side.
 const FAR: f32 = 4.0;
 const CORRIDOR: f32 = 1.2;
+/// Beside a guide's way, a front keeps within so many sectors of its heading.
+const SWERVE: u32 = 4;
+const ANY_HEADING: u32 = u32::MAX;
 
 /// How far a front may stray.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,16 +34,26 @@ pub(crate) struct Leash {
 /// The way from the nearest source of a front.
 pub(super) struct Way {
     pub length: f32,
-    /// Each place on it, and by how much it is beyond the leash there, in the metric.
-    pub places: Vec<(GridPoint, f32)>,
+    pub places: Vec<Place>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub at: GridPoint,
+    /// The sector that the way heads in.
+    pub heading: u32,
+    /// By how much it is beyond the leash, in the metric.
+    pub excess: f32,
 }
 
 pub(super) struct Focus {
     pub visited: Plane<bool>,
     /// For each block, the distance at which it was first on a line there.
     landed: Plane,
-    /// The blocks that the front must keep to, if any.
-    pub bounds: Option<Plane<bool>>,
+    /// For each block, the sectors that the front must keep to, if it is bounded.
+    pub bounds: Option<Plane<u32>>,
+    /// That of each direction.
+    sectors: Vec<u32>,
     /// How far a way may have strayed and still lead to a goal, in blocks of bare ground.
     allowances: Plane,
     /// The length of such a block in the metric.
@@ -57,6 +70,7 @@ impl Focus {
             visited: Plane::filled(width, height, false),
             landed: Plane::filled(width, height, f32::INFINITY),
             bounds: None,
+            sectors: (0..grid.orientations).map(|k| Sectors::of(k, grid.orientations)).collect(),
             allowances: Plane::filled(width, height, f32::INFINITY),
             block_length: BLOCK as f32 * pixel,
             prospects: None,
@@ -82,7 +96,7 @@ impl Focus {
 
     #[inline(always)]
     pub fn is_out_of_bounds(&self, node: Node) -> bool {
-        self.bounds.as_ref().is_some_and(|bounds| !bounds[Self::block(node.x, node.y)])
+        self.bounds.as_ref().is_some_and(|bounds| bounds[Self::block(node.x, node.y)] & self.sectors[node.k] == 0)
     }
 
     /// The distance from cheap ground within which a way through this node may still be the one to a goal.
@@ -137,35 +151,41 @@ impl Focus {
         }
     }
 
+    pub fn keep_to(&mut self, blocks: &Plane<bool>) {
+        self.bounds = Some(blocks.mapv(|is_open| if is_open { ANY_HEADING } else { 0 }));
+    }
+
     /// Keeps the front beside a guide's way, and lets it stray about as far as that does.
-    pub fn follow(&mut self, way: &Way) {
-        self.bounds = Some(self.visited.mapv(|_| false));
+    pub fn follow(&mut self, way: &Way, may_reverse: bool) {
+        self.bounds = Some(self.visited.mapv(|_| 0));
         self.allowances.fill(f32::NEG_INFINITY);
-        for &(at, excess) in &way.places {
-            let excess = excess / self.block_length;
-            self.open(at, CORRIDOR, if excess > 0.0 { APPROACH * excess + (1.0 + excess).min(MARGIN) } else { 0.0 });
+        for &Place { at, heading, excess } in &way.places {
+            let (excess, ahead) = (excess / self.block_length, Sectors::near(heading, SWERVE));
+            let allowance = if excess > 0.0 { APPROACH * excess + (1.0 + excess).min(MARGIN) } else { 0.0 };
+            self.open(at, CORRIDOR, allowance, if may_reverse { ahead | ahead.rotate_left(16) } else { ahead });
         }
-        way.places.last().iter().for_each(|(goal, _)| self.open(*goal, CORRIDOR, MARGIN));
+        way.places.last().iter().for_each(|goal| self.open(goal.at, CORRIDOR, MARGIN, ANY_HEADING));
     }
 
     /// Gives more room where the front has stalled on a way, as at a gap that the guide took for narrower.
     pub fn ease(&mut self, way: &Way, stalls: usize) {
         let is_visited = |at: GridPoint| self.visited[Self::block(at.x as usize, at.y as usize)];
-        let stalled = way.places.iter().take_while(|(at, _)| is_visited(*at)).count();
-        for &(at, excess) in way.places.iter().take(stalled + 3).skip(stalled.saturating_sub(4 * stalls)) {
-            self.open(at, CORRIDOR + 0.3 * stalls as f32, (excess / self.block_length).max(0.0) + stalls as f32 + 1.0);
+        let stalled = way.places.iter().take_while(|place| is_visited(place.at)).count();
+        for place in way.places.iter().take(stalled + 3).skip(stalled.saturating_sub(4 * stalls)) {
+            let allowance = (place.excess / self.block_length).max(0.0) + stalls as f32 + 1.0;
+            self.open(place.at, CORRIDOR + 0.3 * stalls as f32, allowance, ANY_HEADING);
         }
     }
 
-    fn open(&mut self, at: GridPoint, radius: f32, allowance: f32) {
+    fn open(&mut self, at: GridPoint, radius: f32, allowance: f32, sectors: u32) {
         for (x, y) in self.landed.around(in_blocks(at), radius) {
-            self.bounds.iter_mut().for_each(|bounds| bounds[[y, x]] = true);
+            self.bounds.iter_mut().for_each(|bounds| bounds[[y, x]] |= sectors);
             self.allowances[[y, x]] = self.allowances[[y, x]].max(allowance);
         }
     }
 
     pub fn bytes(&self) -> usize {
-        self.prospects.as_ref().map_or(0, Prospects::bytes) + 10 * self.landed.len()
+        self.prospects.as_ref().map_or(0, Prospects::bytes) + 13 * self.landed.len()
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::f32::consts::TAU;
 
-use super::focus::{Leash, Way};
+use super::focus::{Leash, Place, Way};
 use super::queue::Queue;
 use super::{Front, Scheme, Site, Terrain};
 use crate::geometry::{GridPoint, Node, Sectors};
@@ -127,7 +127,7 @@ impl Search<'_> {
         }
     }
 
-    fn places(&self, mut node: usize, leash: Leash) -> Vec<(GridPoint, f32)> {
+    fn places(&self, mut node: usize, leash: Leash) -> Vec<Place> {
         let (mut way, mut left_at) = (Vec::new(), self.squares[node / HEADINGS].distances[node % HEADINGS]);
         loop {
             let (Square { place, costs, distances, onward }, heading) =
@@ -136,7 +136,8 @@ impl Search<'_> {
                 left_at = distances[heading];
             }
             let [x, y] = place.map(|along| (along * SIDE) as f32 + (SIDE - 1) as f32 / 2.0);
-            way.push((GridPoint::new(x, y), left_at - distances[heading] - leash.length));
+            let excess = left_at - distances[heading] - leash.length;
+            way.push(Place { at: GridPoint::new(x, y), heading: Sectors::of(heading, HEADINGS), excess });
             if std::mem::replace(&mut node, onward[heading] as usize) == node {
                 return way;
             }
@@ -176,6 +177,18 @@ mod tests {
             assert!((guided / plain - 1.0).abs() < 0.03, "{guided} for {plain}");
             assert!(3 * few < all, "{few} of {all}");
         }
+    }
+
+    #[test]
+    fn a_way_across_open_ground_is_taken_with_few_headings_and_is_no_longer() {
+        let (field, goal) = (Drawn::with_lines(GRID, |_| 1.0), Site { x: 380, y: 200, k: None });
+        let scheme = Scheme::left_invariant(GRID, LeftInvariant { stiffness: 0.1, sideways: 0.1, reverse: 0.1 });
+        let mut front = Front::new(&scheme, Some(Leash { cheap: 0.01, faint: 0.5, length: 0.1 }));
+        front.start(&scheme, &field, &[Site { x: 20, y: 200, k: None }]);
+        front.march(&scheme, &field, Goal::Only(&[goal]), &Control::default(), &|_| ()).unwrap();
+        assert!((front.arrival(goal).unwrap().1 / 36.0 - 1.0).abs() < 0.02);
+        let headings = (0..16).filter(|&k| front.distance(Node { x: 200, y: 200, k }).is_some());
+        assert_eq!(headings.collect::<Vec<_>>(), [0, 1, 2, 14, 15]);
     }
 
     #[test]

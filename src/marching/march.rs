@@ -9,13 +9,19 @@ use super::{Front, Scheme, Site, Terrain, guide};
 pub(super) const BATCH: usize = 4096;
 /// A march is long from this many nodes on, which is more than most clicks need.
 pub(super) const LONG: usize = 2 * BATCH;
+/// The nodes of a first step, so that a click's front meets its scout soon and a losing front does little.
+const FIRST_STEP: usize = 512;
 /// A front that has run dry so often on a guide's way goes on without it.
 const MOST_STALLS: usize = 4;
+/// A guide drives forward. Above this ease of going backward, a shortest path may do so instead.
+const REVERSING: f64 = 0.3;
 
 /// What steers a front. It only ever moves down this list.
 enum Course {
     /// It is aimed, while scouts come back from the goals. Once they meet it, it keeps to their ground.
     Scouted(Scouts),
+    /// It is aimed at its one goal, which lies on no line, until it gets a guide.
+    Unguided,
     /// It is aimed at the goals from the time that it meets cheap ground.
     Aimed,
     /// It keeps beside a guide's way, on which it has run dry so often.
@@ -58,13 +64,16 @@ impl<'a> March<'a> {
             let cell = front.field.touch(node, scheme, terrain);
             front.field.cells[cell].tag |= Cell::WATCHED;
         }
-        let course =
-            if has_scouts && front.leash.is_some() { Course::Scouted(Scouts::default()) } else { Course::Aimed };
+        let course = match sites {
+            _ if !has_scouts || front.leash.is_none() => Course::Aimed,
+            [site] if terrain.lines().is_some_and(|lines| !lines.has_any(site.x, site.y)) => Course::Unguided,
+            _ => Course::Scouted(Scouts::default()),
+        };
         Self { front, terrain, waiting, reached, course, leg: Leg::Opening, widening: 1.0, next_aim: BATCH }
     }
 
-    pub fn has_scouts(&self) -> bool {
-        matches!(self.course, Course::Scouted(_))
+    pub fn lacks_a_guide(&self) -> bool {
+        matches!(self.course, Course::Unguided)
     }
 
     pub fn way(&self) -> Option<&Way> {
@@ -73,21 +82,23 @@ impl<'a> March<'a> {
 
     /// Follows a guide to its first site, if one finds a way.
     pub fn seek_guide(&mut self, scheme: &Scheme) {
-        if let Some(way) = guide::find(self.front, scheme, self.terrain, self.waiting[0]) {
-            self.front.focus.follow(&way);
-            (self.course, self.leg) = (Course::Guided { way, stalls: 0 }, Leg::Opening);
-        }
+        self.course = guide::find(self.front, scheme, self.terrain, self.waiting[0]).map_or(Course::Aimed, |way| {
+            self.front.focus.follow(&way, scheme.metric.reverse > REVERSING);
+            self.leg = Leg::Opening;
+            Course::Guided { way, stalls: 0 }
+        });
     }
 
-    /// Accepts so many nodes. It gives up the sites that are waiting if there is no way to them.
-    pub fn step(&mut self, scheme: &Scheme, nodes: usize) {
+    /// Accepts a share of the nodes so far. It gives up the sites that are waiting if there is no way to them.
+    pub fn step(&mut self, scheme: &Scheme) {
+        let nodes = (self.front.accepted / 4).clamp(FIRST_STEP, BATCH);
         self.scout(scheme);
         self.aim();
         if let Leg::Opening = std::mem::replace(&mut self.leg, Leg::Going) {
             self.front.release();
         }
         let before = self.waiting.clone();
-        let has_more = self.front.accept(nodes, scheme, self.terrain, Some(&mut self.waiting));
+        let has_more = self.accept(nodes, scheme);
         let mut still = self.waiting.iter().peekable();
         let gone = before.iter().filter(|site| still.next_if_eq(site).is_none());
         self.reached.extend(gone.filter_map(|&site| Some((site, self.front.arrival(site)?.1))));
@@ -96,19 +107,33 @@ impl<'a> March<'a> {
         }
     }
 
+    /// Scouts take half as many nodes, since the front must cross their ground again. False if it ran dry.
+    fn accept(&mut self, nodes: usize, scheme: &Scheme) -> bool {
+        let (terrain, is_long) = (self.terrain, self.front.accepted >= LONG);
+        let mut own = || self.front.accept(nodes, scheme, terrain, Some(&mut self.waiting));
+        let Course::Scouted(scouts) = &mut self.course else { return own() };
+        let mut theirs = || scouts.advance(nodes / 2, scheme, terrain);
+        if is_long { rayon::join(own, theirs) } else { (own(), theirs()) }.0
+    }
+
     fn scout(&mut self, scheme: &Scheme) {
-        if let Course::Scouted(scouts) = &mut self.course
-            && self.front.accepted >= LONG
-            && let Some(ground) = scouts.advance(self.front, &self.waiting, scheme, self.terrain)
-        {
-            (self.front.focus.bounds, self.course) = (Some(ground), Course::Aimed);
+        let Course::Scouted(scouts) = &mut self.course else { return };
+        // Among several goals some are near, and reached sooner than a scout would pay.
+        if self.front.accepted >= LONG.min(FIRST_STEP * self.waiting.len().pow(2)) {
+            scouts.send(&self.waiting, self.front.leash, scheme, self.terrain);
+        }
+        if let Some(ground) = scouts.ground(self.front) {
+            self.front.focus.keep_to(&ground);
+            self.course = Course::Aimed;
+        } else if self.waiting.len() == 1 && scouts.are_lost() {
+            self.course = Course::Unguided;
         }
     }
 
     fn aim(&mut self) {
         let front = &mut *self.front;
         let is_tied = match self.course {
-            Course::Scouted(_) | Course::Aimed => front.leash.is_some() && front.met_cheap_ground,
+            Course::Scouted(_) | Course::Unguided | Course::Aimed => front.leash.is_some() && front.met_cheap_ground,
             Course::Guided { .. } => false,
             Course::Strayed => true,
         };
@@ -133,7 +158,7 @@ impl<'a> March<'a> {
                 *stalls += 1;
                 focus.ease(way, *stalls);
             }
-            Course::Scouted(_) | Course::Aimed | Course::Strayed => {
+            Course::Scouted(_) | Course::Unguided | Course::Aimed | Course::Strayed => {
                 (self.widening, self.next_aim) = (2.0 * self.widening, 0);
                 // The way there and the way back differ a little, so the scouts' ground may not suffice.
                 focus.bounds.take_if(|_| self.widening > 2.0);

@@ -8,8 +8,6 @@ use super::march::{BATCH, LONG, March};
 use super::{Front, Scheme, Site, Terrain};
 use crate::{Control, Error};
 
-/// The nodes of a step at the start of a race, so that a click's losing front does little.
-const SHORT_BATCH: usize = 1024;
 /// In a long race, fronts up to this many times as far as the last one march beside it, on other threads.
 const ABREAST: f32 = 2.0;
 
@@ -59,10 +57,6 @@ pub(crate) fn race(
     };
     let (is_race, has_scouts) = (runners.len() > 1, matches!(goal, Goal::Only(_)));
     let mut marches: Vec<_> = runners.into_iter().map(|runner| March::new(runner, scheme, sites, has_scouts)).collect();
-    let is_in_the_open =
-        |site: &Site, terrain: &dyn Terrain| terrain.lines().is_some_and(|it| !it.has_any(site.x, site.y));
-    let mut wants_guides =
-        sites.len() == 1 && marches.iter().all(|it| it.has_scouts() && is_in_the_open(&sites[0], it.terrain));
     let mut nearest: HashMap<Site, f32> = HashMap::new();
     loop {
         for (site, distance) in marches.iter_mut().flat_map(|march| march.reached.drain(..)) {
@@ -72,15 +66,15 @@ pub(crate) fn race(
             waiting.retain(|site| nearest.get(site).is_none_or(|&nearest| front.level < nearest));
         }
         marches.retain(|march| !march.waiting.is_empty());
-        if marches.iter().any(|march| march.front.accepted >= LONG) && std::mem::take(&mut wants_guides) {
+        if sites.len() == 1 && marches.iter().any(|march| march.lacks_a_guide() && march.front.accepted >= LONG) {
             guide(&mut marches, scheme);
         }
         marches.sort_by(|a, b| a.front.level.total_cmp(&b.front.level));
         let Some(last) = marches.first() else { return Ok(()) };
         let (is_long, limit) = (last.front.accepted >= LONG || last.way().is_some(), ABREAST * last.front.level);
         match marches.iter().take_while(|march| is_long && march.front.level <= limit).count() {
-            0 | 1 => marches[0].step(scheme, if is_race && !is_long { SHORT_BATCH } else { BATCH }),
-            abreast => marches[..abreast].par_iter_mut().for_each(|march| march.step(scheme, BATCH)),
+            0 | 1 => marches[0].step(scheme),
+            abreast => marches[..abreast].par_iter_mut().for_each(|march| march.step(scheme)),
         }
         progress(nearest.len() as f32 / sites.len() as f32);
         control.check()?;
