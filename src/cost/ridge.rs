@@ -35,7 +35,7 @@ pub(super) fn ridge(
                 });
             }
         }
-        rim.shares(grid.theta(k), tuning).for_each(|(pixel, share)| response.values_mut()[pixel] *= share);
+        rim.shares([grid.theta(k)], tuning).for_each(|(pixel, [share])| response.values_mut()[pixel] *= share);
         (Grain::of(&response), response)
     };
     let layers = score.map_blurred(tuning.ridge_angular_sigma, control, respond)?;

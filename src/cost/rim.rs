@@ -2,13 +2,11 @@
 //!
 //! A camera leaves a ring of glare or shade there, and a line along it would join every vessel that reaches it.
 
-use std::f32::consts::PI;
-
 use super::CostTuning;
 use crate::geometry::Pixels;
-use crate::geometry::{GridPoint, Plane, distance_to};
+use crate::geometry::{GridPoint, Plane, distance_to, line_angle_between};
 
-/// The pixels near the edge of the field of view, each with the direction of that edge, within half a turn.
+/// The pixels near the edge of the field of view, each with the direction of that edge.
 pub(super) struct Rim(Vec<(usize, f32)>);
 
 impl Rim {
@@ -25,20 +23,21 @@ impl Rim {
             let centre = GridPoint::of_pixel(pixel % depth.width(), pixel / depth.width());
             let uphill =
                 |sum, (x, y)| sum + (GridPoint::of_pixel(x, y) - centre) * (depth.at(x, y) - depth.values()[pixel]);
-            (pixel, depth.around(centre, 3.0).fold(GridPoint::default(), uphill).across().angle().rem_euclid(PI))
+            (pixel, depth.around(centre, 3.0).fold(GridPoint::default(), uphill).across().angle())
         };
         let pixels = inside.values().iter().zip(depth.values()).enumerate();
         Self(pixels.filter(|&(_, (&inside, &depth))| inside & (depth <= deepest)).map(|it| tangent(it.0)).collect())
     }
 
-    /// Each of its pixels, and the share that a line in direction `theta` keeps there.
-    pub fn shares(&self, theta: f32, tuning: &CostTuning) -> impl Iterator<Item = (usize, f32)> {
-        let (along, least, theta) = (tuning.rim_angle, tuning.rim_share, theta.rem_euclid(PI));
-        let share = move |tangent: f32| {
-            let turn = (tangent - theta).abs();
-            (turn.min(PI - turn) / along).powi(4).clamp(least, 1.0)
-        };
-        self.0.iter().map(move |&(pixel, tangent)| (pixel, share(tangent)))
+    /// Each of its pixels, and the share that a line keeps there in each of the directions `thetas`.
+    pub fn shares<const N: usize>(
+        &self,
+        thetas: [f32; N],
+        tuning: &CostTuning,
+    ) -> impl Iterator<Item = (usize, [f32; N])> {
+        let (along, least) = (tuning.rim_angle, tuning.rim_share);
+        let share = move |tangent, theta| (line_angle_between(theta, tangent) / along).powi(4).clamp(least, 1.0);
+        self.0.iter().map(move |&(pixel, tangent)| (pixel, thetas.map(|theta| share(tangent, theta))))
     }
 }
 
@@ -52,8 +51,8 @@ mod tests {
         let tuning = CostTuning { rim_share: 0.25, ..CostTuning::default() };
         let rim = Rim::new(&Plane::filled(40, 40, true), 5.0, &tuning);
         let in_middle_row =
-            |theta| rim.shares(theta, &tuning).filter(|(pixel, _)| pixel / 40 == 20).collect::<Vec<_>>();
-        assert_eq!(in_middle_row(std::f32::consts::FRAC_PI_2), [800, 801, 838, 839].map(|pixel| (pixel, 0.25)));
-        assert_eq!(in_middle_row(0.0), [800, 801, 838, 839].map(|pixel| (pixel, 1.0)));
+            |theta| rim.shares([theta], &tuning).filter(|(pixel, _)| pixel / 40 == 20).collect::<Vec<_>>();
+        assert_eq!(in_middle_row(std::f32::consts::FRAC_PI_2), [800, 801, 838, 839].map(|pixel| (pixel, [0.25])));
+        assert_eq!(in_middle_row(0.0), [800, 801, 838, 839].map(|pixel| (pixel, [1.0])));
     }
 }

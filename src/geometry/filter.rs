@@ -80,9 +80,10 @@ pub(crate) fn filter_rows(rows: &[f32], width: usize, kernel: &Kernel, out: &mut
     }
 }
 
-/// Row `y` of a plane filtered along y.
-pub(crate) fn filter_column(plane: &PlaneRef, y: usize, kernel: &Kernel, out: &mut [f32]) {
-    let row = |index: usize| plane.row_values((y + index).saturating_sub(kernel.radius()).min(plane.height() - 1));
+/// Row `y` of a plane filtered along y. It may lie beyond the edges.
+pub(crate) fn filter_column(plane: &PlaneRef, y: isize, kernel: &Kernel, out: &mut [f32]) {
+    let first = y - kernel.radius() as isize;
+    let row = |index: usize| plane.row_values(index.saturating_add_signed(first).min(plane.height() - 1));
     let rows: Vec<&[f32]> = (0..kernel.0.len()).map(row).collect();
     vectorised(
         #[inline(always)]
@@ -97,7 +98,7 @@ pub(crate) fn blur(plane: &PlaneRef, sigma: f32) -> Plane {
     blurred.values_mut().par_chunks_mut(BAND * width).enumerate().for_each(|(band, out)| {
         let mut rows = vec![0.0; out.len()];
         for (offset, row) in rows.chunks_mut(width).enumerate() {
-            filter_column(plane, band * BAND + offset, &kernel, row);
+            filter_column(plane, (band * BAND + offset) as isize, &kernel, row);
         }
         filter_rows(&rows, width, &kernel, out);
     });
@@ -111,13 +112,8 @@ pub(crate) fn blur_widely(plane: &PlaneRef, sigma: f32) -> Plane {
     // From one before the first row to two after the last.
     let mut some = Plane::filled(width, height.div_ceil(STEP) + 3, 0.0);
     some.values_mut().par_chunks_mut(width).enumerate().for_each(|(index, out)| {
-        let row = |tap: usize| (STEP * index + tap).saturating_sub(STEP + kernel.radius()).min(height - 1);
-        let (rows, mut down): (Vec<_>, _) =
-            ((0..kernel.0.len()).map(|tap| plane.row_values(row(tap))).collect(), vec![0.0; width]);
-        vectorised(
-            #[inline(always)]
-            || weighted_sum(&kernel.0, |tap| rows[tap], &mut down),
-        );
+        let mut down = vec![0.0; width];
+        filter_column(plane, STEP as isize * (index as isize - 1), &kernel, &mut down);
         filter_rows(&down, width, &kernel, out);
     });
     let mut blurred = Plane::filled(width, height, 0.0);

@@ -26,7 +26,7 @@ impl Derivatives {
     /// Calls `kernel(out, A₂U, A₁²U, A₂²U)` along row `y`, where A₁ is along the layer's direction and A₂ across it.
     pub fn row(&mut self, layer: &PlaneRef, y: usize, out: &mut [f32], kernel: impl Fn(&mut f32, f32, f32, f32)) {
         for (column, taps) in self.columns.iter_mut().zip(&self.kernels) {
-            filter_column(layer, y, taps, column);
+            filter_column(layer, y as isize, taps, column);
         }
         for (fixed, (in_x, in_y)) in self.fixed.iter_mut().zip([(1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]) {
             filter_rows(&self.columns[in_y], layer.width(), &self.kernels[in_x], fixed);

@@ -22,7 +22,9 @@ pub(crate) use weights::Weights;
 /// The probability that a logit stands for.
 #[inline(always)]
 pub(crate) fn sigmoid(logit: f32) -> f32 {
-    1.0 / (1.0 + exponential(if logit > -30.0 { if logit < 30.0 { -logit } else { -30.0 } } else { 30.0 }))
+    // Unlike `clamp`, this makes a number of NaN.
+    let logit = if logit > -30.0 { logit } else { -30.0 };
+    1.0 / (1.0 + exponential(-logit.min(30.0)))
 }
 
 /// Of a power between −80 and 80. Unlike the library's, it can be vectorised.

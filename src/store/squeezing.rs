@@ -74,12 +74,13 @@ impl Store {
         };
         let erased = transaction.run(sql, values![&actor.tenant, image, rows]).await?;
         let (results, unfinished) = match bulk {
+            Bulk::Revisions if is_first && !erased.is_empty() => {
+                audit::record(&mut transaction, actor, Action::EraseTracing, &[image]).await?;
+                Default::default()
+            }
             Bulk::Revisions => Default::default(),
             Bulk::Jobs => left_by(&erased)?,
         };
-        if matches!(bulk, Bulk::Revisions) && is_first && !erased.is_empty() {
-            audit::record(&mut transaction, actor, Action::EraseTracing, &[image]).await?;
-        }
         for result in &results {
             loose::abandon(&mut transaction, result).await?;
         }

@@ -101,11 +101,10 @@ fn read(weights: Weights, working: &Working, tuning: &CostTuning, control: &Cont
         #[inline(always)]
         |logits| Reading::of(logits),
     )?;
-    let (pixels, thetas) = (readings.values_mut(), (0..ORIENTATIONS).map(|k| k as f32 * PI / ORIENTATIONS as f32));
-    let shares: Vec<Vec<_>> = thetas.map(|theta| rim.shares(theta, tuning).map(|it| it.1).collect()).collect();
-    for (index, (pixel, _)) in rim.shares(0.0, tuning).enumerate() {
-        for (level, shares) in pixels[pixel].centreline.iter_mut().zip(&shares) {
-            *level = (f32::from(*level) * shares[index]) as u8;
+    let thetas: [f32; ORIENTATIONS] = std::array::from_fn(|k| k as f32 * PI / ORIENTATIONS as f32);
+    for (pixel, shares) in rim.shares(thetas, tuning) {
+        for (level, share) in readings.values_mut()[pixel].centreline.iter_mut().zip(shares) {
+            *level = (f32::from(*level) * share) as u8;
         }
     }
     Ok(readings)
