@@ -39,6 +39,13 @@ def grow_trees(random: Generator, size: int, count: int, others: list[Array]) ->
     return trees
 
 
+def grow_tree(random: Generator, start: Array, heading: float, width: float, length: int) -> Drawing:
+    """One tree from a given place."""
+    tree = Drawing()
+    _branch_out(random, tree, _wander(random, start, heading, width, length), depth=0)
+    return tree
+
+
 def _noise(random: Generator, length: int, sigma: float) -> Array:
     """Smooth noise of about unit variance."""
     kernel = np.exp(-0.5 * (np.arange(-int(3 * sigma), int(3 * sigma) + 1) / sigma) ** 2)

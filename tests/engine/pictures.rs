@@ -175,11 +175,26 @@ fn a_narrow_field_or_a_green_one_is_a_retina_at_about_its_own_scale() {
 
 #[test]
 fn a_narrow_round_field_with_no_disc_says_that_its_scale_is_uncertain() {
-    let macula = imageops::resize(&*imageops::crop_imm(&*SMALL, 200, 60, 220, 220), 540, 540, imageops::CatmullRom);
+    let arcade = imageops::resize(&*imageops::crop_imm(&*SMALL, 200, 60, 220, 220), 540, 540, imageops::CatmullRom);
     let round =
-        |x, y| if gap([f64::from(x), f64::from(y)], [270.0; 2]) < 266.0 { macula[(x, y)] } else { [0; 3].into() };
+        |x, y| if gap([f64::from(x), f64::from(y)], [270.0; 2]) < 266.0 { arcade[(x, y)] } else { [0; 3].into() };
     let is_uncertain = |answer: &Value| answer["warnings"].to_string().contains("uncertain-scale");
     let answer = auto(RgbImage::from_fn(540, 540, round));
     assert!(is_uncertain(&answer) && !is_uncertain(&PLAIN), "{}", answer["warnings"]);
     assert!(number(&answer["parameters"]["grid"]["scale"]) < 0.6, "{}", answer["parameters"]);
+}
+
+#[test]
+fn a_wide_round_field_is_not_taken_for_one_of_45_degrees() {
+    // Beyond the photograph's middle, a part of it that has no disc is mirrored again and again.
+    let fold = |along: u32, period: u32| (along % (2 * period)).abs_diff(period);
+    let wide = RgbImage::from_fn(1100, 1100, |x, y| match gap([f64::from(x), f64::from(y)], [550.0; 2]) {
+        ..250.0 => SMALL[(x + SIDE / 2 - 550, y + SIDE / 2 - 550)],
+        ..546.0 => SMALL[(230 + fold(x, 200), 90 + fold(y, 130))],
+        _ => [0; 3].into(),
+    });
+    let click = json!({"seeds": [[550, 550]], "tips": [[560, 550]]});
+    let parameters = &ask(&scene_of(wide), Task::Tracks, &click)["parameters"];
+    let share = number(&parameters["grid"]["scale"]) / number(&PLAIN["parameters"]["grid"]["scale"]);
+    assert!(parameters["subject"] == "retina" && (0.77..1.3).contains(&share), "{share}, {parameters}");
 }

@@ -17,7 +17,8 @@ from ..lines.xray import angiogram
 from ..loss import Sample
 from ..masks import cached
 from ..network import Design, Level, Network
-from .squares import SIDE, load_photograph, of_angiogram, of_retina
+from .squares import SIDE, load_photograph, of_angiogram, of_retina, of_wide_field
+from .wide import widened
 
 DESIGN = Design(
     inputs=4,
@@ -30,11 +31,14 @@ DESIGN = Design(
 )
 SPAN, IS_RETINA, VESSEL, DISC = range(4)
 """The outputs. The last two are not used, but make it look at the vessels and the disc and not at the camera."""
-SPANS = (70.0, 600.0)
-"""SPAN runs from 0 to 1 over the logarithms of these sides, in 540ths of a 45° field."""
-STEPS = 26000
+SPANS = (70.0, 1200.0)
+"""SPAN runs from 0 to 1 over the logarithms of these sides, in 540ths of a 45° field. It is 1 beyond them."""
+STEPS = 20000
 BATCH = 12
-ANGIOGRAMS = 900
+ANGIOGRAMS = 1400
+ANGIOGRAM_SHARE = 0.22
+WIDE_SHARE = 0.12
+"""Of the retinas."""
 
 
 def train(data: Path, run: Run) -> Network:
@@ -42,16 +46,18 @@ def train(data: Path, run: Run) -> Network:
     places, random = labels(data), np.random.default_rng(run.seed)
     cache = run.checkpoint.with_name("photographs")
     photographs = cached(list(places), lambda path: load_photograph(path, places[path]), cache)
+    wide_fields = [widened(random, photograph) for photograph in photographs]
     angiograms = [angiogram(random, int(random.uniform(220, 340))) for _ in range(ANGIOGRAMS)]
 
     def sample(random: Generator) -> Sample:
         yes, total = np.zeros((2, SIDE, SIDE, 4), np.float32)
-        total[..., IS_RETINA] = 1
-        if random.random() < 0.2:
+        if random.random() < ANGIOGRAM_SHARE:
+            total[..., IS_RETINA] = 3
             return Sample(network_input(of_angiogram(random, angiograms[random.integers(ANGIOGRAMS)])), yes, total)
-        square = of_retina(random, photographs[random.integers(len(photographs))])
-        span = np.log(square.span / SPANS[0]) / np.log(SPANS[1] / SPANS[0])
-        answers = {SPAN: (span, 25), IS_RETINA: (1, 1), VESSEL: (square.vessels, 4), DISC: (square.disc, 1)}
+        cut, choice = (of_wide_field, wide_fields) if random.random() < WIDE_SHARE else (of_retina, photographs)
+        square = cut(random, choice[random.integers(len(choice))])
+        span = min(1, np.log(square.span / SPANS[0]) / np.log(SPANS[1] / SPANS[0]))
+        answers = {SPAN: (span, 45), IS_RETINA: (1, 2), VESSEL: (square.vessels, 4), DISC: (square.disc, 1)}
         for output, (answer, weight) in answers.items():
             if answer is not None:
                 yes[..., output], total[..., output] = weight * answer, weight

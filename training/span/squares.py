@@ -20,16 +20,20 @@ STORED_ZOOM = 1.2
 """Stored pixels in a unit."""
 NARROWEST = 95
 """The least side of a square, in units."""
+WIDE_SIDES = (450, 2000)
+"""The sides of the squares of wide fields."""
 WHOLE_SHARE = 0.15
 """The share of the squares that are as large as their field allows, as those of most photographs are."""
 
 
 @dataclass
 class Photograph:
-    """At STORED_ZOOM."""
+    """A retina at a known size."""
 
     planes: NDArray[np.uint8]
     """Red, green, the field of view and the vessels, as [y][x][4]."""
+    zoom: float
+    """Pixels in a unit."""
     disc: Array
     diameter: int
     """That of the field."""
@@ -56,26 +60,39 @@ def load_photograph(path: Path, places: Array) -> Photograph:
     factor = STORED_ZOOM * DISC_TO_FOVEA / np.hypot(*((places[0] - places[1]) * size))
     planes = resized(np.dstack([colour[..., 2], colour[..., 1], field, mask]), factor).round().astype(np.uint8)
     diameter = int(np.count_nonzero(planes[..., 2].any(axis=0)))
-    return Photograph(planes, places[0] * planes.shape[1::-1], diameter, bool(vessels))
+    return Photograph(planes, STORED_ZOOM, places[0] * planes.shape[1::-1], diameter, bool(vessels))
 
 
 def of_retina(random: Generator, photograph: Photograph) -> Square:
-    """A square round the disc or anywhere, as one of four sorts of camera gives it."""
+    """A square round the disc or anywhere."""
     size, widest = np.array(photograph.planes.shape[1::-1]), 0.77 * photograph.diameter
     least = 0.85 * widest if random.random() < WHOLE_SHARE else STORED_ZOOM * NARROWEST
     side = float(np.exp(random.uniform(np.log(least), np.log(widest))))
-    offset = (photograph.disc - size / 2) * random.choice([1, random.random(), 0]) + random.normal(0, 40, 2)
+    stray = random.choice([40, 40, 140])
+    offset = (photograph.disc - size / 2) * random.choice([1, random.random(), 0]) + random.normal(0, stray, 2)
     room = photograph.diameter * max(0.02, 0.5 - 0.65 * side / photograph.diameter)
-    view = _view(random, size / 2 + offset * min(1, room / np.hypot(*offset)), side, 25)
+    return _square(random, photograph, size / 2 + offset * min(1, room / np.hypot(*offset)), side)
+
+
+def of_wide_field(random: Generator, photograph: Photograph) -> Square:
+    """A square that is larger than any photograph, with the posterior pole near its middle."""
+    side = photograph.zoom * float(np.exp(random.uniform(*np.log(WIDE_SIDES))))
+    room = max(0, photograph.diameter - 1.2 * side) / 2
+    return _square(random, photograph, photograph.diameter / 2 + random.normal(0, side / 9, 2).clip(-room, room), side)
+
+
+def _square(random: Generator, photograph: Photograph, middle: Array, side: float) -> Square:
+    """As one of four sorts of camera gives it."""
+    view = _view(random, middle, side, 25)
     planes = _cut(photograph.planes, view, side).astype(np.float32) / 255
     red, green, field, vessels = planes.transpose(2, 0, 1)
     # Dark corners would give a wide square away, so it loses them, and any square may get some.
     if field.min() < 1:
         field = np.asarray(cv2.erode(field, np.ones((5, 5), np.uint8)))
-        fills = (_blur(it * field, 9) / (_blur(field, 9) + 1e-5) for it in (red, green))
+        fills = (blur(it * field, 9) / (blur(field, 9) + 1e-5) for it in (red, green))
         red, green = (fill + field * (own - fill) for own, fill in zip((red, green), fills, strict=True))
     square, style = green + (random.random() < 0.3) * random.uniform(0, 0.8) * (red - green), random.random()
-    ground = 0.02 + _blur(square, random.uniform(4, 14))
+    ground = 0.02 + blur(square, random.uniform(4, 14))
     relative = (square + 0.02) / ground
     if style < 0.1:
         square = relative.clip(0.5, None) ** -random.uniform(2, 5) * ground ** random.uniform(0, 1)
@@ -83,14 +100,15 @@ def of_retina(random: Generator, photograph: Photograph) -> Square:
         # A scanning laser shows the vessels more strongly, and the disc dark.
         square = relative ** random.uniform(1, 3) * ground ** random.uniform(-0.5, 0.7)
     y, x = np.indices(square.shape) - (view @ [*photograph.disc, 1])[::-1, None, None]
-    disc = (STORED_ZOOM * DISC_RADIUS * SIDE / side - np.hypot(x, y)).clip(0, 1)
-    return Square(_spoiled(random, square), side / STORED_ZOOM, vessels if photograph.has_vessels else None, disc)
+    disc = (photograph.zoom * DISC_RADIUS * SIDE / side - np.hypot(x, y)).clip(0, 1)
+    known = vessels if photograph.has_vessels else None
+    return Square(_spoiled(random, square), side / photograph.zoom, known, disc)
 
 
 def of_angiogram(random: Generator, scene: Scene) -> Array:
-    """A square of most of it."""
+    """A square of most of it, or of a part that may have hardly any dye."""
     whole = len(scene.picture)
-    side = whole * random.uniform(0.55, 1)
+    side = whole * random.uniform(random.choice([0.35, 0.7]), 1)
     middle = whole / 2 + (whole - side) * random.uniform(-0.5, 0.5, 2)
     square = _cut(scene.picture.astype(np.float32), _view(random, middle, side, 0), side)
     return _spoiled(random, square.clip(0, None))
@@ -109,7 +127,8 @@ def _cut(picture: Array | NDArray[np.uint8], view: Array, side: float) -> Array:
     return np.asarray(cv2.resize(fine, (SIDE, SIDE), interpolation=cv2.INTER_AREA))
 
 
-def _blur(plane: Array, sigma: float) -> Array:
+def blur(plane: Array, sigma: float) -> Array:
+    """A Gaussian one."""
     return np.asarray(cv2.GaussianBlur(plane, (0, 0), sigma))
 
 
@@ -125,7 +144,7 @@ def _spoiled(random: Generator, square: Array) -> Array:
         y, x = np.indices(square.shape) + 0.5 - SIDE / 2 + random.normal(0, 3, (2, 1, 1))
         square = square * (SIDE * random.uniform(0.61, 0.7) - np.hypot(x, y)).clip(0, 1).astype(np.float32)
     if random.random() < 0.4:
-        square = _blur(square, min(2.2, 0.4 + random.exponential(0.45)))
+        square = blur(square, min(2.2, 0.4 + random.exponential(0.45)))
     square = square * np.exp(random.uniform(0, 0.2) * noise(3) + random.uniform(0, 0.05) * noise(10))
     square = square + square.std() * random.uniform(0, 0.5) ** 2 * noise(int(random.uniform(60, SIDE + 1)))
     return np.asarray(square / square.mean() * random.uniform(0.2, 0.6), np.float32).clip(0, 1)

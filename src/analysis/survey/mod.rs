@@ -2,7 +2,9 @@
 
 mod fields;
 mod glance;
+mod retina;
 mod size;
+mod small;
 mod span;
 mod subject;
 mod tuning;
@@ -11,11 +13,12 @@ mod widening;
 use std::sync::Arc;
 
 use crate::Error;
-use crate::geometry::{Aspect, Frame, GridPoint, ImagePoint, NewPlane, Pixels, Plane, bounds, quantile};
+use crate::geometry::{Aspect, GridPoint, ImagePoint, Pixels, Plane, bounds};
 use crate::nets::Weights;
 use crate::options::{Channel, Options, Polarity, Subject};
-use crate::picture::{FieldOfView, Picture, Working, lines, opacity, reduce};
-use size::{First, Size};
+use crate::picture::{FieldOfView, Picture, Working, lines, reduce};
+use retina::Clues;
+use small::Small;
 use span::Span;
 use subject::{best_glance, by_modality, subject_of};
 pub(crate) use tuning::SurveyTuning;
@@ -96,134 +99,97 @@ impl Survey {
         unit_by_disc: ByDisc,
         tuning: &SurveyTuning,
     ) -> Result<Self, Error> {
-        let region = outlook.region.as_deref();
-        let (image, aspect) = ([picture.width, picture.height], outlook.aspect.unwrap_or(picture.aspect()));
-        let (area, finest) = ((picture.width * picture.height) as f64 * aspect.ratio(), aspect.finest());
-        let fitting = |pixels: f64| (pixels / area).sqrt().min(finest);
-        let frame = Frame::new(image, aspect, fitting(SURVEYED));
-        let (mut planes, [width, height]) = (reduce(picture, frame.working), frame.working);
-        let given = region.map(|corners| {
-            let corner =
-                |bits: &[u64; 2]| frame.to_grid(ImagePoint { x: f64::from_bits(bits[0]), y: f64::from_bits(bits[1]) });
-            FieldOfView::in_polygon(&corners.iter().map(corner).collect::<Vec<GridPoint>>(), frame.working)
-        });
+        let aspect = outlook.aspect.unwrap_or(picture.aspect());
+        let small = Small::of(picture, aspect, SURVEYED);
+        let (frame, [width, height]) = (small.frame, small.frame.working);
+        let given = outlook.region.as_deref().map(|corners| small.polygon(corners));
         let window = given.as_ref().map_or(Some([0..width, 0..height]), |given| bounds(&given.inside));
         let window = window
             .ok_or(Error::Invalid("region holds no pixel of the image; its points are [x, y] in pixels".into()))?;
-
+        let is_whole = given.is_none();
         let (in_surround, glance) = rayon::join(
-            || given.is_none().then(|| FieldOfView::in_surround(&planes)).flatten(),
-            || best_glance(&planes, &window, given.is_none(), tuning),
+            || is_whole.then(|| FieldOfView::in_surround(&small.planes)).flatten(),
+            || best_glance(&small.planes, &window, is_whole, tuning),
         );
         let (glance, is_negative) = glance?;
-        let [across, down] = Frame::new(image, aspect, finest).working;
-        let (seen, certainty) = if (across.min(down) as f32) < tuning.shortest_side {
-            (Subject::Lines, Certainty::Clear)
-        } else {
-            subject_of(&glance, tuning)
-        };
+        let is_tiny = small.frame_at(aspect.finest()).working.iter().any(|&side| (side as f32) < tuning.shortest_side);
+        let (seen, certainty) = if is_tiny { (Subject::Lines, Certainty::Clear) } else { subject_of(&glance, tuning) };
         let subject = outlook.subject.unwrap_or_else(|| by_modality(picture, seen));
         // What the network says of a subject that it does not see is worth nothing.
         let is_seen = subject == seen || certainty == Certainty::Or(subject);
-        let whole = || FieldOfView { inside: Plane::filled(width, height, true) };
         let found = || {
             if subject == Subject::Lines || seen == Subject::Lines {
                 return in_surround;
             }
             let rough = glance.field(is_seen.then_some(subject), [width, height], tuning);
-            Some(fields::sharpened(&rough, glance.coarseness(), in_surround, &planes, tuning))
+            Some(fields::sharpened(&rough, glance.coarseness(), in_surround, &small.planes, tuning))
         };
-        let mut field = given.or_else(found).filter(|field| field.inside.count() > 0).unwrap_or_else(whole);
-        opacity(picture, frame.working).iter().for_each(|opacity| field.keep_opaque(opacity));
-
-        let (dim_level, parts) = rayon::join(
-            || {
-                // The first plane that is not dim settles it.
-                let lit =
-                    |plane: &Plane| plane.zip(&field.inside, |it, inside| inside & (it >= tuning.dim_level)).count();
-                let is_dim = planes.iter().all(|plane| 20 * lit(plane) < field.inside.count());
-                let levels = planes.iter().map(|plane| quantile(&mut plane.within(&field.inside), 0.95));
-                is_dim.then(|| levels.fold(0.0, f32::max))
-            },
+        let field = small.opaque(given.or_else(found));
+        let (gain, parts) = rayon::join(
+            || if subject == Subject::Lines { 1.0 } else { small.gain(&field, tuning) },
             || fields::parts(&field.inside, tuning),
         );
-        let gain =
-            dim_level.filter(|_| subject != Subject::Lines).map_or(1.0, |level| tuning.raised_level / level.max(0.002));
-        let pixel = f64::from(frame.pixel_size());
         let largest = parts.iter().max_by(|a, b| a.extent.total_cmp(&b.extent));
+        let pixel = f64::from(frame.pixel_size());
         let extent = pixel * f64::from(largest.map_or(width.max(height) as f32, |part| part.extent));
+
         let is_open = outlook.subject.is_none() && by_modality(picture, Subject::Lines) == Subject::Lines;
         let may_be_retina = (subject == Subject::Retina && is_seen)
             || (seen == Subject::XRay && (is_open || subject == Subject::Retina));
-        let span = |part: &fields::Part| Span::of(&Channel::Green.mix(&planes), &field.inside, part.centre);
+        let span =
+            |part: &fields::Part| Span::of(&Channel::Green.mix(&small.planes), &field.inside, part.centre, tuning);
         let span = largest.filter(|_| may_be_retina).map(span).transpose()?.flatten();
         let (subject, certainty) = match span.filter(|_| subject == Subject::XRay) {
             Some(span) if span.is_retina > tuning.surely_retina => (Subject::Retina, Certainty::Clear),
             Some(span) if span.is_retina > tuning.maybe_retina => (subject, Certainty::Or(Subject::Retina)),
             _ => (subject, certainty),
         };
-        let (mut networks, mut is_scale_doubtful) = (vec![Weights::Survey], false);
+        let mut networks = vec![Weights::Survey];
         networks.extend(span.map(|_| Weights::Span));
-        let is_narrow = subject == Subject::Retina && seen == Subject::XRay && span.is_some();
-        let (polarity, diameter, line_scale) = if subject == Subject::Retina && (is_seen || is_narrow) {
-            let (seems_bright, guess) = span.filter(|_| is_narrow).map_or(glance.retina(), |it| (false, it.diameter));
-            // Bright vessels are rare and a wrong polarity loses every one, so the finest lines must agree.
-            let lines_agree =
-                || by_lines(&(gain * Channel::Green.mix(&planes)), &field.inside, 1, tuning).0 == Polarity::Bright;
-            let is_bright = seems_bright && (is_negative || lines_agree());
-            // A round field is measured better than the network can guess, unless it is far from 45°. One that is
-            // no true circle may be a square with dark corners, so it must agree more closely.
-            let is_measured = |part: &&fields::Part| {
-                let agreeing = if part.is_circle { 0.6..1.7 } else { 0.8..1.25 };
-                region.is_none() && part.is_round && agreeing.contains(&(part.extent / guess))
-            };
-            let polarity = if is_bright != is_negative { Polarity::Bright } else { Polarity::Dark };
-            let aperture = largest.filter(is_measured).filter(|_| !is_narrow).map(|part| part.extent);
-            let by_disc = |diameter: f32| {
-                networks.push(Weights::Landmarks);
-                let small = Frame::new(image, aspect, (FIELD / 2.0 / (pixel * f64::from(diameter))).min(finest));
-                let working = Working::new(picture, &field, gain, small, Channel::Green, polarity);
-                let centres: Vec<_> = parts.iter().map(|part| small.to_grid(frame.to_image(part.centre))).collect();
-                let unit = diameter / FIELD as f32 * frame.pixel_size() / small.pixel_size();
-                Ok(unit_by_disc(&working, &centres, unit)?.map(|found| found / unit))
-            };
-            let first =
-                aperture.map_or(if is_narrow { First::Vessels(guess) } else { First::Glance(guess) }, First::Aperture);
-            let Size { diameter, is_doubtful } = size::settled(first, span, by_disc, tuning)?;
-            is_scale_doubtful = is_doubtful;
-            let diameter = pixel * f64::from(diameter);
+        let glance = Some(&glance).filter(|_| is_seen && (seen != Subject::XRay || span.is_none()));
+        let clues =
+            Clues { small: &small, field: &field, gain, parts: &parts, largest, is_whole, is_negative, glance, span };
+        let retina = (subject == Subject::Retina && (is_seen || seen == Subject::XRay))
+            .then(|| clues.weigh(unit_by_disc, &mut networks, tuning))
+            .transpose()?
+            .flatten();
+        let (polarity, diameter, line_scale) = if let Some((polarity, size)) = retina {
+            let diameter = pixel * f64::from(size.diameter);
             (polarity, diameter, FIELD / diameter)
         } else {
-            let base = fitting(MOST_WORKING);
-            let size = Frame::new(image, aspect, base).working;
-            if size != frame.working {
-                planes = reduce(picture, size);
-            }
-            let (polarity, zoom) = by_lines(&Channel::Grey.mix(&planes), &field.on_grid(size, 0.0), 4, tuning);
-            (polarity, extent, base * zoom)
+            let (polarity, scale) = of_lines(&small, &field, tuning);
+            (polarity, extent, scale)
         };
         let mut centres: Vec<_> = parts.iter().map(|part| frame.to_image(part.centre)).collect();
         if centres.is_empty() {
             centres.push(frame.to_image(GridPoint::of_pixel(width / 2, height / 2)));
         }
-        let certainty = if subject == seen || certainty == Certainty::Nothing { certainty } else { Certainty::Clear };
-        // A retina that is small in a large picture must not make the grid larger than is any use.
-        let retina_scale = (FIELD / diameter).min(2.0 * finest).min(4.0 * fitting(MOST_WORKING));
         Ok(Self {
             subject,
-            certainty,
+            certainty: if subject == seen || certainty == Certainty::Nothing { certainty } else { Certainty::Clear },
             aspect,
             networks,
-            is_scale_doubtful,
-            field,
+            is_scale_doubtful: retina.is_some_and(|(_, size)| size.is_doubtful),
             centres,
             gain,
             polarity,
             extent,
-            retina_scale,
+            // A retina that is small in a large picture must not make the grid larger than is any use.
+            retina_scale: (FIELD / diameter).min(2.0 * aspect.finest()).min(4.0 * small.scale_for(MOST_WORKING)),
             line_scale,
+            field,
         })
     }
+}
+
+/// Whether the lines of a picture that shows no retina are dark or bright, and the scale that suits the strongest.
+fn of_lines(small: &Small, field: &FieldOfView, tuning: &SurveyTuning) -> (Polarity, f64) {
+    let base = small.scale_for(MOST_WORKING);
+    let size = small.frame_at(base).working;
+    let larger = (size != small.frame.working).then(|| reduce(small.picture, size));
+    let grey = Channel::Grey.mix(larger.as_ref().unwrap_or(&small.planes));
+    let (polarity, zoom) = by_lines(&grey, &field.on_grid(size, 0.0), 4, tuning);
+    (polarity, base * zoom)
 }
 
 /// Whether the lines are dark or bright, and the zoom that suits the strongest.

@@ -30,11 +30,12 @@ pub(super) fn settled(
     let (First::Aperture(taken) | First::Glance(taken) | First::Vessels(taken)) = first;
     // It grows by degrees, so that two photographs of one camera never get very different sizes.
     let say = |diameter: f32| {
-        let excess = match first {
-            First::Aperture(_) => diameter / taken - tuning.narrow_aperture,
-            First::Glance(_) => (diameter / taken - tuning.narrow_glance).max(taken / diameter - tuning.wide_glance),
+        let narrow = match first {
+            First::Aperture(_) => tuning.narrow_aperture,
+            First::Glance(_) => tuning.narrow_glance,
             First::Vessels(_) => return 1.0,
         };
+        let excess = (diameter / taken - narrow).max(taken / diameter - tuning.wide_field);
         (excess / tuning.overruling).clamp(0.0, 1.0)
     };
     // The square in a strip of a picture may hold too little to go by.
@@ -46,8 +47,10 @@ pub(super) fn settled(
         |diameter, leeway| Ok::<_, Error>(disc(diameter)?.filter(|size| size.max(size.recip()) < leeway));
     let (own, is_doubtful) = match agreeing(by_vessels, tuning.agreeing_disc)? {
         Some(size) => (by_vessels * size.powf(tuning.disc_weight), false),
-        // At twice its size a disc's cup passes for one.
-        None if by_vessels < 2.0 * taken && agreeing(taken, tuning.usual_disc)?.is_some() => {
+        None if by_vessels != taken
+            && by_vessels < tuning.cup * taken
+            && agreeing(taken, tuning.usual_disc)?.is_some() =>
+        {
             (taken, say(by_vessels) == 1.0)
         }
         None => (by_vessels, true),
@@ -67,10 +70,12 @@ mod tests {
     }
 
     #[test]
-    fn an_aperture_stands_unless_the_vessels_are_clearly_larger_and_no_disc_speaks_for_it() {
+    fn an_aperture_stands_unless_the_vessels_are_clearly_of_another_size_and_no_disc_speaks_for_it() {
         let aperture = First::Aperture(500.0);
         assert_eq!(size(aperture, 600.0, None), (500.0, false));
-        assert_eq!(size(aperture, 300.0, Some(300.0)), (500.0, false));
+        assert_eq!(size(aperture, 350.0, Some(350.0)), (500.0, false));
+        assert_eq!(size(aperture, 200.0, Some(200.0)), (200.0, false));
+        assert_eq!(size(aperture, 200.0, None), (200.0, true));
         assert_eq!(size(aperture, 1100.0, Some(1100.0)), (1100.0, false));
         assert_eq!(size(aperture, 1100.0, None), (1100.0, true));
         assert_eq!(size(aperture, 800.0, Some(500.0)), (500.0, true));
@@ -80,7 +85,9 @@ mod tests {
 
     #[test]
     fn the_size_does_not_jump() {
-        let sizes: Vec<_> = (500..1000).map(|it| size(First::Aperture(500.0), it as f32, Some(it as f32)).0).collect();
-        assert!(sizes.windows(2).all(|pair| (0.0..=5.0).contains(&(pair[1] - pair[0]))));
+        for (given, step) in [(500..1000, 5.0), (150..500, 10.0)] {
+            let sizes: Vec<_> = given.map(|it| size(First::Aperture(500.0), it as f32, Some(it as f32)).0).collect();
+            assert!(sizes.windows(2).all(|pair| (0.0..=step).contains(&(pair[1] - pair[0]))));
+        }
     }
 }

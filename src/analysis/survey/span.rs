@@ -5,14 +5,15 @@
 
 use ndarray::s;
 
-use crate::geometry::{GridPoint, Pixels, Plane, blur};
+use super::SurveyTuning;
+use crate::geometry::{GridPoint, Pixels, Plane, PlaneRef, blur};
 use crate::nets::{Weights, bounded, sigmoid};
 use crate::picture::resized;
 use crate::{Control, Error};
 
 const SIDE: usize = 128;
 /// The first output runs from 0 to 1 over the logarithms of these sides, in 540ths of a 45° field.
-const SPANS: [f32; 2] = [70.0, 600.0];
+const SPANS: [f32; 2] = [70.0, 1200.0];
 
 #[derive(Clone, Copy)]
 pub(super) struct Span {
@@ -23,8 +24,13 @@ pub(super) struct Span {
 }
 
 impl Span {
-    /// Of the largest square round `centre` that has hardly anything outside the field.
-    pub fn of(green: &Plane, inside: &Plane<bool>, centre: GridPoint) -> Result<Option<Self>, Error> {
+    /// Of the largest square round `centre` that has hardly anything outside the field, or in a wide field of a smaller.
+    pub fn of(
+        green: &Plane,
+        inside: &Plane<bool>,
+        centre: GridPoint,
+        tuning: &SurveyTuning,
+    ) -> Result<Option<Self>, Error> {
         let (width, height) = (green.width(), green.height());
         let square = |side: usize| {
             let start = |middle: f32, length: usize| (middle as usize).saturating_sub(side / 2).min(length - side);
@@ -38,14 +44,27 @@ impl Span {
         };
         let sides = std::iter::successors(Some(width.min(height)), |side| Some(side * 24 / 25));
         let Some(side) = sides.take_while(|&side| side >= SIDE / 2).find(is_inside) else { return Ok(None) };
-        let [down, across] = square(side);
-        let inputs = inputs(&resized(&green.slice(s![down, across]).as_standard_layout(), [SIDE; 2]));
+        let look = |side: usize| {
+            let [down, across] = square(side);
+            Self::of_square(&green.slice(s![down, across]).as_standard_layout())
+        };
+        let first = look(side)?;
+        // The network has learned wide fields from synthetic ones only, and they show it few pixels of the disc.
+        let [widest, closer] = [tuning.widest_square, tuning.closer_square].map(|it| (it * first.diameter) as usize);
+        if side <= widest || closer < SIDE / 2 {
+            return Ok(Some(first));
+        }
+        Ok(Some(Self { diameter: look(closer)?.diameter, ..first }))
+    }
+
+    fn of_square(square: &PlaneRef) -> Result<Self, Error> {
+        let inputs = inputs(&resized(square, [SIDE; 2]));
         let read = |logits: &[f32]| [sigmoid(logits[0]), sigmoid(logits[1])];
         let readings = Weights::Span.load()?.run(&inputs, &inputs[0].mapv(|_| true), &Control::default(), read)?;
         let [span, is_retina] = [0, 1].map(|output| mean(readings.iter().map(|it| it[output])));
         let [least, most] = SPANS;
         let span = least * (most / least).powf(span);
-        Ok(Some(Self { diameter: side as f32 * 540.0 / span, is_retina }))
+        Ok(Self { diameter: square.width() as f32 * 540.0 / span, is_retina })
     }
 }
 

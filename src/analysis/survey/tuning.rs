@@ -12,14 +12,18 @@ crate::tuning::tuning! {
         /// A picture with a side shorter than this shows too little to tell its subject by.
         shortest_side = 100.0,
         /// What the glance takes for an X-ray is a retina, or may be one, if the span's network is so sure.
-        surely_retina = 0.96,
-        maybe_retina = 0.9,
+        surely_retina = 0.99,
+        maybe_retina = 0.95,
         /// A round field is taken for 45° unless its vessels are so many times too large.
         narrow_aperture = 1.3,
-        /// In another field the glance's size stands unless they are so many times too large, or too small. Cameras of
-        /// up to 60° are sold as 45°, and a crop must keep the size that its whole picture gets.
+        /// In another field the glance's size stands unless they are so many times too large.
         narrow_glance = 1.25,
-        wide_glance = 1.55,
+        /// Either stands unless they are so many times too small. Cameras of up to 60° are sold as 45°, and a crop must
+        /// keep the size that its whole picture gets.
+        wide_field = 1.55,
+        /// A square that spans more than so many fields of 45° gets a closer look, at one that should span so many.
+        widest_square = 1.3,
+        closer_square = 0.8,
         /// Their say is whole this much beyond those factors.
         overruling = 0.15,
         /// A disc within this factor of the usual size speaks for the first size, and within this for the vessels'.
@@ -27,6 +31,8 @@ crate::tuning::tuning! {
         agreeing_disc = 1.4,
         /// Its say in the size, against that of the vessels.
         disc_weight = 0.33,
+        /// At this many times its size a disc's cup passes for a disc.
+        cup = 2.0,
         /// A pixel with less than this probability of the subject is outside the field.
         least_chance = 0.04,
         /// A part with less than this share of the largest one's area is no field of its own.
