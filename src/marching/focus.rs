@@ -31,8 +31,9 @@ pub(crate) struct Leash {
     pub length: f32,
 }
 
-/// The way from the nearest source of a front.
+/// The way on from what a front has passed.
 pub(super) struct Way {
+    /// From the source.
     pub length: f32,
     pub places: Vec<Place>,
 }

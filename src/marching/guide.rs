@@ -25,6 +25,8 @@ struct Square {
     distances: [f32; HEADINGS],
     /// The next node toward the goal.
     onward: [u32; HEADINGS],
+    /// A bit for each heading that the front has passed.
+    passed: u16,
 }
 
 struct Search<'a> {
@@ -38,20 +40,24 @@ struct Search<'a> {
     queue: Queue,
 }
 
-/// The way to a goal, by Dijkstra's search back from it.
+/// The way on to a goal from what a front has passed, by Dijkstra's search back from the goal.
+///
+/// All of the front's edge is about as far from the sources, so the first of it that is found is the best.
 pub(super) fn find(front: &Front, scheme: &Scheme, terrain: &dyn Terrain, goal: Site) -> Option<Way> {
     let size = [scheme.grid.width, scheme.grid.height].map(|side| side.div_ceil(SIDE));
     let (lines, index) = (terrain.lines()?, vec![0; size[0] * size[1]]);
     let mut search = Search { scheme, terrain, lines, size, index, squares: Vec::new(), queue: Queue::new() };
-    let mut starts: Vec<usize> = front.sources.iter().flat_map(|&source| search.nodes(source)).collect();
-    starts.sort_unstable();
+    let passed: Vec<_> = front.field.accepted_nodes(|_| true).map(|own| (search.pass(own), own)).collect();
     for node in search.nodes(goal) {
         search.lower(node, 0.0, node);
     }
     for _ in 0..PATIENCE {
         let (distance, node) = search.queue.pop(|_| true, |_| ()).map(|(distance, node)| (distance, node as usize))?;
-        if starts.binary_search(&node).is_ok() {
-            return Some(Way { length: distance, places: search.places(node, front.leash?) });
+        if search.squares[node / HEADINGS].passed >> (node % HEADINGS) & 1 == 1 {
+            let cells = passed.iter().filter(|it| it.0 == node).map(|it| front.field.cells[front.field.index(it.1)]);
+            let start = cells.min_by(|a, b| a.mean.total_cmp(&b.mean))?;
+            let places = search.places(node, start.stray(start.mean), front.leash?);
+            return Some(Way { length: start.mean + distance, places });
         }
         if distance <= search.squares[node / HEADINGS].distances[node % HEADINGS] {
             search.expand(node, distance);
@@ -70,11 +76,24 @@ impl Search<'_> {
         site.k.map(|k| first + self.heading_of(k)).map_or(first..first + HEADINGS, |node| node..node + 1)
     }
 
+    /// Marks the node that one of the front's lies in, and gives it.
+    fn pass(&mut self, Node { x, y, k }: Node) -> usize {
+        let node = self.nodes(Site { x, y, k: Some(k) }).start;
+        self.squares[node / HEADINGS].passed |= 1 << (node % HEADINGS);
+        node
+    }
+
     fn first_node(&mut self, place: [usize; 2]) -> usize {
         let at = place[1] * self.size[0] + place[0];
         if self.index[at] == 0 {
             let costs = self.costs(place.map(|along| along * SIDE));
-            self.squares.push(Square { place, costs, distances: [f32::INFINITY; HEADINGS], onward: [0; HEADINGS] });
+            self.squares.push(Square {
+                place,
+                costs,
+                distances: [f32::INFINITY; HEADINGS],
+                onward: [0; HEADINGS],
+                passed: 0,
+            });
             self.index[at] = self.squares.len() as u32;
         }
         HEADINGS * (self.index[at] as usize - 1)
@@ -85,13 +104,14 @@ impl Search<'_> {
         // A line costs the same either way.
         for first in (0..grid.layers()).step_by(4).filter(|_| self.lines.has_any(x, y)) {
             let brick = self.terrain.brick(Node { x, y, k: first });
+            let lower = |a: [f32; 4], b: &[f32; 4]| std::array::from_fn(|k| if b[k] < a[k] { b[k] } else { a[k] });
+            let costs = brick.as_flattened().iter().fold([1.0; 4], lower);
             for (own, k) in (first..grid.layers().min(first + 4)).flat_map(|k| [(k, k), (k, k + grid.layers())]) {
-                let cost = brick.as_flattened().iter().fold(1.0f32, |least, column| least.min(column[own - first]));
                 // A grid with few directions has each stand for several headings.
                 for heading in
                     (0..HEADINGS.div_ceil(grid.orientations)).map(|more| (self.heading_of(k) + more) % HEADINGS)
                 {
-                    least[heading] = least[heading].min(cost);
+                    least[heading] = least[heading].min(costs[own - first]);
                 }
             }
         }
@@ -127,10 +147,11 @@ impl Search<'_> {
         }
     }
 
-    fn places(&self, mut node: usize, leash: Leash) -> Vec<Place> {
-        let (mut way, mut left_at) = (Vec::new(), self.squares[node / HEADINGS].distances[node % HEADINGS]);
+    /// From a node that is `stray` beyond cheap ground.
+    fn places(&self, mut node: usize, stray: f32, leash: Leash) -> Vec<Place> {
+        let (mut way, mut left_at) = (Vec::new(), stray + self.squares[node / HEADINGS].distances[node % HEADINGS]);
         loop {
-            let (Square { place, costs, distances, onward }, heading) =
+            let (Square { place, costs, distances, onward, .. }, heading) =
                 (&self.squares[node / HEADINGS], node % HEADINGS);
             if costs[heading] <= leash.cheap {
                 left_at = distances[heading];
