@@ -8,7 +8,7 @@ use crate::nets::Weights;
 use crate::options::Subject;
 
 /// Raise it whenever a number can differ for the same picture and request. `tests/engine/numbers.rs` insists.
-pub(crate) const METHOD: u32 = 6;
+pub(crate) const METHOD: u32 = 7;
 /// The version of the releases whose results did not say what made them.
 const UNSTATED_VERSION: &str = "0.1.0";
 

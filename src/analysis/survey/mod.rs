@@ -1,8 +1,8 @@
 //! What can be told about a picture before it is tracked: its subject, its fields of view, its levels and its scale.
 
+mod clues;
 mod fields;
 mod glance;
-mod retina;
 mod size;
 mod small;
 mod span;
@@ -17,7 +17,7 @@ use crate::geometry::{Aspect, GridPoint, ImagePoint, Pixels, Plane, bounds};
 use crate::nets::Weights;
 use crate::options::{Channel, Options, Polarity, Subject};
 use crate::picture::{FieldOfView, Picture, Working, lines, reduce};
-use retina::Clues;
+use clues::Clues;
 use small::Small;
 use span::Span;
 use subject::{best_glance, by_modality, subject_of};

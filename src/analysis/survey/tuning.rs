@@ -22,7 +22,7 @@ crate::tuning::tuning! {
         /// keep the size that its whole picture gets.
         wide_field = 1.55,
         /// A square that spans more than so many fields of 45° gets a closer look, at one that should span so many.
-        widest_square = 1.3,
+        widest_square = 1.0,
         closer_square = 0.8,
         /// Their say is whole this much beyond those factors.
         overruling = 0.15,
