@@ -62,7 +62,8 @@ class Retina:
             middle += ((depth - 10) / 30).clip(0, 1) * (even - middle)
             two_lasers = (turn + degrees // 40) % 2
             colour = (canvas[..., [0, 1, 1]] * [0, 1.2, 0.9] if two_lasers else canvas).clip(0, 255).astype(np.uint8)
-            yield Field("Wide, round", degrees, _in_aperture(colour), 1.0)
+            # A picture of about the right size is tracked as it is, which would hide an error.
+            yield Field("Wide, round", degrees, _in_aperture(_resized(colour, 3 * side // 2)), 2 / 3)
 
     def _square(self, middle: NDArray[np.float64], side: float) -> Picture:
         x, y = (middle - int(side) / 2).clip(0, 2 * self.middle - int(side)).astype(int)
