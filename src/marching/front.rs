@@ -49,7 +49,6 @@ pub(crate) struct Front {
     queue: Queue,
     pub(super) focus: Focus,
     pub(super) leash: Option<Leash>,
-    pub(super) sources: Vec<Site>,
     /// The number of nodes that it has passed, and the distance of the last.
     pub(super) accepted: usize,
     pub(super) level: f32,
@@ -66,7 +65,6 @@ impl Front {
             queue: Queue::new(),
             focus: Focus::new(scheme.grid, scheme.metric.stiffness as f32),
             leash,
-            sources: Vec::new(),
             accepted: 0,
             level: 0.0,
             met_cheap_ground: false,
@@ -75,10 +73,9 @@ impl Front {
 
     /// Adds sources at distance 0. Nodes already accepted keep their distance.
     pub fn start(&mut self, scheme: &Scheme, terrain: &dyn Terrain, sources: &[Site]) {
-        if self.leash.is_some() && self.sources.is_empty() {
+        if self.leash.is_some() && self.focus.prospects.is_none() {
             self.focus.prospects = terrain.lines().map(|lines| Prospects::new(lines, scheme.grid.orientations));
         }
-        self.sources.extend(sources);
         for node in sources.iter().flat_map(|site| site.nodes(scheme.grid.orientations)) {
             let cell = self.field.touch(node, scheme, terrain);
             self.field.bricks[cell / 64].held &= !bit(cell);
